@@ -1,4 +1,4 @@
-import { escapeAttribute } from '../xml/print.js';
+import { escapeAttribute } from '../xml/escape.js';
 
 /** HTML or SVG that is already escaped. */
 export class Markup {

@@ -12,8 +12,11 @@ const MAYBE_PREFIX = new RegExp(`(${NCNAME})(:(?![:/]))?`, 'g');
 export const isNCName = (text: string): boolean => WHOLE_NCNAME.test(text);
 
 /** Every word of a text that could be a prefix, inside quotes too: XPath functions take QNames and paths as strings. */
-export const prefixesIn = (text: string): string[] =>
-  text.includes(':') ? [...text.matchAll(MAYBE_PREFIX)].flatMap(([, name, colon]) => (colon ? [name!] : [])) : [];
+export function prefixesIn(text: string): string[] {
+  const prefixes: string[] = [];
+  if (text.includes(':')) for (let found; (found = MAYBE_PREFIX.exec(text));) if (found[2]) prefixes.push(found[1]!);
+  return prefixes;
+}
 
 export const renamePrefix = (text: string, from: string, to: string): string =>
   text.replace(MAYBE_PREFIX, (whole, name, colon) => (colon && name === from ? `${to}:` : whole));

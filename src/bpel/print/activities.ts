@@ -1,184 +1,222 @@
 import { invariant, required } from '../../diagnostics/invariant.js';
-import type { XmlNode } from '../../xml/tree.js';
-import type { Activity, Branch, ExtensionActivity, ForEach, If, Node } from '../ast.js';
+import type { Activity, Branch, ExtensionActivity, ForEach, If, LinkSource, Node } from '../ast.js';
 import { writeOperation } from './copies.js';
-import { inboundAttributes, inboundContent, messagingAttributes, writeCorrelations, writeParts } from './messaging.js';
-import { scopeAttributes, scopeContent, writeFaultHandlers, writeHandler, writeOnAlarm } from './scopes.js';
-import { type Attributes, commentOf, type Content, named, ofChild, type Writer } from './writer.js';
+import {
+  inboundAttributes,
+  messagingAttributes,
+  writeCorrelations,
+  writeInboundContent,
+  writeParts,
+} from './messaging.js';
+import { isolationAttribute, writeFaultHandlers, writeHandler, writeOnAlarm, writeScopeContent } from './scopes.js';
+import { ofChild, type Writer } from './writer.js';
 
-type Parts = readonly [local: string, attributes?: Attributes, content?: Content];
 type Standard = Exclude<Activity, ExtensionActivity>;
 
-export function writeActivity(activity: Activity, writer: Writer): XmlNode[] {
-  invariant(
-    writer.dialect !== '1.1' || !['forEach', 'repeatUntil', 'rethrow', 'validate'].includes(activity.kind),
-    `BPEL4WS 1.1 has no ${activity.kind}`,
-  );
-  const [attributes, links] = standardParts(activity, writer);
-  if (activity.kind === 'extension') return writeExtension(activity, attributes, links, writer);
-  const [local, own, content] = OWN_PARTS[activity.kind](activity as never, writer);
-  const node = activity.kind === 'if' && writer.dialect === '2.0' ? withFirstBranch(activity) : activity;
-  return writer.tag(local, node, { name: activity.name, ...own, ...attributes }, [links, content]);
+const LATER_KINDS: ReadonlySet<Activity['kind']> = new Set(['forEach', 'repeatUntil', 'rethrow', 'validate']);
+
+export function writeActivity(activity: Activity, writer: Writer): void {
+  const { kind } = activity;
+  if (writer.dialect === '1.1') invariant(!LATER_KINDS.has(kind), `BPEL4WS 1.1 has no ${kind}`);
+  if (kind === 'extension') return writeExtension(activity, writer);
+  const node = kind === 'if' && writer.dialect === '2.0' ? withFirstBranch(activity) : activity;
+  standardAttributes(activity, writer.open(elementName(activity, writer), node));
+  const own = OWN_PARTS[kind];
+  own?.attributes?.(activity as never, writer);
+  writeLinkEnds(activity, writer);
+  own?.content?.(activity as never, writer);
+  writer.close();
+}
+
+function elementName(activity: Standard, { dialect }: Writer): string {
+  if (dialect === '1.1')
+    return activity.kind === 'if' ? 'switch' : activity.kind === 'exit' ? 'terminate' : activity.kind;
+  const isTargeted = activity.kind === 'compensate' && activity.target !== undefined && dialect === '2.0';
+  return isTargeted ? 'compensateScope' : activity.kind;
 }
 
 /** 2.0 has no element for the first branch, so the vendors' children of a `case` go to the `if`. */
 function withFirstBranch(activity: If): Node {
-  const { elements = [], namespaces = {} } = activity.branches[0]?.extensions ?? {};
-  const own = activity.extensions ?? { attributes: [], elements: [], namespaces };
-  return { ...activity, extensions: { ...own, elements: [...own.elements, ...elements] } };
+  const first = activity.branches[0]?.extensions;
+  if (!first) return activity;
+  const own = activity.extensions ?? { attributes: [], elements: [], namespaces: first.namespaces };
+  return { ...activity, extensions: { ...own, elements: [...own.elements, ...first.elements] } };
 }
 
-function standardParts(activity: Activity, writer: Writer): [Attributes, Content] {
-  const { name, suppressJoinFailure, joinCondition } = activity;
-  if (!activity.targets && !activity.sources && !joinCondition) return [{ name, suppressJoinFailure }, []];
-  const targets = (activity.targets ?? []).map((each) => writer.tag('target', each, { linkName: each.link }));
-  const sources = (activity.sources ?? []).map((each) => {
-    const [attributes, content] = writer.expressions(each, { transitionCondition: each.transitionCondition });
-    return writer.tag('source', each, { linkName: each.link, ...attributes }, content);
-  });
-  if (writer.dialect === '1.1') return [{ name, suppressJoinFailure, joinCondition }, [targets, sources]];
-  const holder = ofChild(activity, 'targets');
-  const incoming =
-    targets.length > 0 &&
-    writer.tag('targets', holder, {}, [writer.expressions(holder, { joinCondition })[1], targets]);
-  return [{ name, suppressJoinFailure }, [incoming, writer.list('sources', activity, sources)]];
+const standardAttributes = ({ name, suppressJoinFailure, joinCondition }: Activity, writer: Writer): Writer =>
+  writer
+    .attribute('name', name)
+    .flag('suppressJoinFailure', suppressJoinFailure)
+    .expressionAttribute('joinCondition', joinCondition);
+
+function writeLinkEnds(activity: Activity, writer: Writer): void {
+  const { targets, sources } = activity;
+  if (targets?.length) {
+    const holder = writer.dialect !== '1.1' && ofChild(activity, 'targets');
+    if (holder) writer.open('targets', holder).expressionChild('joinCondition', holder, activity.joinCondition);
+    for (const each of targets) writer.open('target', each).attribute('linkName', each.link).close();
+    if (holder) writer.close();
+  }
+  if (writer.dialect !== '1.1') writer.list('sources', activity, sources, writeSource);
+  else for (const each of sources ?? []) writeSource(each, writer);
 }
 
-function writeExtension(
-  activity: ExtensionActivity,
-  attributes: Attributes,
-  links: Content,
-  writer: Writer,
-): XmlNode[] {
-  const wrapped = activity.wrapped && writer.dialect !== '1.1';
-  const element = writer.extended(activity.element, wrapped ? undefined : activity.extensions, attributes, links);
-  if (wrapped) return writer.tag('extensionActivity', activity, {}, [element]);
-  return [...commentOf(activity), element];
+function writeSource(source: LinkSource, writer: Writer): void {
+  writer.open('source', source).attribute('linkName', source.link);
+  writer.expression('transitionCondition', source, source.transitionCondition);
+  writer.close();
 }
 
-function writeAll(activities: readonly Activity[], writer: Writer): Content {
-  const written: XmlNode[][] = [];
-  for (const each of activities) written.push(writeActivity(each, writer));
-  return written.length > 0 ? written : writer.tag('empty', {});
+function writeExtension(activity: ExtensionActivity, writer: Writer): void {
+  const isWrapped = activity.wrapped && writer.dialect !== '1.1';
+  if (isWrapped) writer.open('extensionActivity', activity);
+  else writer.comment(activity);
+  const rest = writer.openVendor(activity.element, isWrapped ? undefined : activity.extensions);
+  writeLinkEnds(activity, standardAttributes(activity, writer));
+  writer.nodes(rest);
+  writer.close();
+  if (isWrapped) writer.close();
 }
 
-function writeBranch(local: string, branch: Branch, writer: Writer): XmlNode[] {
-  const [attributes, condition] = writer.expressions(branch, { condition: branch.condition });
-  return writer.tag(local, branch, attributes, [condition, writeActivity(branch.activity, writer)]);
+function writeAll({ activities }: { readonly activities: readonly Activity[] }, writer: Writer): void {
+  for (const each of activities) writeActivity(each, writer);
+  if (activities.length === 0) writer.open('empty', {}).close();
 }
 
-function ifParts(activity: If, writer: Writer): Parts {
+function writeBranch(local: string, branch: Branch, writer: Writer): void {
+  writer.open(local, branch).expression('condition', branch, branch.condition);
+  writeActivity(branch.activity, writer);
+  writer.close();
+}
+
+function writeBranches(activity: If, writer: Writer): void {
   const { branches, otherwise } = activity;
-  if (writer.dialect === '1.1')
-    return [
-      'switch',
-      {},
-      [branches.map((each) => writeBranch('case', each, writer)), writeHandler('otherwise', otherwise, writer)],
-    ];
+  if (writer.dialect === '1.1') {
+    for (const each of branches) writeBranch('case', each, writer);
+    return writeHandler('otherwise', otherwise, writer);
+  }
   const first = required(branches[0], 'branch of an if');
-  return [
-    'if',
-    {},
-    [
-      writer.dialect === '2.0' && commentOf(first),
-      writer.expressions(activity, { condition: first.condition })[1],
-      writer.dialect === 'draft' ? writeHandler('then', first, writer) : writeActivity(first.activity, writer),
-      branches.slice(1).map((each) => writeBranch('elseif', each, writer)),
-      writeHandler('else', otherwise, writer),
-    ],
-  ];
+  if (writer.dialect === '2.0') writer.comment(first);
+  writer.expressionChild('condition', activity, first.condition);
+  if (writer.dialect === 'draft') writeHandler('then', first, writer);
+  else writeActivity(first.activity, writer);
+  for (const each of branches.slice(1)) writeBranch('elseif', each, writer);
+  writeHandler('else', otherwise, writer);
 }
 
-function forEachParts(activity: ForEach, writer: Writer): Parts {
-  const { counterName, parallel, start, final, completion, scope } = activity;
-  const holder = ofChild(activity, 'completionCondition');
-  const branches =
-    completion &&
-    writer.tag(
-      'branches',
-      ofChild(holder, 'branches'),
-      { ...writer.language(completion.branches), successfulBranchesOnly: completion.successfulBranchesOnly },
-      [completion.branches],
-    );
-  const [, counters] = writer.expressions(activity, { startCounterValue: start, finalCounterValue: final });
-  return [
-    'forEach',
-    { counterName, parallel },
-    [counters, writer.list('completionCondition', activity, [branches]), writeActivity(scope, writer)],
-  ];
+function writeForEachContent(activity: ForEach, writer: Writer): void {
+  const { start, final, completion, scope } = activity;
+  writer.expressionChild('startCounterValue', activity, start);
+  writer.expressionChild('finalCounterValue', activity, final);
+  if (completion) {
+    const holder = ofChild(activity, 'completionCondition');
+    writer.open('completionCondition', holder).open('branches', ofChild(holder, 'branches'));
+    writer.language(completion.branches).flag('successfulBranchesOnly', completion.successfulBranchesOnly);
+    writer.closeWith(completion.branches);
+    writer.close();
+  }
+  writeActivity(scope, writer);
 }
 
-/** By kind, the element's name and all that it has beyond the standard attributes and links. */
-const OWN_PARTS: {
-  readonly [K in Standard['kind']]: (activity: Extract<Standard, { kind: K }>, writer: Writer) => Parts;
-} = {
-  assign: ({ validate, operations }, writer) => [
-    'assign',
-    { validate },
-    operations.map((each) => writeOperation(each, writer)),
-  ],
-  compensate: ({ target }, { dialect }) =>
-    target !== undefined && dialect === '2.0' ? ['compensateScope', { target }] : ['compensate', { scope: target }],
-  empty: () => ['empty'],
-  exit: (_, { dialect }) => [dialect === '1.1' ? 'terminate' : 'exit'],
-  rethrow: () => ['rethrow'],
-  throw: ({ faultName, faultVariable }) => ['throw', { faultName: [faultName], faultVariable }],
-  validate: ({ variables }) => ['validate', { variables: variables.join(' ') }],
-  wait: (wait, writer) => ['wait', ...writer.expressions(wait, { for: wait.for, until: wait.until })],
-  receive: (receive, writer) => [
-    'receive',
-    { ...inboundAttributes(receive), createInstance: receive.createInstance },
-    inboundContent(receive, writer),
-  ],
-  reply: (reply, writer) => [
-    'reply',
-    {
-      ...messagingAttributes(reply),
-      variable: reply.variable,
-      faultName: named(reply.faultName),
-      messageExchange: reply.messageExchange,
+interface Parts<A> {
+  attributes?(activity: A, writer: Writer): unknown;
+  content?(activity: A, writer: Writer): void;
+}
+
+/** By kind, all that an element has beyond the standard attributes and links. */
+const OWN_PARTS: { readonly [K in Standard['kind']]: Parts<Extract<Standard, { kind: K }>> } = {
+  assign: {
+    attributes: ({ validate }, writer) => writer.flag('validate', validate),
+    content({ operations }, writer) {
+      for (const each of operations) writeOperation(each, writer);
     },
-    [writeCorrelations(reply, writer), writeParts('toPart', reply, reply.toParts, writer)],
-  ],
-  invoke: (invoke, writer) => [
-    'invoke',
-    { ...messagingAttributes(invoke), inputVariable: invoke.inputVariable, outputVariable: invoke.outputVariable },
-    [
-      writeCorrelations(invoke, writer),
-      writeFaultHandlers(invoke, writer),
-      writeHandler('compensationHandler', invoke.compensationHandler, writer),
-      writeParts('toPart', invoke, invoke.toParts, writer),
-      writeParts('fromPart', invoke, invoke.fromParts, writer),
-    ],
-  ],
-  sequence: ({ activities }, writer) => ['sequence', {}, writeAll(activities, writer)],
-  flow(flow, writer) {
-    const links = flow.links.map((each) => writer.tag('link', each, { name: each.name }));
-    return ['flow', {}, [writer.list('links', flow, links), writeAll(flow.activities, writer)]];
   },
-  scope: (scope, writer) => ['scope', scopeAttributes(scope, writer), scopeContent(scope, writer)],
-  if: ifParts,
-  while(loop, writer) {
-    const [attributes, condition] = writer.expressions(loop, { condition: loop.condition });
-    return ['while', attributes, [condition, writeActivity(loop.activity, writer)]];
+  compensate: {
+    attributes: ({ target }, writer) => writer.attribute(writer.dialect === '2.0' ? 'target' : 'scope', target),
   },
-  repeatUntil: (loop, writer) => [
-    'repeatUntil',
-    {},
-    [writeActivity(loop.activity, writer), writer.expressions(loop, { condition: loop.condition })[1]],
-  ],
-  forEach: forEachParts,
-  pick: ({ createInstance, onMessages, onAlarms }, writer) => [
-    'pick',
-    { createInstance },
-    [
-      onMessages.map((each) =>
-        writer.tag('onMessage', each, inboundAttributes(each), [
-          inboundContent(each, writer),
-          writeActivity(each.activity, writer),
-        ]),
-      ),
-      onAlarms.map((each) => writeOnAlarm(each, writer)),
-    ],
-  ],
+  empty: {},
+  exit: {},
+  rethrow: {},
+  throw: {
+    attributes: ({ faultName, faultVariable }, writer) =>
+      writer.qname('faultName', faultName).attribute('faultVariable', faultVariable),
+  },
+  validate: { attributes: ({ variables }, writer) => writer.attribute('variables', variables.join(' ')) },
+  wait: {
+    attributes: (wait, writer) => writer.expressionAttribute('for', wait.for).expressionAttribute('until', wait.until),
+    content(wait, writer) {
+      writer.expressionChild('for', wait, wait.for);
+      writer.expressionChild('until', wait, wait.until);
+    },
+  },
+  receive: {
+    attributes: (receive, writer) => inboundAttributes(receive, writer).flag('createInstance', receive.createInstance),
+    content: writeInboundContent,
+  },
+  reply: {
+    attributes: (reply, writer) =>
+      messagingAttributes(reply, writer)
+        .attribute('variable', reply.variable)
+        .qname('faultName', reply.faultName)
+        .attribute('messageExchange', reply.messageExchange),
+    content(reply, writer) {
+      writeCorrelations(reply, writer);
+      writeParts('toPart', reply, reply.toParts, writer);
+    },
+  },
+  invoke: {
+    attributes: (invoke, writer) =>
+      messagingAttributes(invoke, writer)
+        .attribute('inputVariable', invoke.inputVariable)
+        .attribute('outputVariable', invoke.outputVariable),
+    content(invoke, writer) {
+      writeCorrelations(invoke, writer);
+      writeFaultHandlers(invoke, writer);
+      writeHandler('compensationHandler', invoke.compensationHandler, writer);
+      writeParts('toPart', invoke, invoke.toParts, writer);
+      writeParts('fromPart', invoke, invoke.fromParts, writer);
+    },
+  },
+  sequence: { content: writeAll },
+  flow: {
+    content(flow, writer) {
+      writer.list('links', flow, flow.links, (each) => writer.open('link', each).attribute('name', each.name).close());
+      writeAll(flow, writer);
+    },
+  },
+  scope: {
+    attributes: ({ isolated, exitOnStandardFault }, writer) =>
+      writer.flag(isolationAttribute(writer.dialect), isolated).flag('exitOnStandardFault', exitOnStandardFault),
+    content: (scope, writer) => writeScopeContent(scope, writer),
+  },
+  if: { content: writeBranches },
+  while: {
+    attributes: ({ condition }, writer) => writer.expressionAttribute('condition', condition),
+    content(loop, writer) {
+      writer.expressionChild('condition', loop, loop.condition);
+      writeActivity(loop.activity, writer);
+    },
+  },
+  repeatUntil: {
+    content(loop, writer) {
+      writeActivity(loop.activity, writer);
+      writer.expressionChild('condition', loop, loop.condition);
+    },
+  },
+  forEach: {
+    attributes: ({ counterName, parallel }, writer) =>
+      writer.attribute('counterName', counterName).flag('parallel', parallel),
+    content: writeForEachContent,
+  },
+  pick: {
+    attributes: ({ createInstance }, writer) => writer.flag('createInstance', createInstance),
+    content({ onMessages, onAlarms }, writer) {
+      for (const each of onMessages) {
+        writeInboundContent(each, inboundAttributes(each, writer.open('onMessage', each)));
+        writeActivity(each.activity, writer);
+        writer.close();
+      }
+      for (const each of onAlarms) writeOnAlarm(each, writer);
+    },
+  },
 };

@@ -1,47 +1,45 @@
-import { isElement, type XmlNode } from '../../xml/tree.js';
-import type { Copy, ExtensionOperation, From, LiteralSpec } from '../ast.js';
-import { Needs } from './prefixes.js';
+import type { Copy, ExtensionOperation, From } from '../ast.js';
 import { ofChild, type Writer } from './writer.js';
 
-export function writeOperation(operation: Copy | ExtensionOperation, writer: Writer): XmlNode[] {
+export function writeOperation(operation: Copy | ExtensionOperation, writer: Writer): void {
   if (operation.kind === 'extensionOperation') {
-    const element = writer.verbatim(operation.element);
-    return operation.wrapped && writer.dialect !== '1.1'
-      ? writer.tag('extensionAssignOperation', operation, {}, [element])
-      : [element];
+    const isWrapped = operation.wrapped && writer.dialect !== '1.1';
+    if (isWrapped) writer.open('extensionAssignOperation', operation);
+    writer.nodes([writer.verbatim(operation.element)]);
+    if (isWrapped) writer.close();
+    return;
   }
-  const { from, to, keepSrcElementName, ignoreMissingFromData } = operation;
-  const specs = [writeSpec('from', from, writer), writeSpec('to', to, writer)];
-  return writer.tag('copy', operation, { keepSrcElementName, ignoreMissingFromData }, specs);
+  writer
+    .open('copy', operation)
+    .flag('keepSrcElementName', operation.keepSrcElementName)
+    .flag('ignoreMissingFromData', operation.ignoreMissingFromData);
+  writeSpec('from', operation.from, writer);
+  writeSpec('to', operation.to, writer);
+  writer.close();
 }
 
-export function writeSpec(local: 'from' | 'to', spec: From, writer: Writer): XmlNode[] {
+export function writeSpec(local: 'from' | 'to', spec: From, writer: Writer): void {
+  writer.open(local, spec);
   switch (spec.kind) {
-    case 'variable': {
-      const [attributes, content] = writer.expressions(spec, { query: spec.query });
-      return writer.tag(local, spec, { variable: spec.variable, part: spec.part, ...attributes }, content);
-    }
+    case 'variable':
+      writer.attribute('variable', spec.variable).attribute('part', spec.part).expression('query', spec, spec.query);
+      return writer.close();
     case 'property':
-      return writer.tag(local, spec, { variable: spec.variable, property: [spec.property] });
+      return writer.attribute('variable', spec.variable).qname('property', spec.property).close();
     case 'partnerLink':
-      return writer.tag(local, spec, { partnerLink: spec.partnerLink, endpointReference: spec.endpointReference });
+      return writer
+        .attribute('partnerLink', spec.partnerLink)
+        .attribute('endpointReference', spec.endpointReference)
+        .close();
     case 'expression':
       return writer.dialect === '1.1'
-        ? writer.tag(local, spec, { expression: spec.expression })
-        : writer.tag(local, spec, writer.language(spec.expression), [spec.expression]);
+        ? writer.expressionAttribute('expression', spec.expression).close()
+        : writer.language(spec.expression).closeWith(spec.expression);
     case 'literal':
-      return writeLiteral(spec, writer);
+      if (writer.dialect === '1.1') return writer.closeWithLiteral(spec.content, spec.namespaces);
+      writer.open('literal', ofChild(spec, 'literal')).closeWithLiteral(spec.content, spec.namespaces);
+      return writer.close();
     case 'empty':
-      return writer.tag(local, spec);
+      return writer.close();
   }
-}
-
-function writeLiteral(spec: LiteralSpec, writer: Writer): XmlNode[] {
-  const content = spec.content.map((node) => {
-    if (typeof node === 'string') return { text: node, namespaces: spec.namespaces ?? {} };
-    return isElement(node) ? new Needs(writer.root).foreign(node) : node;
-  });
-  // The empty text keeps `printXml` from indenting what is inside.
-  if (writer.dialect === '1.1') return writer.tag('from', spec, {}, ['', content]);
-  return writer.tag('from', spec, {}, writer.tag('literal', ofChild(spec, 'literal'), {}, ['', content]));
 }

@@ -1,32 +1,31 @@
-import type { XmlNode } from '../../xml/tree.js';
-import type { Inbound, Messaging, Node, PartBinding } from '../ast.js';
-import { type Attributes, type Content, named, type Writer } from './writer.js';
+import type { Correlation, Inbound, Messaging, Node, PartBinding } from '../ast.js';
+import type { Writer } from './writer.js';
 
 const OLD_PATTERNS = { request: 'out', response: 'in', 'request-response': 'out-in' } as const;
 
-export const messagingAttributes = ({ partnerLink, portType, operation }: Messaging): Attributes => ({
-  partnerLink: partnerLink || undefined,
-  portType: named(portType),
-  operation: operation || undefined,
-});
+export const messagingAttributes = ({ partnerLink, portType, operation }: Messaging, writer: Writer): Writer =>
+  writer
+    .attribute('partnerLink', partnerLink || undefined)
+    .qname('portType', portType)
+    .attribute('operation', operation || undefined);
 
-export const inboundAttributes = (inbound: Inbound): Attributes => ({
-  ...messagingAttributes(inbound),
-  variable: inbound.variable,
-  messageExchange: inbound.messageExchange,
-});
+export const inboundAttributes = (inbound: Inbound, writer: Writer): Writer =>
+  messagingAttributes(inbound, writer)
+    .attribute('variable', inbound.variable)
+    .attribute('messageExchange', inbound.messageExchange);
 
-export const inboundContent = (inbound: Inbound, writer: Writer): Content => [
-  writeCorrelations(inbound, writer),
-  writeParts('fromPart', inbound, inbound.fromParts, writer),
-];
+export function writeInboundContent(inbound: Inbound, writer: Writer): void {
+  writeCorrelations(inbound, writer);
+  writeParts('fromPart', inbound, inbound.fromParts, writer);
+}
 
-export function writeCorrelations(owner: Messaging, writer: Writer): XmlNode[] {
-  const items = owner.correlations.map((each) => {
-    const pattern = each.pattern && writer.dialect === '1.1' ? OLD_PATTERNS[each.pattern] : each.pattern;
-    return writer.tag('correlation', each, { set: each.set, initiate: each.initiate, pattern });
-  });
-  return writer.list('correlations', owner, items);
+export const writeCorrelations = (owner: Messaging, writer: Writer): void =>
+  writer.list('correlations', owner, owner.correlations, writeCorrelation);
+
+function writeCorrelation(correlation: Correlation, writer: Writer): void {
+  const { set, initiate, pattern } = correlation;
+  writer.open('correlation', correlation).attribute('set', set).attribute('initiate', initiate);
+  writer.attribute('pattern', pattern && writer.dialect === '1.1' ? OLD_PATTERNS[pattern] : pattern).close();
 }
 
 export function writeParts(
@@ -34,8 +33,10 @@ export function writeParts(
   owner: Node,
   parts: readonly PartBinding[] | undefined,
   writer: Writer,
-): XmlNode[] {
+): void {
+  if (!parts) return;
   const variable = item === 'fromPart' ? 'toVariable' : 'fromVariable';
-  const items = (parts ?? []).map((each) => writer.tag(item, each, { part: each.part, [variable]: each.variable }));
-  return writer.list(`${item}s`, owner, items);
+  writer.list(`${item}s`, owner, parts, (each) =>
+    writer.open(item, each).attribute('part', each.part).attribute(variable, each.variable).close(),
+  );
 }

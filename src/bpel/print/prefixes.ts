@@ -16,14 +16,15 @@ export class RootPrefixes {
   readonly namespaces = new Map<string, string>();
   private readonly prefixes = new Map<string, string>();
 
-  constructor(preferred: Namespaces) {
-    for (const [prefix, namespace] of Object.entries(preferred)) this.offer(prefix, namespace);
+  constructor(defaultNamespace: string, preferred: Namespaces) {
+    this.namespaces.set('', defaultNamespace);
+    for (const prefix in preferred) this.offer(prefix, preferred[prefix]!);
   }
 
   offer(prefix: string, namespace: string): void {
     if (!prefix || !namespace || this.namespaces.has(prefix)) return;
     // Beyond this, prefixes are declared where they are used, so that the file can be read again.
-    if (this.namespaces.size >= XML_LIMITS.prefixesInScope / 2) return;
+    if (this.namespaces.size > XML_LIMITS.prefixesInScope / 2) return;
     this.namespaces.set(prefix, namespace);
     if (!this.prefixes.has(namespace)) this.prefixes.set(namespace, prefix);
   }
@@ -42,19 +43,19 @@ export class RootPrefixes {
   }
 }
 
-/** The prefixes that one element needs. `printXml` declares on it those that the root does not provide. */
+/** The prefixes that one element needs. Those that the root does not provide are declared on it. */
 export class Needs {
-  private map?: Map<string, string>;
+  private readonly needed = new Map<string, string>();
 
   constructor(private readonly root: RootPrefixes) {}
 
-  /** Made on first use, since most elements need no prefix. */
-  private get needed(): Map<string, string> {
-    return (this.map ??= new Map());
+  get namespaces(): Namespaces | undefined {
+    return this.needed.size > 0 ? Object.fromEntries(this.needed) : undefined;
   }
 
-  get namespaces(): Namespaces | undefined {
-    return this.map?.size ? Object.fromEntries(this.map) : undefined;
+  areMetBy(bound: ReadonlyMap<string, string>): boolean {
+    for (const prefix of this.needed.keys()) if (bound.get(prefix) !== this.needed.get(prefix)) return false;
+    return true;
   }
 
   private need(prefix: string, namespace: string): string {
@@ -96,14 +97,14 @@ export class Needs {
 
   /** A literal or a vendor's element as it is, with only its default namespace and the prefixes that it uses. */
   foreign(element: XmlElement): XmlElement {
-    const namespaces = element.namespaces ?? {};
-    if (element.prefix) this.need(element.prefix, element.namespace);
+    const { prefix, namespace, local, namespaces = {} } = element;
+    if (prefix) this.need(prefix, namespace);
     if (element.namespaces) this.need('', namespaces[''] ?? '');
     const attributes = element.attributes.map((each) => this.attribute(each, namespaces));
     const children = element.children.map((child) => {
       if (isElement(child)) return new Needs(this.root).foreign(child);
       return typeof child === 'string' ? this.text(child, namespaces) : child;
     });
-    return { ...element, attributes, children, namespaces: this.namespaces };
+    return { kind: 'element', namespace, local, prefix, attributes, children, namespaces: this.namespaces };
   }
 }

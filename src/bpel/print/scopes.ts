@@ -1,87 +1,98 @@
-import type { XmlNode } from '../../xml/tree.js';
-import type { Activity, Handler, Invoke, OnAlarm, OnEvent, Scope } from '../ast.js';
+import type {
+  Activity,
+  CorrelationSet,
+  Dialect,
+  Handler,
+  Invoke,
+  Named,
+  OnAlarm,
+  OnEvent,
+  PartnerLink,
+  Scope,
+  Variable,
+} from '../ast.js';
 import { scopeAround } from '../walk.js';
 import { writeActivity } from './activities.js';
 import { writeSpec } from './copies.js';
-import { inboundAttributes, inboundContent } from './messaging.js';
-import { type Attributes, type Content, named, typed, type Writer } from './writer.js';
+import { inboundAttributes, writeInboundContent } from './messaging.js';
+import { ofChild, type Writer } from './writer.js';
 
-export const scopeAttributes = ({ isolated, exitOnStandardFault }: Scope, { dialect }: Writer): Attributes => ({
-  [dialect === '1.1' ? 'variableAccessSerializable' : 'isolated']: isolated,
-  exitOnStandardFault,
-});
+export const isolationAttribute = (dialect: Dialect): string =>
+  dialect === '1.1' ? 'variableAccessSerializable' : 'isolated';
 
 /** What a scope and the process share. */
-export const scopeContent = (scope: Scope, writer: Writer): Content => [
-  declarations(scope, writer),
-  writer.list('faultHandlers', scope, writeFaultHandlers(scope, writer)),
-  writeHandler('compensationHandler', scope.compensationHandler, writer),
-  writeHandler('terminationHandler', scope.terminationHandler, writer),
-  writer.list('eventHandlers', scope, [
-    ...scope.onEvents.map((each) => writeOnEvent(each, writer)),
-    ...scope.onAlarms.map((each) => writeOnAlarm({ ...each, activity: eventBody(each.activity, writer) }, writer)),
-  ]),
-  writeActivity(scope.activity, writer),
-];
-
-function declarations(scope: Scope, writer: Writer): Content {
-  const partnerLinks = scope.partnerLinks.map((each) => {
-    const { name, partnerLinkType, myRole, partnerRole, initializePartnerRole } = each;
-    return writer.tag('partnerLink', each, {
-      name,
-      partnerLinkType: [partnerLinkType],
-      myRole,
-      partnerRole,
-      initializePartnerRole,
-    });
-  });
-  const exchanges = scope.messageExchanges.map((each) => writer.tag('messageExchange', each, { name: each.name }));
-  const variables = scope.variables.map((each) =>
-    writer.tag('variable', each, { name: each.name, ...typed(each.type, { message: 'messageType' }) }, [
-      each.initial && writeSpec('from', each.initial, writer),
-    ]),
-  );
-  const sets = scope.correlationSets.map((each) =>
-    writer.tag('correlationSet', each, { name: each.name, properties: each.properties }),
-  );
-  return [
-    writer.list('partnerLinks', scope, partnerLinks),
-    writer.list('messageExchanges', scope, exchanges),
-    writer.list('variables', scope, variables),
-    writer.list('correlationSets', scope, sets),
-  ];
+export function writeScopeContent(scope: Scope, writer: Writer): void {
+  writer.list('partnerLinks', scope, scope.partnerLinks, writePartnerLink);
+  writer.list('messageExchanges', scope, scope.messageExchanges, writeExchange);
+  writer.list('variables', scope, scope.variables, writeVariable);
+  writer.list('correlationSets', scope, scope.correlationSets, writeCorrelationSet);
+  if (scope.catches.length > 0 || scope.catchAll) {
+    writeFaultHandlers(scope, writer.open('faultHandlers', ofChild(scope, 'faultHandlers')));
+    writer.close();
+  }
+  writeHandler('compensationHandler', scope.compensationHandler, writer);
+  writeHandler('terminationHandler', scope.terminationHandler, writer);
+  if (scope.onEvents.length + scope.onAlarms.length > 0) {
+    writer.open('eventHandlers', ofChild(scope, 'eventHandlers'));
+    for (const each of scope.onEvents) writeOnEvent(each, writer);
+    for (const each of scope.onAlarms) writeOnAlarm({ ...each, activity: eventBody(each.activity, writer) }, writer);
+    writer.close();
+  }
+  writeActivity(scope.activity, writer);
 }
 
-export const writeHandler = (local: string, handler: Handler | undefined, writer: Writer): XmlNode[] =>
-  handler ? writer.tag(local, handler, {}, writeActivity(handler.activity, writer)) : [];
+const writePartnerLink = (link: PartnerLink, writer: Writer): void =>
+  writer
+    .open('partnerLink', link)
+    .attribute('name', link.name)
+    .qname('partnerLinkType', link.partnerLinkType)
+    .attribute('myRole', link.myRole)
+    .attribute('partnerRole', link.partnerRole)
+    .flag('initializePartnerRole', link.initializePartnerRole)
+    .close();
 
-export const writeFaultHandlers = ({ catches = [], catchAll }: Scope | Invoke, writer: Writer): XmlNode[][] => [
-  ...catches.map((each) => {
-    const type = typed(each.faultType, { message: 'faultMessageType', element: 'faultElement' });
-    const attributes = { faultName: named(each.faultName), faultVariable: each.faultVariable, ...type };
-    return writer.tag('catch', each, attributes, writeActivity(each.activity, writer));
-  }),
-  writeHandler('catchAll', catchAll, writer),
-];
+const writeExchange = (exchange: Named, writer: Writer): void =>
+  writer.open('messageExchange', exchange).attribute('name', exchange.name).close();
+
+function writeVariable(variable: Variable, writer: Writer): void {
+  writer.open('variable', variable).attribute('name', variable.name).type(variable.type, 'messageType');
+  if (variable.initial) writeSpec('from', variable.initial, writer);
+  writer.close();
+}
+
+const writeCorrelationSet = (set: CorrelationSet, writer: Writer): void =>
+  writer.open('correlationSet', set).attribute('name', set.name).qnames('properties', set.properties).close();
+
+export function writeHandler(local: string, handler: Handler | undefined, writer: Writer): void {
+  if (!handler) return;
+  writeActivity(handler.activity, writer.open(local, handler));
+  writer.close();
+}
+
+export function writeFaultHandlers({ catches, catchAll }: Scope | Invoke, writer: Writer): void {
+  for (const each of catches ?? []) {
+    writer.open('catch', each).qname('faultName', each.faultName).attribute('faultVariable', each.faultVariable);
+    writeActivity(each.activity, writer.type(each.faultType, 'faultMessageType', 'faultElement'));
+    writer.close();
+  }
+  writeHandler('catchAll', catchAll, writer);
+}
 
 const eventBody = (activity: Activity, { dialect }: Writer): Activity =>
   dialect === '2.0' && activity.kind !== 'scope' ? scopeAround(activity) : activity;
 
-function writeOnEvent(event: OnEvent, writer: Writer): XmlNode[] {
+function writeOnEvent(event: OnEvent, writer: Writer): void {
   const declares = writer.dialect === '2.0' || (writer.dialect === 'draft' && event.variableType !== undefined);
-  const attributes = {
-    ...inboundAttributes(event),
-    ...(declares && typed(event.variableType, { message: 'messageType' })),
-  };
-  const content = [inboundContent(event, writer), writeActivity(eventBody(event.activity, writer), writer)];
-  return writer.tag(declares ? 'onEvent' : 'onMessage', event, attributes, content);
+  inboundAttributes(event, writer.open(declares ? 'onEvent' : 'onMessage', event));
+  if (declares) writer.type(event.variableType, 'messageType');
+  writeInboundContent(event, writer);
+  writeActivity(eventBody(event.activity, writer), writer);
+  writer.close();
 }
 
-export function writeOnAlarm(alarm: OnAlarm, writer: Writer): XmlNode[] {
-  const [attributes, timers] = writer.expressions(alarm, {
-    for: alarm.for,
-    until: alarm.until,
-    repeatEvery: alarm.repeatEvery,
-  });
-  return writer.tag('onAlarm', alarm, attributes, [timers, writeActivity(alarm.activity, writer)]);
+export function writeOnAlarm(alarm: OnAlarm, writer: Writer): void {
+  writer.open('onAlarm', alarm);
+  for (const timer of ['for', 'until', 'repeatEvery'] as const) writer.expression(timer, alarm, alarm[timer]);
+  writeActivity(alarm.activity, writer);
+  writer.close();
 }

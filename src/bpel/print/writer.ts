@@ -1,142 +1,211 @@
+import { escapeAttribute } from '../../xml/escape.js';
+import { XmlPrinter } from '../../xml/printer.js';
 import type { Namespaces, QName } from '../../xml/qname.js';
 import { isElement, type XmlAttribute, type XmlElement, type XmlNode } from '../../xml/tree.js';
 import type { DataType, Dialect, Expression, Extensions, Node, Process } from '../ast.js';
 import { BPEL_NS } from '../namespaces.js';
-import { Needs, RootPrefixes } from './prefixes.js';
+import { Needs, type RootPrefixes } from './prefixes.js';
 
-/** Text whose prefixes must keep their meaning. An `Expression` is such a text. */
-type PrefixedText = { readonly text: string; readonly namespaces: Namespaces };
-type Value = string | boolean | undefined | PrefixedText | readonly QName[];
-export type Attributes = Readonly<Record<string, Value>>;
-export type Content = readonly (XmlNode | PrefixedText | undefined | false | Content)[];
+type Language = 'expressionLanguage' | 'queryLanguage';
 
-/** A QName as an attribute's value. */
-export const named = (name: QName | undefined): QName[] | undefined => name && [name];
+const PLAIN: Node = {};
 
-/** The attribute that names a type, given the attribute for each kind. */
-export const typed = (type: DataType | undefined, attributes: Partial<Record<DataType['kind'], string>>): Attributes =>
-  type ? { [attributes[type.kind] ?? type.kind]: [type.name] } : {};
+/** What stands for a child that has no node of its own. */
+export const ofChild = ({ extensions }: Node, local: string): Node =>
+  extensions ? { extensions: extensions.ofChildren?.[local] } : PLAIN;
 
-export const ofChild = (owner: Node, local: string): Node => ({ extensions: owner.extensions?.ofChildren?.[local] });
+/** What the user wrote on an element beyond the standard. */
+interface Kept {
+  /** A vendor's element, which stands in place of one of BPEL's. */
+  readonly vendor?: XmlElement;
+  attributes: readonly XmlAttribute[];
+  /** They come before all other children. */
+  readonly children: readonly XmlNode[];
+}
 
-export const commentOf = ({ comment }: Node): XmlNode[] =>
-  comment === undefined ? [] : [{ kind: 'comment', text: ` ${comment} ` }];
-
-/** Builds the elements of one process, and collects the prefixes that they need. */
+/**
+ * Prints the content of one process, and collects the prefixes that it needs. An element is opened, given its
+ * attributes, then its children, and closed. Texts go before QNames, which can take any prefix while texts cannot.
+ */
 export class Writer {
   readonly dialect: Dialect;
-  readonly root: RootPrefixes;
+  private readonly namespace: string;
+  private readonly printer: XmlPrinter;
+  /** The start tag that is not printed yet, since what it must declare is known only at its end. */
+  private local: string | undefined = undefined;
+  private attributes = '';
+  private needed: Needs | undefined = undefined;
+  private kept: Kept | undefined = undefined;
 
-  constructor(readonly process: Process) {
+  constructor(
+    private readonly process: Process,
+    private readonly root: RootPrefixes,
+  ) {
     this.dialect = process.dialect;
-    this.root = new RootPrefixes(process.namespaces);
+    this.namespace = BPEL_NS[process.dialect];
+    this.printer = new XmlPrinter(root.namespaces, 1);
   }
 
-  /** A node's comment and its element. */
-  tag(local: string, node: Node, attributes: Attributes = {}, content: Content = []): XmlNode[] {
-    const element = this.element(local, node.extensions, attributes, content);
-    return node.comment === undefined ? [element] : [...commentOf(node), element];
+  get printed(): string {
+    return this.printer.printed;
   }
 
-  element(
-    local: string,
-    extensions: Extensions | undefined,
-    attributes: Attributes,
-    content: Content,
-    needs = new Needs(this.root),
-  ): XmlElement {
-    const namespace = BPEL_NS[this.dialect];
-    const kept = extensions?.attributes.map((each) => needs.attribute(each, extensions.namespaces));
-    const children: XmlNode[] =
-      extensions?.elements
-        .toSorted((a, b) => Number(b.namespace === namespace) - Number(a.namespace === namespace))
-        .map((each) => this.verbatim(each)) ?? [];
-    addContent(children, content, needs);
-    const written = writeAttributes(attributes, needs);
-    if (kept) written.push(...kept.filter((each) => each.namespace || attributes[each.local] === undefined));
-    return { kind: 'element', namespace, local, attributes: written, children, namespaces: needs.namespaces };
+  private get needs(): Needs {
+    return (this.needed ??= new Needs(this.root));
   }
 
-  /** The empty text keeps `printXml` from indenting what is inside. */
+  comment({ comment }: Node): void {
+    if (this.local !== undefined) this.endStartTag(false);
+    if (comment !== undefined) this.printer.node({ kind: 'comment', text: ` ${comment} ` });
+  }
+
+  /** Prints the node's comment, and starts its element. */
+  open(local: string, node: Node): this {
+    this.comment(node);
+    this.local = local;
+    if (node.extensions) this.kept = this.keep(node.extensions);
+    return this;
+  }
+
+  /** Starts a vendor's activity, so that the standard attributes and links can be put back. Returns what follows them. */
+  openVendor(element: XmlElement, extensions: Extensions | undefined): readonly XmlNode[] {
+    this.open(element.local, PLAIN);
+    const vendor = this.needs.foreign(element);
+    const added = extensions && this.keep(extensions);
+    const notes = vendor.children.findLastIndex((child) => isElement(child) && child.local === 'documentation') + 1;
+    const children = [...vendor.children.slice(0, notes), ...(added?.children ?? [])];
+    this.kept = { vendor, attributes: added?.attributes ?? [], children };
+    return vendor.children.slice(notes);
+  }
+
+  close(): void {
+    if (this.local !== undefined) this.endStartTag(false);
+    this.printer.close();
+  }
+
+  attribute(name: string, value: string | undefined): this {
+    if (value === undefined) return this;
+    this.attributes += ` ${name}="${escapeAttribute(value)}"`;
+    if (this.kept) this.kept.attributes = withoutNamed(this.kept.attributes, name);
+    return this;
+  }
+
+  flag(name: string, value: boolean | undefined): this {
+    return value === undefined ? this : this.attribute(name, value ? 'yes' : 'no');
+  }
+
+  qname(name: string, value: QName | undefined): this {
+    return value === undefined ? this : this.attribute(name, this.needs.qname(value));
+  }
+
+  qnames(name: string, values: readonly QName[]): this {
+    return this.attribute(name, values.map((each) => this.needs.qname(each)).join(' '));
+  }
+
+  /** The attribute that names a type, given those for a message and for an element. */
+  type(type: DataType | undefined, message: string, element = 'element'): this {
+    if (!type) return this;
+    return this.qname(type.kind === 'message' ? message : type.kind === 'element' ? element : 'type', type.name);
+  }
+
+  /** An expression as 1.1 has it. It does nothing in the later dialects. */
+  expressionAttribute(name: string, expression: Expression | undefined): this {
+    if (!expression || this.dialect !== '1.1') return this;
+    return this.attribute(name, this.withPrefixes(expression.text, expression.namespaces));
+  }
+
+  /** An expression as the later dialects have it. It does nothing in 1.1. */
+  expressionChild(local: string, owner: Node, expression: Expression | undefined): void {
+    if (!expression || this.dialect === '1.1') return;
+    this.open(local, ofChild(owner, local)).language(expression, local === 'query' ? 'queryLanguage' : undefined);
+    this.closeWith(expression);
+  }
+
+  /** An expression in either form, as the last attribute or the first child. */
+  expression(name: string, owner: Node, expression: Expression | undefined): void {
+    this.expressionAttribute(name, expression).expressionChild(name, owner, expression);
+  }
+
+  /** The attribute that names an expression's language, where that is not the process's. */
+  language({ language }: Expression, kind: Language = 'expressionLanguage'): this {
+    return language === undefined || language === this.process[kind] ? this : this.attribute(kind, language);
+  }
+
+  /** Ends an element whose content is an expression. */
+  closeWith({ text, namespaces }: Expression): void {
+    const written = this.withPrefixes(text, namespaces);
+    this.endStartTag(true);
+    this.printer.node(written);
+    this.printer.close();
+  }
+
+  /** Ends an element whose content is a literal. `namespaces` are those of its texts. */
+  closeWithLiteral(content: readonly XmlNode[], namespaces: Namespaces = {}): void {
+    const written = content.map((node) => {
+      if (typeof node === 'string') return this.withPrefixes(node, namespaces);
+      return isElement(node) ? new Needs(this.root).foreign(node) : node;
+    });
+    this.endStartTag(true);
+    this.nodes(written);
+    this.printer.close();
+  }
+
+  /** Children whose prefixes are settled. */
+  nodes(nodes: readonly XmlNode[]): void {
+    if (this.local !== undefined) this.endStartTag(false);
+    for (const each of nodes) this.printer.node(each);
+  }
+
+  /** A vendor's element as it is. The empty text keeps what is inside from being indented. */
   verbatim(element: XmlElement): XmlElement {
     const printed = new Needs(this.root).foreign(element);
     return element.span || element.namespaces ? { ...printed, children: [...printed.children, ''] } : printed;
   }
 
-  /** A vendor's activity, with the standard attributes and links put back. */
-  extended(
-    element: XmlElement,
-    extensions: Extensions | undefined,
-    attributes: Attributes,
-    content: Content,
-  ): XmlElement {
-    const needs = new Needs(this.root);
-    const printed = needs.foreign(element);
-    const added = this.element('', extensions, attributes, content, needs);
-    const notes = printed.children.findLastIndex((child) => isElement(child) && child.local === 'documentation') + 1;
-    const children = [...printed.children.slice(0, notes), ...added.children, ...printed.children.slice(notes), ''];
-    return {
-      ...printed,
-      attributes: [...added.attributes, ...printed.attributes],
-      children,
-      namespaces: added.namespaces,
-    };
+  /** The vendors' children of an element, after its documentation. */
+  childrenOf({ elements }: Extensions): XmlElement[] {
+    return elements
+      .toSorted((a, b) => Number(b.namespace === this.namespace) - Number(a.namespace === this.namespace))
+      .map((each) => this.verbatim(each));
   }
 
   /** A list such as `variables`, unless it would be empty. */
-  list(local: string, owner: Node, items: readonly (XmlNode[] | undefined)[]): XmlNode[] {
-    return items.some((item) => item?.length) ? this.tag(local, ofChild(owner, local), {}, items) : [];
+  list<T>(local: string, owner: Node, items: readonly T[] | undefined, write: (item: T, writer: Writer) => void): void {
+    if (!items?.length) return;
+    this.open(local, ofChild(owner, local));
+    for (const each of items) write(each, this);
+    this.close();
   }
 
-  /** The attribute that names an expression's language, where that is not the process's. */
-  language({ language }: Expression, kind: 'expressionLanguage' | 'queryLanguage' = 'expressionLanguage'): Attributes {
-    return this.dialect === '1.1' || language === undefined || language === this.process[kind]
-      ? {}
-      : { [kind]: language };
+  private withPrefixes(text: string, namespaces: Namespaces): string {
+    return text.includes(':') ? this.needs.text(text, namespaces) : text;
   }
 
-  /** Expressions by name: 1.1 writes them as attributes, and the later dialects as children. */
-  expressions(owner: Node, expressions: Readonly<Record<string, Expression | undefined>>): [Attributes, Content] {
-    if (this.dialect === '1.1') return [expressions, []];
-    const children: XmlNode[][] = [];
-    for (const local in expressions) {
-      const each = expressions[local];
-      const language = each && this.language(each, local === 'query' ? 'queryLanguage' : undefined);
-      if (each) children.push(this.tag(local, ofChild(owner, local), language, [each]));
-    }
-    return [{}, children];
+  private keep(extensions: Extensions): Kept {
+    const attributes = extensions.attributes.map((each) => this.needs.attribute(each, extensions.namespaces));
+    return { attributes, children: this.childrenOf(extensions) };
+  }
+
+  private endStartTag(holdsText: boolean): void {
+    const { printer, namespace, attributes, needed, kept } = this;
+    const local = this.local!;
+    this.local = this.needed = this.kept = undefined;
+    this.attributes = '';
+    const { bound } = printer;
+    if (!kept && bound.get('') === namespace && (!needed || needed.areMetBy(bound)))
+      return printer.open(local, attributes, holdsText);
+
+    const { vendor, attributes: own = [], children = [] } = kept ?? {};
+    const element: XmlElement = {
+      ...(vendor ?? { kind: 'element', namespace, local, children }),
+      attributes: [...own, ...(vendor?.attributes ?? [])],
+      namespaces: needed?.namespaces,
+    };
+    printer.openDeclaring(element, holdsText || vendor !== undefined, attributes);
+    this.nodes(children);
   }
 }
 
-function addContent(children: XmlNode[], items: Content, needs: Needs): void {
-  for (const item of items) {
-    if (item === undefined || item === false) continue;
-    if (isList(item)) addContent(children, item, needs);
-    else if (typeof item === 'string' || 'kind' in item) children.push(item);
-    else children.push(needs.text(item.text, item.namespaces));
-  }
-}
-
-const isList = (item: unknown): item is readonly unknown[] => Array.isArray(item);
-
-/** Texts take their prefixes first, because a QName can take any prefix and they cannot. */
-function writeAttributes(attributes: Attributes, needs: Needs): XmlAttribute[] {
-  const written: { namespace: string; local: string; value: string }[] = [];
-  let hasNames = false;
-  for (const local in attributes) {
-    const value = attributes[local];
-    if (value === undefined) continue;
-    hasNames ||= isList(value);
-    const text = typeof value === 'boolean' ? (value ? 'yes' : 'no') : typeof value === 'string' ? value : '';
-    written.push({
-      namespace: '',
-      local,
-      value: typeof value === 'object' && !isList(value) ? needs.text(value.text, value.namespaces) : text,
-    });
-  }
-  for (const each of hasNames ? written : []) {
-    const value = attributes[each.local];
-    if (isList(value)) each.value = value.map((name) => needs.qname(name)).join(' ');
-  }
-  return written;
-}
+/** An attribute of the standard takes the place of a kept one with its name. */
+export const withoutNamed = (kept: readonly XmlAttribute[], name: string): XmlAttribute[] =>
+  kept.filter(({ namespace, local }) => namespace || local !== name);

@@ -5,7 +5,7 @@ import { partsOf } from '../../bpel/lookup.js';
 import type { MessageTemplate } from '../../config/settings/recovery.js';
 import { XML_NS } from '../../xml/names.js';
 import { parseXml } from '../../xml/parse.js';
-import { escapeAttribute } from '../../xml/print.js';
+import { escapeAttribute } from '../../xml/escape.js';
 import { localOf, namespaceOf, qname } from '../../xml/qname.js';
 import { childElements, isElement, textOf, type XmlAttribute, type XmlElement } from '../../xml/tree.js';
 import { partOf } from '../messages.js';
