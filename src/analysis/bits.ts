@@ -6,11 +6,13 @@ export const bit = (index: number): Bits => 1n << BigInt(index);
 /** `count` numbers in a row. */
 export const run = (first: number, count: number): Bits => ((1n << BigInt(count)) - 1n) << BigInt(first);
 
-export const bitsOf = (members: Iterable<{ readonly id: number }>): Bits => {
-  let bits = 0n;
-  for (const { id } of members) bits |= bit(id);
-  return bits;
-};
+/** It makes no copy of a set where the other is empty, which is the usual case. */
+export const union = (a: Bits, b: Bits): Bits => (a === 0n ? b : b === 0n ? a : a | b);
+
+export const without = (a: Bits, b: Bits): Bits => (a === 0n || b === 0n ? a : a ^ (a & b));
+
+export const bitsOf = (members: readonly { readonly id: number }[]): Bits =>
+  members.reduce((bits, { id }) => union(bits, bit(id)), 0n);
 
 export const has = (bits: Bits, index: number): boolean => ((bits >> BigInt(index)) & 1n) === 1n;
 

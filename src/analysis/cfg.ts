@@ -1,4 +1,3 @@
-import { Graph } from '@dagrejs/graphlib';
 import { required } from '../diagnostics/invariant.js';
 import type { Slot } from './slots.js';
 import type { Statement } from './statements.js';
@@ -37,27 +36,44 @@ export interface Extent {
   readonly faults: Point;
 }
 
-/** The control-flow graph, with the handlers in it. */
+const NO_SLOTS: readonly Slot[] = [];
+
+/** The control-flow graph, with the handlers in it. Its lists are by number, since graphlib's names are slow at this size. */
 export class Cfg {
   readonly points: Point[] = [];
-  readonly graph = new Graph<undefined, Point, Edge>({ multigraph: true });
+  readonly edges: Edge[] = [];
+  private readonly incoming: Edge[][] = [];
+  private readonly outgoing: Edge[][] = [];
   private readonly extents = new Map<Statement, Extent>();
   private readonly handlerEntries = new Map<Statement, Point>();
 
   add(statement: Statement, label: string, details: Partial<Omit<Point, 'id'>> = {}): Point {
-    const point = { id: this.points.length, statement, label, reads: [], writes: [], unset: [], ...details };
+    const { reads = NO_SLOTS, writes = NO_SLOTS, unset = NO_SLOTS, kind } = details;
+    const point = { id: this.points.length, statement, label, reads, writes, unset, kind };
     this.points.push(point);
-    this.graph.setNode(String(point.id), point);
+    this.incoming.push([]);
+    this.outgoing.push([]);
     return point;
   }
 
   connect(from: Point, to: Point, kind: EdgeKind = 'control'): Point {
-    this.graph.setEdge(String(from.id), String(to.id), { from, to, kind }, kind);
+    const leaving = this.outgoing[from.id]!;
+    const arriving = this.incoming[to.id]!;
+    const fewer = leaving.length < arriving.length ? leaving : arriving;
+    if (fewer.some((each) => each.from === from && each.to === to && each.kind === kind)) return to;
+    const edge = { from, to, kind };
+    this.edges.push(edge);
+    leaving.push(edge);
+    arriving.push(edge);
     return to;
   }
 
-  edges(): Edge[] {
-    return this.graph.edges().map((edge) => this.graph.edge(edge));
+  edgesInto({ id }: Point): readonly Edge[] {
+    return this.incoming[id]!;
+  }
+
+  edgesFrom({ id }: Point): readonly Edge[] {
+    return this.outgoing[id]!;
   }
 
   setExtent(statement: Statement, extent: Extent): Extent {

@@ -1,11 +1,11 @@
-import type { Bits } from './bits.js';
+import { type Bits, union } from './bits.js';
 import { isConcurrent, isHandler, type Statement } from './statements.js';
 
 /** For each statement, the union of `own` over it and all inside it. */
 export function summariseSubtrees(statements: readonly Statement[], own: readonly Bits[]): Bits[] {
   const inside = statements.map(({ id }) => own[id] ?? 0n);
   for (const { id, parent } of statements.toReversed())
-    if (parent && inside[id]) inside[parent.id] = (inside[parent.id] ?? 0n) | inside[id];
+    if (parent) inside[parent.id] = union(inside[parent.id]!, inside[id]!);
   return inside;
 }
 
@@ -28,8 +28,8 @@ export function summariseNeighbours(
       for (const branch of order) {
         const itself = inside[branch.id] ?? 0n;
         const overlapsItself = activity.kind === 'forEach' || branch.role === 'eventHandler';
-        beside[branch.id] = (beside[branch.id] ?? 0n) | others | (overlapsItself ? itself : 0n);
-        others |= itself;
+        beside[branch.id] = union(union(beside[branch.id]!, others), overlapsItself ? itself : 0n);
+        others = union(others, itself);
       }
     }
   }

@@ -34,18 +34,21 @@ export interface Footprint {
   readonly unknown: boolean;
 }
 
-export const readsOf = ({ reads, readsOnLeaving }: Footprint): Slot[] => [...reads, ...readsOnLeaving];
-export const writesOf = ({ writes, arrivals }: Footprint): Slot[] => [...writes, ...[...arrivals.values()].flat()];
+const NO_ARRIVALS: Footprint['arrivals'] = new Map();
+
+export const readsOf = ({ reads, readsOnLeaving }: Footprint): Slot[] => reads.concat(readsOnLeaving);
+export const writesOf = ({ writes, arrivals }: Footprint): Slot[] =>
+  arrivals.size === 0 ? [...writes] : writes.concat([...arrivals.values()].flat());
 
 /** The activity's own work as steps in order, without its links and what arrives in its children. */
 function stepsOf(written: Activity): Activity[] {
   // A scope's own names are found by its identity, so a copy of it would see those around it.
   if (written.kind === 'scope') return [written];
-  const { sources: _, ...activity } = written;
+  const activity = written.sources ? { ...written, sources: undefined } : written;
   switch (activity.kind) {
     case 'assign':
       return [
-        { ...activity, operations: [] },
+        ...(activity.extensions ? [{ ...activity, operations: [] }] : []),
         ...activity.operations.map((each): Activity => ({ kind: 'assign', operations: [each] })),
       ];
     case 'pick':
@@ -53,6 +56,23 @@ function stepsOf(written: Activity): Activity[] {
     default:
       return [activity];
   }
+}
+
+function together(steps: readonly Effects[]): Effects {
+  if (steps.length === 1) return steps[0]!;
+  const all = <T>(of: (step: Effects) => readonly T[]): T[] => {
+    const found: T[] = [];
+    steps.forEach((step) => of(step).forEach((each) => found.push(each)));
+    return found.length < 2 ? found : distinct(found);
+  };
+  return {
+    reads: all((step) => step.reads),
+    writes: all((step) => step.writes),
+    unknown: steps.some((step) => step.unknown),
+    partnerLinksRead: all((step) => step.partnerLinksRead),
+    partnerLinksWritten: all((step) => step.partnerLinksWritten),
+    functions: all((step) => step.functions),
+  };
 }
 
 /** By position. It also declares every variable in `slots`. */
@@ -73,14 +93,14 @@ export function measureFootprints(
   const received = (environment: Environment, { variable, fromParts = [] }: Inbound): Slot[] =>
     named(environment, variable, ...fromParts.map((each) => each.variable));
 
-  function arrivalsOf(statement: Statement): Map<Activity, readonly Slot[]> {
+  function arrivalsOf(statement: Statement): ReadonlyMap<Activity, readonly Slot[]> {
     const { activity, environment } = statement;
     const declare = (variables: readonly Variable[]): Slot[] =>
       variables.flatMap((each) => slots.declare(each, statement));
     if (activity.kind === 'forEach') return new Map([[activity.scope, declare(names.declaredBy(activity))]]);
     if (activity.kind === 'pick')
       return new Map(activity.onMessages.map((each) => [each.activity, received(environment, each)]));
-    if (activity.kind !== 'scope') return new Map();
+    if (activity.kind !== 'scope') return NO_ARRIVALS;
     const inside = names.inside(activity);
     const arrivals = new Map<Activity, readonly Slot[]>();
     for (const each of activity.catches)
@@ -102,9 +122,12 @@ export function measureFootprints(
   const arrivalsById = statements.map(arrivalsOf);
 
   return statements.map(({ id, activity, environment }): Footprint => {
-    const [reads, writes, mayWrite] = [new Set<Slot>(), new Set<Slot>(), new Set<Slot>()];
+    const reads = new Set<Slot>();
+    const writes = new Set<Slot>();
+    const mayWrite = new Set<Slot>();
     const read = (slot: Slot): unknown => writes.has(slot) || reads.add(slot);
-    for (const step of stepsOf(activity).map((each) => effects(each, environment))) {
+    const steps = stepsOf(activity).map((each) => effects(each, environment));
+    for (const step of steps) {
       for (const access of step.reads) slots.of(access).forEach(read);
       for (const write of step.writes) {
         if (activity.kind === 'scope' && write.conditional) continue;
@@ -118,14 +141,18 @@ export function measureFootprints(
     if (activity.kind === 'assign' && activity.validate)
       for (const { variable } of [...writes]) slots.of({ variable }).forEach(read);
 
-    const all = effects(activity, environment);
-    const leaving = effects({ kind: 'empty', sources: activity.sources }, environment);
-    const arrivals = arrivalsById[id] ?? new Map<Activity, Slot[]>();
+    const leaving = activity.sources && effects({ kind: 'empty', sources: activity.sources }, environment);
+    const areStepsAll = !leaving && activity.kind !== 'pick' && !(activity.kind === 'assign' && activity.validate);
+    const all = areStepsAll ? together(steps) : effects(activity, environment);
     return {
-      ...{ reads: [...reads], writes: [...writes], mayWrite: [...mayWrite], arrivals, unset: unset[id] ?? [] },
-      readsOnLeaving: leaving.reads.flatMap((access) => slots.of(access)),
-      variables: distinct([...all.reads, ...all.writes].map(({ variable }) => variable)),
-      endpoints: [...all.partnerLinksRead, ...all.partnerLinksWritten],
+      reads: [...reads],
+      writes: [...writes],
+      mayWrite: [...mayWrite],
+      arrivals: arrivalsById[id]!,
+      unset: unset[id]!,
+      readsOnLeaving: leaving?.reads.flatMap((access) => slots.of(access)) ?? [],
+      variables: distinct(all.reads.concat(all.writes).map(({ variable }) => variable)),
+      endpoints: all.partnerLinksRead.concat(all.partnerLinksWritten),
       copiedEndpoints: all.partnerLinksRead,
       assignedEndpoints: all.partnerLinksWritten,
       functions: all.functions,

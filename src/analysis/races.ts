@@ -4,7 +4,7 @@ import { entryOf, groupBy } from './collections.js';
 import type { Compensation } from './compensation.js';
 import { type Footprint, readsOf, writesOf } from './footprints.js';
 import type { Slot } from './slots.js';
-import { chain, contains, handlersAround, is, regionsAround, type Statement } from './statements.js';
+import { chain, contains, handlersAround, hasEventHandlers, is, regionsAround, type Statement } from './statements.js';
 
 /** Branches of `region` may use the slot at the same time, and one of them writes it. */
 export interface Race {
@@ -69,6 +69,8 @@ export function findRaces(
   compensation: Compensation,
   dialect: Dialect,
 ): Race[] {
+  if (!statements.some(({ region, activity }) => region ?? (activity.kind === 'scope' && hasEventHandlers(activity))))
+    return [];
   const precedes = orderByLinks(statements);
   const usesByRegion = new Map<Statement, Use[]>();
 
@@ -87,18 +89,9 @@ export function findRaces(
           if (slot.owner.id < region.id || (slot.owner === region && is(region, 'scope')))
             entryOf(usesByRegion, region, () => []).push({ slot, user, during, writes });
     };
-    record(
-      user,
-      readsOf(footprint),
-      false,
-      regionsAround(user).filter((each) => !undone || isInHandlerOf(undone, each)),
-    );
-    record(
-      user,
-      writesOf(footprint),
-      true,
-      regionsAround(user).filter((each) => !undone || isInHandlerOf(undone, each)),
-    );
+    const around = regionsAround(user).filter((each) => !undone || isInHandlerOf(undone, each));
+    record(user, readsOf(footprint), false, around);
+    record(user, writesOf(footprint), true, around);
     if (is(user, 'scope'))
       for (const event of user.children.filter(({ role }) => role === 'eventHandler'))
         record(event, footprint.arrivals.get(event.activity) ?? [], true, [user]);
@@ -114,10 +107,10 @@ export function findRaces(
 
   return [...usesByRegion].flatMap(([region, all]) =>
     [...groupBy(all, ({ slot }) => slot)].flatMap(([slot, uses]) => {
-      const branchOf = new Map(uses.map(({ during }) => [during, branchHolding(region, during)]));
+      const branchOf = (statement: Statement): Statement | undefined => branchHolding(region, statement);
       const overlap = ({ during: a }: Use, { during: b }: Use): boolean =>
-        branchOf.get(a) === branchOf.get(b)
-          ? is(region, 'forEach') || branchOf.get(a)?.role === 'eventHandler'
+        branchOf(a) === branchOf(b)
+          ? is(region, 'forEach') || branchOf(a)?.role === 'eventHandler'
           : !precedes(a, b) && !precedes(b, a);
       const races = uses.some((write) => write.writes && uses.some((other) => overlap(write, other)));
       return races ? [{ slot, region, users: uses.map(({ user }) => user) }] : [];
@@ -128,5 +121,14 @@ export function findRaces(
 const isInHandlerOf = (scope: Statement, statement: Statement): boolean =>
   scope.children.some((child) => child.role === 'compensationHandler' && contains(child, statement));
 
-const branchHolding = (region: Statement, statement: Statement): Statement | undefined =>
-  chain(statement, ({ parent }) => parent).find(({ parent }) => parent === region);
+/** Children are in the order of their positions. */
+function branchHolding({ children }: Statement, statement: Statement): Statement | undefined {
+  let low = 0;
+  for (let high = children.length - 1; low < high;) {
+    const middle = (low + high) >> 1;
+    if (children[middle]!.last < statement.id) low = middle + 1;
+    else high = middle;
+  }
+  const branch = children[low];
+  return branch && contains(branch, statement) ? branch : undefined;
+}

@@ -1,6 +1,6 @@
 import type { Dialect } from '../bpel/ast.js';
 import { required } from '../diagnostics/invariant.js';
-import { type Bits, bitsOf, membersIn, run } from './bits.js';
+import { type Bits, bitsOf, membersIn, run, union, without } from './bits.js';
 import type { Cfg, Edge, Point } from './cfg.js';
 import { groupBy } from './collections.js';
 import { summariseNeighbours, summariseSubtrees } from './concurrency.js';
@@ -28,13 +28,14 @@ export const mayBeUnset = (definitions: readonly Definition[]): boolean => defin
 
 /** Numbered slot by slot, so that the definitions of one slot are one run of bits. */
 function listDefinitions({ points }: Cfg): Definition[] {
-  return points
-    .flatMap((point) => [
-      ...point.unset.map((slot) => ({ slot, point, unset: true })),
-      ...point.writes.map((slot) => ({ slot, point, unset: false })),
-    ])
-    .sort((a, b) => a.slot.id - b.slot.id)
-    .map((each, id) => ({ ...each, id, statement: each.point.statement }));
+  const found: { -readonly [K in keyof Definition]: Definition[K] }[] = [];
+  for (const point of points) {
+    const { statement } = point;
+    for (const slot of point.unset) found.push({ id: 0, slot, point, statement, unset: true });
+    for (const slot of point.writes) found.push({ id: 0, slot, point, statement, unset: false });
+  }
+  found.sort((a, b) => a.slot.id - b.slot.id).forEach((each, id) => (each.id = id));
+  return found;
 }
 
 export function reachDefinitions(cfg: Cfg, statements: readonly Statement[], dialect: Dialect): Reaching {
@@ -42,7 +43,7 @@ export function reachDefinitions(cfg: Cfg, statements: readonly Statement[], dia
   const bySlot = groupBy(definitions, ({ slot }) => slot);
   const byPoint = groupBy(definitions, ({ point }) => point);
   const of = (slot: Slot): readonly Definition[] => bySlot.get(slot) ?? [];
-  const rangeOf = (slot: Slot): [number, number] => [of(slot)[0]?.id ?? 0, of(slot).length];
+  const firstOf = (slot: Slot): number => of(slot)[0]?.id ?? 0;
   const at = (table: readonly Bits[], { id }: Statement | Point): Bits => table[id] ?? 0n;
   const tabulate = (groups: Map<Statement, Definition[]>): Bits[] =>
     statements.map((each) => bitsOf(groups.get(each) ?? []));
@@ -63,7 +64,7 @@ export function reachDefinitions(cfg: Cfg, statements: readonly Statement[], dia
 
   const fromHereOn = [...written, 0n];
   if (cfg.points.some(({ kind }) => kind === 'compensation'))
-    for (const { id } of statements.toReversed()) fromHereOn[id] = (written[id] ?? 0n) | (fromHereOn[id + 1] ?? 0n);
+    for (const { id } of statements.toReversed()) fromHereOn[id] = union(written[id]!, fromHereOn[id + 1]!);
   /** What may be written once the scope has completed. */
   const laterThan = (scope: Statement): Bits => {
     const loops = new Set(chain(scope.loop, ({ loop }) => loop));
@@ -74,18 +75,17 @@ export function reachDefinitions(cfg: Cfg, statements: readonly Statement[], dia
     return (fromHereOn[again.at(-1)?.id ?? scope.last + 1] ?? 0n) | around | compensations;
   };
 
-  const edges = cfg.edges();
-  const incoming = groupBy(edges, ({ to }) => to);
-  const outgoing = groupBy(edges, ({ from }) => from);
   const [before, after] = [cfg.points.map(() => 0n), cfg.points.map(() => 0n)];
-  const neighbours = ({ statement }: Point): Bits => at(beside, statement) & escaping;
+  const neighbours = ({ statement }: Point): Bits =>
+    dialect === '1.1' ? at(beside, statement) & escaping : at(beside, statement);
   const carried = ({ from, kind }: Edge): Bits =>
-    kind === 'fault' ? at(before, from) | neighbours(from) : at(after, from);
+    kind === 'fault' ? union(at(before, from), neighbours(from)) : at(after, from);
 
   function arrive(point: Point): Bits {
-    const arriving = incoming.get(point) ?? [];
+    const arriving = cfg.edgesInto(point);
+    if (arriving.length === 1 && !point.kind && arriving[0]!.kind === 'control') return carried(arriving[0]!);
     const by = (...kinds: Edge['kind'][]): Bits =>
-      arriving.reduce((bits, edge) => (kinds.includes(edge.kind) ? bits | carried(edge) : bits), 0n);
+      arriving.reduce((bits, edge) => (kinds.includes(edge.kind) ? union(bits, carried(edge)) : bits), 0n);
     const { statement } = point;
     switch (point.kind) {
       case 'join': {
@@ -114,23 +114,21 @@ export function reachDefinitions(cfg: Cfg, statements: readonly Statement[], dia
     }
   }
 
-  solve(
-    cfg.points,
-    (point) => (outgoing.get(point) ?? []).map(({ to }) => to),
-    (point) => {
-      const arrived = arrive(point);
-      const own = byPoint.get(point);
-      const left = own ? own.reduce((bits, { slot }) => bits & ~run(...rangeOf(slot)), arrived) | bitsOf(own) : arrived;
-      const changed = arrived !== before[point.id] || left !== after[point.id];
-      [before[point.id], after[point.id]] = [arrived, left];
-      return changed;
-    },
-  );
+  const overwrite = (bits: Bits, { slot }: Definition): Bits => without(bits, run(firstOf(slot), of(slot).length));
+  solve(cfg, 'forwards', (point) => {
+    const arrived = arrive(point);
+    const own = byPoint.get(point);
+    const left = own ? union(own.reduce(overwrite, arrived), bitsOf(own)) : arrived;
+    const changed = arrived !== before[point.id] || left !== after[point.id];
+    before[point.id] = arrived;
+    after[point.id] = left;
+    return changed;
+  });
 
   const query =
     (table: readonly Bits[]) =>
     (point: Point, slot: Slot): Definition[] =>
-      membersIn(at(table, point) | neighbours(point), ...rangeOf(slot)).map((id) =>
+      membersIn(union(at(table, point), neighbours(point)), firstOf(slot), of(slot).length).map((id) =>
         required(definitions[id], 'definition'),
       );
   return { of, before: query(before), after: query(after) };

@@ -103,7 +103,13 @@ export function listStatements(process: Process, names: Names): Statement[] {
     const repeats = parent && (role === 'eventHandler' || LOOPS.includes(parent.activity.kind));
     const children: Statement[] = [];
     const statement: { -readonly [K in keyof Statement]: Statement[K] } = {
-      ...{ id: statements.length, last: statements.length, activity, role, parent, children, within },
+      id: statements.length,
+      last: statements.length,
+      activity,
+      role,
+      parent,
+      children,
+      within,
       environment: names.at(activity),
       scope: parent && is(parent, 'scope') ? parent : parent?.scope,
       handler: parent?.handler,

@@ -13,7 +13,9 @@ type Absent = false | undefined;
 /** What is present, out of its lists. Every generated step passes here, and `flat` is slow. */
 function flatten<T extends object>(items: readonly (T | Absent | readonly (T | Absent)[])[]): T[] {
   const all: T[] = [];
-  for (const item of items) for (const each of Array.isArray(item) ? item : [item]) if (each) all.push(each);
+  const add = (item: (typeof items)[number]): unknown =>
+    Array.isArray(item) ? item.forEach(add) : item && all.push(item as T);
+  items.forEach(add);
   return all;
 }
 

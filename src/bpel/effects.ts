@@ -1,7 +1,7 @@
 import type { Activity, Catch, Dialect, Inbound, Node, PartBinding, Scope } from './ast.js';
 import type { Definitions } from './definitions.js';
 import { recordCopy, recordFrom } from './effects/copies.js';
-import { type Access, type Effects, Recorder } from './effects/recorder.js';
+import { type Access, type Effects, Recorder, type Write } from './effects/recorder.js';
 import { recordExtensions, recordOperation, recordUnknown } from './effects/vendor.js';
 import { controlExpressionsOf } from './expressions.js';
 import type { Environment } from './resolve.js';
@@ -28,12 +28,12 @@ export function effectsOf(
 
   const { reads, writes, unknown, partnerLinksRead, partnerLinksWritten, functions } = recorder.effects;
   return {
-    reads: distinct(reads),
-    writes: distinct(writes),
-    unknown: unknown || [...reads, ...writes].some(isEntity),
-    partnerLinksRead: [...new Set(partnerLinksRead)],
-    partnerLinksWritten: [...new Set(partnerLinksWritten)],
-    functions: [...new Set(functions)],
+    reads: distinctAccesses(reads),
+    writes: distinctAccesses(writes),
+    unknown: unknown || reads.some(isEntity) || writes.some(isEntity),
+    partnerLinksRead: distinct(partnerLinksRead),
+    partnerLinksWritten: distinct(partnerLinksWritten),
+    functions: distinct(functions),
   };
 }
 
@@ -41,12 +41,18 @@ export function effectsOf(
 const isEntity = ({ variable }: Access): boolean =>
   variable.extensions?.attributes.some(({ local }) => local.startsWith('entity.')) ?? false;
 
-function distinct<A extends Access>(accesses: A[]): A[] {
-  const seen = new Map<Access['variable'], Set<string>>();
-  return accesses.filter(({ variable, ...rest }) => {
-    const keys = seen.get(variable) ?? new Set();
-    seen.set(variable, keys);
-    return keys.size < keys.add(JSON.stringify(rest)).size;
+const distinct = <T>(items: T[]): T[] => (items.length < 2 ? items : [...new Set(items)]);
+
+function distinctAccesses<A extends Access & Partial<Write>>(accesses: A[]): A[] {
+  if (accesses.length < 2) return accesses;
+  const seen = new Map<Access['variable'], A[]>();
+  return accesses.filter((access) => {
+    const { variable, part, whole, conditional } = access;
+    const others = seen.get(variable) ?? [];
+    if (others.some((each) => each.part === part && each.whole === whole && each.conditional === conditional))
+      return false;
+    if (others.push(access) === 1) seen.set(variable, others);
+    return true;
   });
 }
 

@@ -61,8 +61,7 @@ function eachChild(parent: Activity, visit: (child: Activity, role: Role) => voi
   switch (parent.kind) {
     case 'sequence':
     case 'flow':
-      for (const child of parent.activities) visit(child, 'body');
-      return;
+      return parent.activities.forEach((child) => visit(child, 'body'));
     case 'if':
       for (const { activity } of parent.branches) visit(activity, 'body');
       return parent.otherwise && visit(parent.otherwise.activity, 'body');
@@ -81,7 +80,8 @@ function eachChild(parent: Activity, visit: (child: Activity, role: Role) => voi
       if (parent.compensationHandler) visit(parent.compensationHandler.activity, 'compensationHandler');
       if (parent.kind === 'invoke') return;
       if (parent.terminationHandler) visit(parent.terminationHandler.activity, 'terminationHandler');
-      for (const { activity } of [...parent.onEvents, ...parent.onAlarms]) visit(activity, 'eventHandler');
+      for (const { activity } of parent.onEvents) visit(activity, 'eventHandler');
+      for (const { activity } of parent.onAlarms) visit(activity, 'eventHandler');
       return visit(parent.activity, 'body');
   }
 }

@@ -1,19 +1,23 @@
 import type { Copy, Dialect, Expression, From } from '../bpel/ast.js';
 import { BPEL_NS } from '../bpel/namespaces.js';
+import type { Namespaces } from '../xml/qname.js';
 import { TOPOLOGY_PREFIX } from './protocol/wsdl.js';
 import { copy } from './syntax.js';
 
 /** Generated XPath, in one dialect. It holds generated names only, never a user's text. */
 export class XPathWriter {
+  private readonly namespaces: Namespaces;
+
   constructor(
     readonly dialect: Dialect,
     readonly namespace: string,
     private readonly prefix: string,
-  ) {}
+  ) {
+    this.namespaces = dialect === '1.1' ? { bpws: BPEL_NS['1.1'], [TOPOLOGY_PREFIX]: namespace } : {};
+  }
 
   of(text: string): Expression {
-    const needed = { bpws: BPEL_NS['1.1'], [TOPOLOGY_PREFIX]: this.namespace };
-    return { text, namespaces: this.dialect === '1.1' ? needed : {} };
+    return { text, namespaces: this.namespaces };
   }
 
   from(text: string): From {

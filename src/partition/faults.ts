@@ -15,21 +15,23 @@ export interface Signature {
   readonly type?: DataType;
 }
 
-function standardFaultsOf({ activity, suppressJoinFailure }: Statement): string[] {
+const FAULTS_BY_KIND: Partial<Record<Activity['kind'], string>> = {
+  invoke: 'uninitializedVariable uninitializedPartnerRole',
+  reply: 'uninitializedVariable missingRequest invalidReply',
+  throw: 'uninitializedVariable',
+  validate: 'uninitializedVariable',
+  compensate: 'repeatedCompensation',
+  forEach: 'invalidBranchCondition completionConditionFailure',
+};
+
+/** Their local names, with spaces between. */
+function standardFaultsOf({ activity, suppressJoinFailure }: Statement): string {
   const expressions = expressionsOf(activity).map((each) => expressionFacts(each));
   const specs = specsOf(activity);
   const messaging = activity.kind === 'invoke' || activity.kind === 'reply' ? [activity] : inboundOf(activity);
   const validates = activity.kind === 'validate' || (activity.kind === 'assign' && activity.validate);
-  const byKind: Partial<Record<Activity['kind'], string>> = {
-    invoke: 'uninitializedVariable uninitializedPartnerRole',
-    reply: 'uninitializedVariable missingRequest invalidReply',
-    throw: 'uninitializedVariable',
-    validate: 'uninitializedVariable',
-    compensate: 'repeatedCompensation',
-    forEach: 'invalidBranchCondition completionConditionFailure',
-  };
   return [
-    byKind[activity.kind],
+    FAULTS_BY_KIND[activity.kind],
     expressions.length + specs.length > 0 && 'uninitializedVariable selectionFailure subLanguageExecutionFault',
     expressions.length > 0 && (activity.kind !== 'assign' || activity.sources?.length) && 'invalidExpressionValue',
     expressions.some(({ stylesheets }) => stylesheets.length > 0) && 'xsltInvalidSource xsltStylesheetNotFound',
@@ -42,7 +44,9 @@ function standardFaultsOf({ activity, suppressJoinFailure }: Statement): string[
     activity.joinCondition && 'subLanguageExecutionFault',
     messaging.some(({ correlations }) => correlations.length > 0) && 'correlationViolation selectionFailure',
     inboundOf(activity).length > 0 && 'conflictingReceive conflictingRequest ambiguousReceive',
-  ].flatMap((names) => (names ? names.split(' ') : []));
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
 export const typeThrown = ({ activity, environment }: Statement<Throw>): DataType | undefined =>
@@ -51,6 +55,7 @@ export const typeThrown = ({ activity, environment }: Statement<Throw>): DataTyp
 /** The faults that can be named at each place, so that they can cross between partitions with name and data. */
 export class Faults {
   private readonly signatures = new Map<string, Signature>();
+  private readonly standard = new Map<string, readonly Signature[]>();
   private readonly caught = new Map<Statement, Signature[]>();
   private readonly inHandlers = new Map<Statement, Statement<Scope>[]>();
   private readonly escaping = new Map<Statement, Signature[]>();
@@ -99,9 +104,10 @@ export class Faults {
 
   /** The scopes in whose bodies the statement stands, innermost first. A handler's faults pass its own scope by. */
   scopesWatching(statement: Statement): Statement<Scope>[] {
-    return chain(statement, ({ parent }) => parent).flatMap((each) =>
-      each.parent && is(each.parent, 'scope') && !isHandler(each) ? [each.parent] : [],
-    );
+    const scopes: Statement<Scope>[] = [];
+    for (let each = statement; each.parent; each = each.parent)
+      if (is(each.parent, 'scope') && !isHandler(each)) scopes.push(each.parent);
+    return scopes;
   }
 
   rethrows({ children }: Statement<Scope>): boolean {
@@ -136,7 +142,10 @@ export class Faults {
   /** What the statement itself raises, without those inside it. */
   raisedBy(statement: Statement): Signature[] {
     const { dialect } = this.analysis.process;
-    const own = standardFaultsOf(statement).map((local) => this.signature(standardFault(dialect, local)));
+    const locals = standardFaultsOf(statement);
+    const own = entryOf(this.standard, locals, () =>
+      (locals.match(/\w+/g) ?? []).map((local) => this.signature(standardFault(dialect, local))),
+    ).slice();
     if (is(statement, 'throw')) own.push(this.signature(statement.activity.faultName, typeThrown(statement)));
     if (is(statement, 'invoke'))
       for (const { name, message } of operationCalled(this.analysis, statement)?.faults ?? [])
@@ -144,10 +153,10 @@ export class Faults {
     const isOpaque = is(statement, 'invoke') || this.analysis.footprintOf(statement).unknown;
     if (!isOpaque) return own;
     const all = [...own, ...this.undeclaredAt(statement)];
+    if (dialect !== '1.1') return all;
     // In 1.1 a catch with a variable also takes a fault of its name that has no data, unless one without is beside it.
     const isDeclared = (name: QName): boolean => own.some((each) => each.name === name);
-    const bare = all.flatMap(({ name }) => (name && !isDeclared(name) ? this.signature(name) : []));
-    return dialect === '1.1' ? [...all, ...bare] : all;
+    return [...all, ...all.flatMap(({ name }) => (name && !isDeclared(name) ? this.signature(name) : []))];
   }
 
   /** What compensating the scope may raise. */

@@ -14,11 +14,9 @@ const statementNode = (statement: Statement): string =>
 export const dumpCfg = ({ cfg }: Analysis): string =>
   digraph('cfg', [
     ...cfg.points.map(({ id, label }) => line(String(id), label ? { label } : { shape: 'point' })),
-    ...cfg
-      .edges()
-      .map(({ from, to, kind }) =>
-        line(`${from.id} -> ${to.id}`, kind === 'control' ? {} : { label: kind, style: 'dashed' }),
-      ),
+    ...cfg.edges.map(({ from, to, kind }) =>
+      line(`${from.id} -> ${to.id}`, kind === 'control' ? {} : { label: kind, style: 'dashed' }),
+    ),
   ]);
 
 export const dumpCdg = ({ cdg }: Analysis): string =>

@@ -91,9 +91,7 @@ const cdataText = (text: string): string =>
 
 function toElement(node: Raw, key: string, outer: Namespaces, locate?: (offset: number) => Span): XmlElement {
   const { startIndex = 0, endIndex = startIndex + 1 } = node[POSITION] ?? {};
-  const written = Object.entries((node[':@'] ?? {}) as Record<string, string>).map(
-    ([name, raw]) => [name.slice(1), resolveReferences(raw.replace(/[\t\n]/g, ' '))] as const,
-  );
+  const written = writtenAttributes(node);
   const namespaces = withDeclarations(outer, written, startIndex);
   const children: XmlNode[] = [];
   for (const child of node[key]!) {
@@ -127,15 +125,29 @@ function addText(children: XmlNode[], text: string): void {
   else if (text) children.push(text);
 }
 
-type Written = readonly (readonly [name: string, value: string])[];
+interface Written {
+  readonly name: string;
+  readonly value: string;
+}
+
+const LINE_BREAK_OR_TAB = /[\t\n]/g;
+
+function writtenAttributes(node: Raw): Written[] {
+  const raw = node[':@'] as Record<string, string> | undefined;
+  const written: Written[] = [];
+  for (const key in raw)
+    written.push({ name: key.slice(1), value: resolveReferences(raw[key]!.replace(LINE_BREAK_OR_TAB, ' ')) });
+  return written;
+}
 
 const isDeclaration = (name: string): boolean => name === 'xmlns' || name.startsWith('xmlns:');
 
-function withDeclarations(outer: Namespaces, written: Written, offset: number): Namespaces {
+function withDeclarations(outer: Namespaces, written: readonly Written[], offset: number): Namespaces {
   let changed: Map<string, string> | undefined;
-  for (const [name, namespace] of written) {
+  for (const { name, value: namespace } of written) {
+    if (!isDeclaration(name)) continue;
     const prefix = name.slice('xmlns:'.length);
-    if (!isDeclaration(name) || prefix === 'xml' || (outer[prefix] ?? '') === namespace) continue;
+    if (prefix === 'xml' || (outer[prefix] ?? '') === namespace) continue;
     if (prefix === 'xmlns') throw malformed('the prefix xmlns cannot be declared', offset);
     changed ??= new Map(Object.entries(outer));
     if (namespace) changed.set(prefix, namespace);
@@ -146,16 +158,16 @@ function withDeclarations(outer: Namespaces, written: Written, offset: number): 
   return changed ? Object.fromEntries(changed) : outer;
 }
 
-function toAttributes(written: Written, namespaces: Namespaces, offset: number): XmlAttribute[] {
-  const attributes = written
-    .filter(([name]) => !isDeclaration(name))
-    .map(([name, value]) => {
-      const { namespace, local, prefix } = expandName(name, namespaces, '', offset);
-      return prefix ? { namespace, local, prefix, value } : { namespace, local, value };
-    });
-  const qualified = attributes.filter(({ prefix }) => prefix).map(({ namespace, local }) => `${namespace} ${local}`);
-  if (qualified.length > 1 && new Set(qualified).size < qualified.length)
-    throw malformed('one attribute is given twice, under two prefixes', offset);
+function toAttributes(written: readonly Written[], namespaces: Namespaces, offset: number): XmlAttribute[] {
+  const attributes: XmlAttribute[] = [];
+  let qualified: Set<string> | undefined;
+  for (const { name, value } of written) {
+    if (isDeclaration(name)) continue;
+    const { namespace, local, prefix } = expandName(name, namespaces, '', offset);
+    attributes.push(prefix ? { namespace, local, prefix, value } : { namespace, local, value });
+    if (prefix && (qualified ??= new Set()).size === qualified.add(`${namespace} ${local}`).size)
+      throw malformed('one attribute is given twice, under two prefixes', offset);
+  }
   return attributes;
 }
 

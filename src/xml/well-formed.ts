@@ -108,7 +108,7 @@ function checkAttributes(text: string, from: number, tag: string, count: (offset
   let at = from;
   let seen: Set<string> | undefined;
   for (let found; (found = matchAt(ATTRIBUTE, text, at));) {
-    const [whole, name, value] = found as unknown as [string, string, string];
+    const { 0: whole, 1: name, 2: value } = found as unknown as [string, string, string];
     if (seen?.has(name)) throw malformed(`<${tag}> has the attribute ${name} twice`, at + whole.indexOf(name));
     (seen ??= new Set()).add(name);
     count(at);

@@ -1,8 +1,8 @@
 import type { Span } from '../../diagnostics/span.js';
 import { namespaceOf, type QName } from '../../xml/qname.js';
-import type { Activity, DataType, Messaging, Process } from '../ast.js';
+import type { Activity, DataType, Expression, From, Messaging, Process, Scope } from '../ast.js';
 import type { Definitions } from '../definitions.js';
-import { expressionsOf, specsOf } from '../expressions.js';
+import { eachExpression, eachSpec, inboundOf } from '../expressions.js';
 import { descendants } from '../walk.js';
 import { expressionFacts } from '../xpath/facts.js';
 import { isSchemaNamespace } from './sources.js';
@@ -31,63 +31,75 @@ export interface Mentions {
   readonly stylesheets: ReadonlyMap<string, Span | undefined>;
 }
 
-function messagingOf(activity: Activity): readonly Messaging[] {
-  if (activity.kind === 'pick') return activity.onMessages;
-  if (activity.kind === 'scope') return activity.onEvents;
-  return 'operation' in activity ? [activity] : [];
-}
+const NAMES_DEFINITIONS = /getVariableProperty|xsl/i;
 
-export function mentionsOf(process: Process): Mentions {
+/** `activities` are all those of the process, for a caller that has listed them. */
+export function mentionsOf(process: Process, activities: readonly Activity[] = descendants(process.scope)): Mentions {
   const wants: Want[] = [];
   const members = new Set<string>();
   const stylesheets = new Map<string, Span | undefined>();
   const want = (kind: Want['kind'], name: QName | undefined, span?: Span) => name && wants.push({ kind, name, span });
-  const wantType = (type: DataType | undefined, span?: Span) => type && wants.push({ ...type, span });
+  const wantType = (type: DataType | undefined, span?: Span) => type && want(type.kind, type.name, span);
 
-  for (const activity of descendants(process.scope)) {
-    if (activity.kind === 'scope') {
-      for (const { partnerLinkType, myRole, partnerRole, span } of activity.partnerLinks) {
-        want('partnerLinkType', partnerLinkType, span);
-        for (const role of [myRole, partnerRole]) if (role) members.add(role);
-      }
-      for (const { type, span } of activity.variables) wantType(type, span);
-      for (const { variableType, span } of activity.onEvents) wantType(variableType, span);
-      for (const { properties, span } of activity.correlationSets)
-        for (const name of properties) want('property', name, span);
-    }
-    if (activity.kind === 'scope' || activity.kind === 'invoke')
-      for (const { faultType, span } of activity.catches ?? []) wantType(faultType, span);
-    for (const { portType, operation, span } of messagingOf(activity)) {
-      want('portType', portType, span);
-      members.add(operation);
-    }
-    for (const spec of specsOf(activity)) {
-      if (spec.kind === 'property') want('property', spec.property, spec.span);
-      if (spec.kind === 'variable' && spec.part) members.add(spec.part);
-    }
-    for (const expression of expressionsOf(activity)) {
-      if (!/getVariableProperty|xsl/i.test(expression.text)) continue;
-      const facts = expressionFacts(expression);
-      for (const { property } of facts.reads) want('property', property, expression.span);
-      for (const location of facts.stylesheets)
-        if (!stylesheets.has(location)) stylesheets.set(location, expression.span);
-    }
+  function inMessaging({ portType, operation, span }: Messaging): void {
+    want('portType', portType, span);
+    members.add(operation);
   }
+  function inSpec(spec: From): void {
+    if (spec.kind === 'property') want('property', spec.property, spec.span);
+    else if (spec.kind === 'variable' && spec.part) members.add(spec.part);
+  }
+  function inExpression(expression: Expression): void {
+    if (!NAMES_DEFINITIONS.test(expression.text)) return;
+    const facts = expressionFacts(expression);
+    for (const { property } of facts.reads) want('property', property, expression.span);
+    for (const location of facts.stylesheets)
+      if (!stylesheets.has(location)) stylesheets.set(location, expression.span);
+  }
+  function inDeclarations(scope: Scope): void {
+    scope.partnerLinks.forEach(({ partnerLinkType, myRole, partnerRole, span }) => {
+      want('partnerLinkType', partnerLinkType, span);
+      if (myRole) members.add(myRole);
+      if (partnerRole) members.add(partnerRole);
+    });
+    scope.variables.forEach(({ type, span }) => wantType(type, span));
+    scope.onEvents.forEach(({ variableType, span }) => wantType(variableType, span));
+    scope.correlationSets.forEach(({ properties, span }) => properties.forEach((name) => want('property', name, span)));
+  }
+
+  activities.forEach((activity) => {
+    const { kind } = activity;
+    if (kind === 'scope') inDeclarations(activity);
+    if (kind === 'scope' || kind === 'invoke')
+      activity.catches?.forEach(({ faultType, span }) => wantType(faultType, span));
+    if (kind === 'invoke' || kind === 'reply') inMessaging(activity);
+    else if (kind !== 'assign') inboundOf(activity).forEach(inMessaging);
+    eachSpec(activity, inSpec);
+    eachExpression(activity, inExpression);
+  });
   return { wants, members, stylesheets };
 }
 
 /** Follows the wants through the definitions so far, and parts them into those that are there and those that are not. */
 export function traceWants({ wants, members }: Mentions, definitions: Definitions): { found: Want[]; missing: Want[] } {
-  const all = new Map<string, Want>();
+  const all: Want[] = [];
+  const kindsOf = new Map<QName, Want['kind'][]>();
   const add = (want: Want) => {
-    const key = `${want.kind} ${want.name}`;
-    if (!all.has(key) && !isSchemaNamespace(namespaceOf(want.name))) all.set(key, want);
+    const { kind, name } = want;
+    const kinds = kindsOf.get(name);
+    if (kinds?.includes(kind)) return;
+    kindsOf.set(name, kinds ? [...kinds, kind] : [kind]);
+    if (!isSchemaNamespace(namespaceOf(name))) all.push(want);
   };
   wants.forEach(add);
   const [found, missing]: [Want[], Want[]] = [[], []];
-  for (const want of all.values()) {
+  for (const want of all) {
     const { kind, name } = want;
-    (isDefined(want, definitions) ? found : missing).push(want);
+    if (!isDefined(want, definitions)) {
+      missing.push(want);
+      continue;
+    }
+    found.push(want);
     if (kind === 'partnerLinkType') {
       const { roles = [], span } = definitions.partnerLinkTypes.get(name) ?? {};
       for (const [role, portType] of roles) if (members.has(role)) add({ kind: 'portType', name: portType, span });

@@ -2,7 +2,7 @@ import { type Code, type Diagnostic, diagnostic } from '../../diagnostics/diagno
 import { didYouMean } from '../../diagnostics/suggest.js';
 import { isNCName } from '../../xml/names.js';
 import { type Namespaces, type QName, qname, resolveQName } from '../../xml/qname.js';
-import { attribute, type XmlElement } from '../../xml/tree.js';
+import { attribute, type XmlAttribute, type XmlElement } from '../../xml/tree.js';
 import type { Dialect, Expression, Extensions, Node } from '../ast.js';
 import { BPEL_NS, UNDECLARED_NS, XSD_NS } from '../namespaces.js';
 import { isNote } from '../vendors.js';
@@ -154,11 +154,11 @@ export class Reader {
   take(wanted: (child: XmlElement) => boolean, names: readonly string[] = [], most = Infinity): Reader[] {
     this.askedChildren.push(...names);
     const taken: Reader[] = [];
-    for (const [child, comment] of this.rest) {
-      if (taken.length >= most || !wanted(child)) continue;
+    this.rest.forEach((comment, child) => {
+      if (taken.length >= most || !wanted(child)) return;
       this.rest.delete(child);
       taken.push(new Reader(child, this.context, comment));
-    }
+    });
     return taken;
   }
 
@@ -173,6 +173,7 @@ export class Reader {
 
   /** Reads the children of this name, which have no node of their own, and keeps their extensions here. */
   within<T>(local: string, read: (child: Reader) => T, most?: number): T[] {
+    if (this.rest.size === 0) return [];
     return this.children(local, most).map((child) => {
       const value = read(child);
       const { extensions } = child.finish();
@@ -220,10 +221,15 @@ export class Reader {
 
   /** What every node has. Call it last. */
   finish(): Node {
-    const { local: parent, span } = this.element;
-    const attributes = this.element.attributes.filter(
-      ({ namespace, local }) => namespace || !this.askedAttributes.includes(local),
-    );
+    const { element, comment, ofChildren, askedAttributes } = this;
+    const isAsked = ({ namespace, local }: XmlAttribute): boolean => !namespace && askedAttributes.includes(local);
+    const attributes = element.attributes.filter((each) => !isAsked(each));
+    const isPlain = attributes.length + this.rest.size === 0 && !ofChildren;
+    return compact({ span: element.span, comment, extensions: isPlain ? undefined : this.extensionsWith(attributes) });
+  }
+
+  private extensionsWith(attributes: readonly XmlAttribute[]): Extensions | undefined {
+    const parent = this.element.local;
     for (const { namespace, local: name } of attributes)
       if (!namespace && name !== 'enableInstanceCompensation')
         this.report('unknown-attribute', { element: parent, name, guess: didYouMean(name, this.askedAttributes) });
@@ -242,13 +248,9 @@ export class Reader {
           child,
         );
     }
-    const { namespaces, ofChildren, comment } = this;
+    const { namespaces, ofChildren } = this;
     const extended = attributes.length > 0 || elements.length > 0 || ofChildren;
-    return compact({
-      span,
-      comment,
-      extensions: extended ? compact({ attributes, elements, namespaces, ofChildren }) : undefined,
-    });
+    return extended ? compact({ attributes, elements, namespaces, ofChildren }) : undefined;
   }
 
   /** `fields` as a node, with all that was not taken. */

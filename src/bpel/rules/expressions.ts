@@ -2,9 +2,8 @@ import { isNCName } from '../../xml/names.js';
 import { resolveQName } from '../../xml/qname.js';
 import type { Activity, Expression, ForEach } from '../ast.js';
 import { controlExpressionsOf, specsOf } from '../expressions.js';
-import { linksOf } from '../xpath/facts.js';
+import { linksOf, parsedOf } from '../xpath/facts.js';
 import { bpelFunction, isXPath } from '../xpath/functions.js';
-import { parseXPath } from '../xpath/parse.js';
 import { operandsOf, type XPath } from '../xpath/syntax.js';
 import { References } from './references.js';
 import type { Subject } from './subject.js';
@@ -27,14 +26,15 @@ export function checkExpressions(subject: Subject): void {
   }
 }
 
-function treeOf({ text, language, span }: Expression, subject: Subject): XPath | undefined {
+function treeOf(expression: Expression, subject: Subject): XPath | undefined {
+  const { language, span } = expression;
   const { expressionLanguage, queryLanguage } = subject.process;
   if (language && !isXPath(language)) {
     if (language !== expressionLanguage && language !== queryLanguage)
       subject.report('unsupported-language', { language }, span);
     return undefined;
   }
-  const { tree, error } = parseXPath(text);
+  const { tree, error } = parsedOf(expression);
   if (error && span) subject.report('invalid-expression', { cause: error.message }, span);
   return tree;
 }
@@ -66,6 +66,7 @@ function checkExpression(expression: Expression, references: References, isQuery
 function checkCall({ name, operands }: Call, { namespaces, span }: Expression, references: References): void {
   const { subject } = references;
   const known = bpelFunction(name);
+  if (!known) return;
   const strings = operands.map((each) => (each.kind === 'string' ? each.value.trim() : undefined));
   const [first, second] = strings;
   const qnameOf = (text?: string) => (text?.split(':').every(isNCName) ? resolveQName(text, namespaces) : undefined);

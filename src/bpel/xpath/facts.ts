@@ -1,7 +1,7 @@
 import { type QName, resolveQName } from '../../xml/qname.js';
 import type { Dialect, Expression } from '../ast.js';
 import { bpelFunction, isCoreFunction, isXPath, localPart, nameInXPath } from './functions.js';
-import { parseXPath } from './parse.js';
+import { type ParsedXPath, parseXPath } from './parse.js';
 import { operandsOf, type XPath } from './syntax.js';
 
 export interface Reference {
@@ -43,7 +43,11 @@ function once<T>(compute: (expression: Expression) => T): (expression: Expressio
   return (expression) => (known.has(expression) ? known : known.set(expression, compute(expression))).get(expression)!;
 }
 
-const treeOf = once(({ text, language }): XPath | undefined => (isXPath(language) ? parseXPath(text).tree : undefined));
+/** Its text as XPath, whatever its language. */
+export const parsedOf = once(({ text }): ParsedXPath => parseXPath(text));
+
+const treeOf = (expression: Expression): XPath | undefined =>
+  isXPath(expression.language) ? parsedOf(expression).tree : undefined;
 
 /** Every dialect is read alike, since engines accept `$name` in 1.1 and `getVariableData` in 2.0. */
 export const expressionFacts = once((expression): ExpressionFacts => factsOf(treeOf(expression), expression));
@@ -129,7 +133,8 @@ function factsOf(tree: XPath | undefined, expression: Expression, written?: XPat
     }
     if (node.kind === 'variable' && bound.includes(node.name)) return;
     const reference = referenceOf(node, expression);
-    if (reference && node !== written) reads.set(JSON.stringify(reference), reference);
+    if (reference && node !== written)
+      reads.set(`${reference.variable}\0${reference.part ?? '\0'}\0${reference.property}`, reference);
     if (node.kind === 'variable' && !reference) functions.add(nameInXPath(node.name, expression.namespaces));
     if (node.kind === 'call') visitCall(node, bound);
     for (const operand of operandsOf(node)) visit(operand, bound);

@@ -14,7 +14,7 @@ const BPEL_FUNCTIONS = ['getVariableData', 'getVariableProperty', 'getLinkStatus
 
 /** BPEL's functions are known by their local names: tools write them with any prefix, an undeclared one, or none. */
 export const bpelFunction = (written: string): (typeof BPEL_FUNCTIONS)[number] | undefined =>
-  BPEL_FUNCTIONS.find((name) => name === localPart(written));
+  BPEL_FUNCTIONS[(BPEL_FUNCTIONS as readonly string[]).indexOf(localPart(written))];
 
 export const localPart = (written: string): string => written.slice(written.indexOf(':') + 1);
 

@@ -29,8 +29,14 @@ const PRECEDENCE = [
   '* div idiv mod',
   '| union',
   'intersect except',
-].map(words);
-const UNION = PRECEDENCE.findIndex((operators) => operators.has('|'));
+];
+const LEVELS: ReadonlyMap<string, number> = new Map(
+  PRECEDENCE.flatMap((operators, level) => operators.split(' ').map((each) => [each, level])),
+);
+const UNION = LEVELS.get('|')!;
+const BINDINGS = words('for some every');
+const SIGNS = words('+ -');
+const SLASHES = words('/ //');
 const TYPE_OPERATORS = words('instance treat castable cast');
 const KIND_TESTS = words(
   'node text comment processing-instruction element attribute document-node schema-element schema-attribute',
@@ -52,7 +58,7 @@ class Parser {
   }
 
   private peek(ahead = 0): Token {
-    return this.tokens[Math.min(this.at + ahead, this.tokens.length - 1)]!;
+    return this.tokens[this.at + ahead] ?? this.tokens.at(-1)!;
   }
 
   private take(): Token {
@@ -110,7 +116,7 @@ class Parser {
   private single(): XPath {
     return this.nested(() => {
       const { text, start } = this.peek();
-      if (/^(for|some|every)$/.test(text) && this.peek(1).text === '$') return this.binding(this.take().text, start);
+      if (BINDINGS.has(text) && this.peek(1).text === '$') return this.binding(this.take().text, start);
       if (text !== 'if' || this.peek(1).text !== '(') return this.binary(0);
       this.take();
       const operands = this.parenthesised();
@@ -133,22 +139,26 @@ class Parser {
     return { kind: 'binding', keyword, name, over, body, ...this.from(start) };
   }
 
-  private binary(level: number): XPath {
-    const { start } = this.peek();
-    if (level === PRECEDENCE.length) return this.typed();
-    const signs: string[] = [];
-    while (level === UNION && /^[-+]$/.test(this.peek().text)) signs.push(this.take().text);
-    const operands = [this.binary(level + 1)];
-    const operators: string[] = [];
-    while (PRECEDENCE[level]!.has(this.peek().text)) {
-      operators.push(this.take().text);
-      operands.push(this.binary(level + 1));
+  /** All that operators of this level and tighter ones join. */
+  private binary(loosest: number): XPath {
+    let tree = loosest <= UNION && SIGNS.has(this.peek().text) ? this.signed() : this.typed();
+    for (let level; (level = LEVELS.get(this.peek().text) ?? -1) >= loosest;) {
+      const operands = [tree];
+      const operators: string[] = [];
+      while (LEVELS.get(this.peek().text) === level) {
+        operators.push(this.take().text);
+        operands.push(this.binary(level + 1));
+      }
+      tree = { kind: 'operation', operators, operands, ...this.from(tree.start) };
     }
-    const tree: XPath =
-      operators.length > 0
-        ? { kind: 'operation', operators, operands, ...this.from(operands[0]!.start) }
-        : operands[0]!;
-    return signs.length > 0 ? { kind: 'operation', operators: signs, operands: [tree], ...this.from(start) } : tree;
+    return tree;
+  }
+
+  private signed(): XPath {
+    const { start } = this.peek();
+    const operators: string[] = [];
+    while (SIGNS.has(this.peek().text)) operators.push(this.take().text);
+    return { kind: 'operation', operators, operands: [this.binary(UNION)], ...this.from(start) };
   }
 
   private typed(): XPath {
@@ -168,9 +178,9 @@ class Parser {
 
   private path(): XPath {
     const { start, text } = this.peek();
-    const absolute = text === '/' || text === '//';
+    const absolute = SLASHES.has(text);
     const steps = absolute ? [] : [this.filtered()];
-    while (/^\/\/?$/.test(this.peek().text)) {
+    while (SLASHES.has(this.peek().text)) {
       const slash = this.take();
       if (slash.text === '//')
         steps.push({ kind: 'step', axis: 'descendant-or-self', test: 'node()', ...this.from(slash.start) });

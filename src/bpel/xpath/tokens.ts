@@ -1,5 +1,4 @@
 import { NCNAME } from '../../xml/names.js';
-import { matchAt } from '../../xml/source.js';
 
 /** Offsets in an expression's text. `end` is just after the last character. */
 export interface Range {
@@ -21,11 +20,11 @@ export class XPathSyntaxError extends Error {
   }
 }
 
-const PATTERNS: readonly (readonly [Token['kind'], RegExp])[] = [
-  ['name', new RegExp(`${NCNAME}(?::(?:${NCNAME}|\\*))?|\\*:${NCNAME}`, 'y')],
-  ['number', /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?/y],
-  ['string', /"[^"]*(?:""[^"]*)*"|'[^']*(?:''[^']*)*'/y],
-  ['symbol', /\/\/|::|\.\.|[!<>]=|<<|>>|[-+*/|=<>()[\],.@$?]/y],
+const PATTERNS: readonly { readonly kind: Token['kind']; readonly pattern: RegExp }[] = [
+  { kind: 'name', pattern: new RegExp(`${NCNAME}(?::(?:${NCNAME}|\\*))?|\\*:${NCNAME}`, 'y') },
+  { kind: 'number', pattern: /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?/y },
+  { kind: 'string', pattern: /"[^"]*(?:""[^"]*)*"|'[^']*(?:''[^']*)*'/y },
+  { kind: 'symbol', pattern: /\/\/|::|\.\.|[!<>]=|<<|>>|[-+*/|=<>()[\],.@$?]/y },
 ];
 
 /** The tokens of XPath 1.0 and 2.0, and a last one of kind `end`. Throws an `XPathSyntaxError`. */
@@ -38,9 +37,10 @@ export function tokenize(text: string): Token[] {
 }
 
 function tokenAt(text: string, start: number): Token {
-  for (const [kind, pattern] of PATTERNS) {
-    const found = matchAt(pattern, text, start)?.[0];
-    if (found) return { kind, text: found, start, end: start + found.length };
+  for (let i = 0; i < PATTERNS.length; i++) {
+    const { kind, pattern } = PATTERNS[i]!;
+    pattern.lastIndex = start;
+    if (pattern.test(text)) return { kind, text: text.slice(start, pattern.lastIndex), start, end: pattern.lastIndex };
   }
   const isQuote = `"'`.includes(text[start]!);
   throw new XPathSyntaxError(isQuote ? 'a string is not closed' : `"${text[start]}" is not expected`, start);
@@ -48,6 +48,8 @@ function tokenAt(text: string, start: number): Token {
 
 /** Skips white space and the nested comments of XPath 2.0. */
 function skipSpace(text: string, from: number): number {
+  const first = text[from] ?? '';
+  if (first > ' ' && first <= '~' && first !== '(') return from;
   let at = from;
   for (let depth = 0; at < text.length; at++) {
     if (text.startsWith('(:', at)) [depth, at] = [depth + 1, at + 1];

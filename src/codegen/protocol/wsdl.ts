@@ -2,7 +2,7 @@ import { distinct, groupBy } from '../../analysis/collections.js';
 import type { Dialect } from '../../bpel/ast.js';
 import { PARTNER_LINK_NS, PROPERTY_NS, WSDL_NS, WSDL_SOAP_NS, XSD_NS } from '../../bpel/namespaces.js';
 import { localOf, namespaceOf, type Namespaces, type QName } from '../../xml/qname.js';
-import { element, isElement, type XmlElement } from '../../xml/tree.js';
+import { element, isElement, type XmlElement, type XmlNode } from '../../xml/tree.js';
 import { present } from '../syntax.js';
 import { BODY, type Message, type Operation, type Peer, RELAYED_FAULT } from './messages.js';
 
@@ -111,8 +111,15 @@ function declareAlias(
 
 /** Each element must know the prefixes that its attributes use. The tree is new, and too large to copy. */
 function inScopeOf(namespaces: Namespaces, root: XmlElement): XmlElement {
-  for (const child of root.children) if (isElement(child)) inScopeOf(namespaces, child);
-  return Object.assign(root, { namespaces: root.namespaces ? { ...namespaces, ...root.namespaces } : namespaces });
+  const visit = (node: XmlNode): void => {
+    if (!isElement(node)) return;
+    node.children.forEach(visit);
+    (node as { namespaces: Namespaces }).namespaces = node.namespaces
+      ? { ...namespaces, ...node.namespaces }
+      : namespaces;
+  };
+  visit(root);
+  return root;
 }
 
 /** The WSDL of the operations that one site sends or receives. */

@@ -1,7 +1,7 @@
 import { entryOf } from '../../analysis/collections.js';
 import type { Activity, Process } from '../../bpel/ast.js';
 import type { Definitions, Document } from '../../bpel/definitions.js';
-import { type Mentions, mentionsOf, TABLES, traceWants, type Want } from '../../bpel/load/wanted.js';
+import { isDefined, type Mentions, mentionsOf, TABLES, traceWants, type Want } from '../../bpel/load/wanted.js';
 import { descendants } from '../../bpel/walk.js';
 import type { Span } from '../../diagnostics/span.js';
 import type { QName } from '../../xml/qname.js';
@@ -17,12 +17,20 @@ export interface Needs {
   readonly missing: readonly Want[];
 }
 
+interface Files {
+  readonly imported: ReadonlySet<Document>;
+  /** Those with the ports and bindings of its port types. */
+  readonly offers: readonly Document[];
+}
+
 /** Tells which of the user's files a partition needs. */
 export class UserFiles {
   private readonly byFile: ReadonlyMap<string, Document>;
   private readonly aliases = new Map<QName, { on: QName; span?: Span }[]>();
   private readonly namedByAliases = new Map<string | undefined, Want[]>();
   private readonly offers = new Map<QName, (Span | undefined)[]>();
+  private readonly numbers = new Map<object, number>();
+  private readonly known = new Map<string, Files>();
 
   constructor(private readonly definitions: Definitions) {
     this.byFile = new Map(definitions.documents.map((each) => [each.file, each]));
@@ -53,9 +61,36 @@ export class UserFiles {
 
   /** `protocolProperties` are the user's properties for which the protocol's WSDL has aliases. */
   needsOf(process: Process, protocolProperties: readonly QName[] = []): Needs {
+    const activities = descendants(process.scope);
+    const mentions = mentionsOf(process, activities);
+    const { found, missing } = traceWants(mentions, this.definitions);
+    const named = mentions.wants.filter((each) => isDefined(each, this.definitions));
+    const needsEverySchema = activities.some(looksIntoSchemas);
+    // Most partitions of a large process need the same few definitions.
+    const key =
+      [named, found].map((wants) => this.numbersOf(wants)).join(' ') + ` ${needsEverySchema} ${protocolProperties}`;
+    const { imported, offers } = entryOf(this.known, key, () =>
+      this.filesFor(named, found, needsEverySchema, protocolProperties),
+    );
+    const sheets = [...mentions.stylesheets.keys()].flatMap(
+      (location) => this.definitions.stylesheets.get(location) ?? [],
+    );
+    return { imported, beside: [...offers, ...sheets], stylesheets: mentions.stylesheets, missing };
+  }
+
+  private numbersOf(wants: readonly Want[]): number[] {
+    const { definitions, numbers } = this;
+    return wants.map(({ kind, name }) => entryOf(numbers, definitions[TABLES[kind]].get(name)!, () => numbers.size));
+  }
+
+  /** `named` are the definitions that a process names, and `found` all that those lead to. */
+  private filesFor(
+    named: readonly Want[],
+    found: readonly Want[],
+    needsEverySchema: boolean,
+    protocolProperties: readonly QName[],
+  ): Files {
     const { definitions } = this;
-    const mentions = mentionsOf(process);
-    const { found, missing } = traceWants(mentions, definitions);
     const holders = (spans: readonly (Span | undefined)[]) => spans.flatMap((span) => this.at(span?.file) ?? []);
     const defining = (wants: readonly Want[]) =>
       holders(wants.map(({ kind, name }) => definitions[TABLES[kind]].get(name)?.span));
@@ -63,8 +98,7 @@ export class UserFiles {
     const aliases = [...names].flatMap((name) => this.aliases.get(name) ?? []).filter(({ on }) => names.has(on));
 
     // What the process names it must import itself. The rest it imports only where no other import leads there.
-    const imported = new Set([...defining(mentions.wants), ...holders(aliases.map(({ span }) => span))]);
-    const needsEverySchema = descendants(process.scope).some(looksIntoSchemas);
+    const imported = new Set([...defining(named), ...holders(aliases.map(({ span }) => span))]);
     const schemas = needsEverySchema ? holders(definitions.schemas.map(({ span }) => span)) : [];
     const reached = this.closure(imported, true);
     const reach = (documents: readonly Document[]): void => {
@@ -85,11 +119,7 @@ export class UserFiles {
     for (const { file, element } of [...reached].flatMap(({ references }) => references))
       if (!locationOf(element) && this.at(file)) imported.add(this.at(file)!);
 
-    const beside = [
-      ...holders([...names].flatMap((name) => this.offers.get(name) ?? [])),
-      ...[...mentions.stylesheets.keys()].flatMap((location) => definitions.stylesheets.get(location) ?? []),
-    ];
-    return { imported, beside, stylesheets: mentions.stylesheets, missing };
+    return { imported, offers: holders([...names].flatMap((name) => this.offers.get(name) ?? [])) };
   }
 }
 

@@ -110,9 +110,8 @@ export class SiteBuilder {
       location: locationFor('.', path),
     });
     // An import with no file stays as written where it may matter, so that the file can be supplied at the site.
-    const lacking = new Set(missing.map(({ name }) => namespaceOf(name)));
-    const mayMatter = ({ importType, namespace }: Import) =>
-      lacking.has(namespace ?? '') || (importType !== WSDL_NS && importType !== XSD_NS);
+    const mayMatter = ({ importType, namespace = '' }: Import) =>
+      missing.some(({ name }) => namespaceOf(name) === namespace) || (importType !== WSDL_NS && importType !== XSD_NS);
     return [
       ...this.inOrder(imported).map((each) => importOf(each.kind, each.targetNamespace, this.pathOf(each))),
       ...process.imports.filter((each) => !importedFiles?.has(each) && mayMatter(each)),

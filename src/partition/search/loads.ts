@@ -36,7 +36,10 @@ export class Loads {
     this.touching = work.map(() => []);
     this.rivals = work.map(() => []);
     for (const each of transfers) {
-      for (const node of new Set([each.from, each.to, ...each.savedIf.flat(2)])) this.touching[node]!.push(each);
+      const touch = (node: number): unknown => this.touching[node]!.at(-1) === each || this.touching[node]!.push(each);
+      touch(each.from);
+      touch(each.to);
+      each.savedIf.forEach((meetings) => meetings.forEach((meeting) => meeting.forEach(touch)));
       this.count(each, 1);
     }
     for (const [a, b] of apart) {
@@ -77,11 +80,12 @@ export class Loads {
   private weigh(node: number, sign: number): void {
     const site = this.siteOf[node]!;
     const transfers = this.touching[node]!;
-    this.effort += 1 + transfers.length + this.rivals[node]!.length;
-    for (const each of transfers) this.count(each, sign);
+    const rivals = this.rivals[node]!;
+    this.effort += 1 + transfers.length + rivals.length;
+    for (let i = 0; i < transfers.length; i++) this.count(transfers[i]!, sign);
     if (site === UNPLACED) return;
     this.add(site, sign * this.problem.work[node]!, 0);
-    for (const rival of this.rivals[node]!) if (this.siteOf[rival] === site) this.clashes += sign;
+    for (let i = 0; i < rivals.length; i++) if (this.siteOf[rivals[i]!] === site) this.clashes += sign;
   }
 
   private count({ from, to, work, bytes, savedIf }: Transfer, sign: number): void {

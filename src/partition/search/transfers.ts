@@ -26,7 +26,7 @@ export const transfer = (
 ): Transfer => ({ from, to, savedIf, work: scaled(times, work), bytes: scaled(times, bytes) });
 
 export const mayCost = ({ savedIf }: Transfer): boolean =>
-  !savedIf.some((meetings) => meetings.every(([node, one, other]) => node === one || node === other));
+  !savedIf.some((meetings) => meetings.every(({ 0: node, 1: one, 2: other }) => node === one || node === other));
 
 /** Estimates are rough, so a statement leaves its natural site only for a clear gain. */
 export const inertia = (node: number, site: number, times: number, { hasCall }: Statement): Transfer =>
