@@ -2,16 +2,15 @@ import type { Cfg, Point } from './cfg.js';
 
 /** Visits the points in one direction until `update` reports no more change. A change wakes the next points that way. */
 export function solve(cfg: Cfg, direction: 'forwards' | 'backwards', update: (point: Point) => boolean): void {
-  const { points } = cfg;
   const isForwards = direction === 'forwards';
-  const isSettled = new Uint8Array(points.length);
-  for (let left = points.length; left > 0;)
-    for (let i = 0; i < points.length; i++) {
-      const id = isForwards ? i : points.length - 1 - i;
-      if (isSettled[id]) continue;
-      isSettled[id] = 1;
+  const order = isForwards ? postorder(cfg).reverse() : postorder(cfg);
+  const isSettled = new Uint8Array(order.length);
+  for (let left = order.length; left > 0;)
+    for (let i = 0; i < order.length; i++) {
+      const point = order[i]!;
+      if (isSettled[point.id]) continue;
+      isSettled[point.id] = 1;
       left--;
-      const point = points[id]!;
       if (!update(point)) continue;
       for (const { from, to } of isForwards ? cfg.edgesFrom(point) : cfg.edgesInto(point)) {
         const next = (isForwards ? to : from).id;
@@ -19,4 +18,25 @@ export function solve(cfg: Cfg, direction: 'forwards' | 'backwards', update: (po
         isSettled[next] = 0;
       }
     }
+}
+
+/** Each point after all that it leads to, except round a loop. In the order of the source, each scope would cost a pass. */
+function postorder(cfg: Cfg): Point[] {
+  const order: Point[] = [];
+  /** By point: how many of its edges have been followed, plus one. */
+  const followed = new Uint32Array(cfg.points.length);
+  const path: Point[] = [];
+  const reach = (point: Point): void => {
+    if (followed[point.id]) return;
+    followed[point.id] = 1;
+    path.push(point);
+  };
+  for (const start of cfg.points)
+    for (reach(start); path.length > 0;) {
+      const point = path[path.length - 1]!;
+      const edge = cfg.edgesFrom(point).at(-followed[point.id]!++);
+      if (edge) reach(edge.to);
+      else order.push(path.pop()!);
+    }
+  return order;
 }

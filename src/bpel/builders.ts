@@ -53,7 +53,8 @@ export const repeat = (condition: Expression, ...steps: readonly Step[]): Activi
   activity: sequence(steps),
 });
 
-export const noted = <A extends Step>(comment: string, step: A): A => (step ? { ...step, comment } : step);
+export const noted = <A extends Step>(comment: string, step: A): A =>
+  step ? Object.assign({}, step, { comment }) : step;
 
 export const simpleVariable = (name: string, type: 'string' | 'int' = 'string'): Variable => ({
   name,

@@ -44,8 +44,7 @@ export const buildCommand = (): Command =>
 async function run(file: string, flags: Flags, self: Command): Promise<void> {
   const { out, target, dialect, baseUrl, check, dump } = flags;
   if (out === undefined && (check || !dump)) self.error("error: required option '-o, --out <dir>' not specified");
-  // By default the heap may grow to four times what is live, which takes a large build past 1 GB and saves no time.
-  (await import('node:v8')).setFlagsFromString('--heap-growing-percent=40');
+  (await import('./shared/engine.js')).tuneForCompiling();
   const options = { ...inputOptionsOf(flags), target, dialect, baseUrl, check, dump };
   const { value, diagnostics } = await (out === undefined
     ? (await import('../api/compile.js')).compile(file, options)
@@ -72,6 +71,8 @@ function summary({ process, partitions, sites, pins, source, traffic }: Manifest
   const sizes = new Map<string, number>();
   for (const { site } of partitions) sizes.set(site, (sizes.get(site) ?? 0) + 1);
   const width = sites.slice(0, MAX_ROWS).reduce((most, { name }) => Math.max(most, name.length), 0);
+  const counted = (name: string): string => count(sizes.get(name)!, 'partition');
+  const countWidth = sites.slice(0, MAX_ROWS).reduce((most, { name }) => Math.max(most, counted(name).length), 12);
   const rows = (lines: readonly string[]) =>
     [
       ...lines.slice(0, MAX_ROWS),
@@ -79,11 +80,7 @@ function summary({ process, partitions, sites, pins, source, traffic }: Manifest
     ].map((line) => `  ${line}`);
   return [
     `Built ${process} into ${out}: ${count(partitions.length, 'partition')} at ${count(sites.length, 'site')}.`,
-    ...rows(
-      sites.map(
-        ({ name, address }) => `${name.padEnd(width)}  ${count(sizes.get(name)!, 'partition').padEnd(12)}  ${address}`,
-      ),
-    ),
+    ...rows(sites.map(({ name, address }) => `${name.padEnd(width)}  ${counted(name).padEnd(countWidth)}  ${address}`)),
     pins.length === 0 ? 'Nothing is pinned.' : `${count(pins.length, 'pin')}:`,
     ...rows(pins.map(({ activity, line, reason }) => `${source.file}${line ? `:${line}` : ''} ${activity}: ${reason}`)),
     ...(traffic && partitions.length > 1 ? outlook(traffic) : []),

@@ -65,7 +65,7 @@ export class Envelope {
   /** Starts the message afresh. Call it after every `put`, and run it before them. */
   blank(): Copy {
     const fields = [...this.written].map((field) => element('', field));
-    const content = [{ ...element(this.xpath.namespace, this.message.name, {}, fields), prefix: TOPOLOGY_PREFIX }];
+    const content = [{ prefix: TOPOLOGY_PREFIX, ...element(this.xpath.namespace, this.message.name, {}, fields) }];
     return copy({ kind: 'literal', content }, { kind: 'variable', variable: this.name, part: BODY });
   }
 }

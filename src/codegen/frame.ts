@@ -126,7 +126,7 @@ export class Frame<Own extends Owner = Partition> {
     set?: CorrelationSet,
     initiate: 'yes' | 'no' = 'no',
   ): Messaging & { variable: string } {
-    return { ...this.messaging(operation, 'myRole', set ? [{ set: set.name, initiate }] : []), variable: name };
+    return { variable: name, ...this.messaging(operation, 'myRole', set ? [{ set: set.name, initiate }] : []) };
   }
 }
 

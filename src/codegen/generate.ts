@@ -69,7 +69,9 @@ export function generate(analysis: Analysis, plan: Plan, options: GenerateOption
   function finish<F extends AnyFrame>(frame: F, write: (frame: F) => Process, host?: Partition): GeneratedPartition {
     const process = write(frame);
     return {
-      ...{ name: frame.peer.name, site: frame.peer.site, host: host && topology.peerOf(host).name },
+      name: frame.peer.name,
+      site: frame.peer.site,
+      host: host && topology.peerOf(host).name,
       process: target === 'ode' ? adaptToOde(process, frame.xpath) : process,
       activities: (statements.get(frame.owner) ?? []).map(({ activity: { kind, name, span } }) => ({
         kind,

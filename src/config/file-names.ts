@@ -4,7 +4,8 @@ const DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)/i;
 
 /** The nearest name that is a plain file or folder name on every system, and needs no quoting in a shell. */
 export function safeName(name: string): string {
-  const plain = [...name.replace(/[^\p{L}\p{N}\p{M}_.-]/gu, '_').replace(DEVICE, '$1_')].slice(0, MAX_LENGTH).join('');
+  const whole = name.replace(/[^\p{L}\p{N}\p{M}_.-]/gu, '_').replace(DEVICE, '$1_');
+  const plain = whole.length > MAX_LENGTH ? [...whole].slice(0, MAX_LENGTH).join('') : whole;
   return plain.replace(/^[.-]|\.$/g, '_') || '_';
 }
 

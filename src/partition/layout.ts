@@ -92,7 +92,9 @@ export function layOut(analysis: Analysis, pins: Pins, placement: Placement, sit
     const isInHost = (each: Statement | undefined): boolean => each !== undefined && partitionOf(each) === host;
     const repeats = isInHost(first.loop);
     const excursion = {
-      ...{ host, members: [], repeats },
+      host,
+      members: [],
+      repeats,
       closed: repeats || !pins.allowsHolders || isInHost(first.handler?.parent),
       shielded: isInHost(terminatorsOf(first)[0]) || isInHost(compensationAround(first)?.parent),
     };

@@ -80,7 +80,7 @@ export class Recorder {
     const access = target && this.access(target);
     // A part that the message does not have is taken as some place inside it.
     const isExact = target?.part === undefined || access?.part !== undefined;
-    if (access) this.effects.writes.push({ ...access, whole: whole && isExact, ...(conditional && { conditional }) });
+    if (access) this.effects.writes.push({ whole: whole && isExact, ...access, ...(conditional && { conditional }) });
   }
 
   partnerLink(use: 'partnerLinksRead' | 'partnerLinksWritten', name: string | undefined): void {

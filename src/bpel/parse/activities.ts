@@ -84,7 +84,7 @@ function readActivity(reader: Reader): Activity {
   if (!reader.isStandard(element) || (element.local === 'invoke' && lacksPartner(reader)))
     return readExtension(reader, false);
   if (element.local === 'extensionActivity') return readWrappedExtension(reader);
-  return reader.node({ ...readStandardParts(reader), ...OWN_PARTS[element.local]!(reader) });
+  return reader.node(Object.assign(readStandardParts(reader), OWN_PARTS[element.local]!(reader)));
 }
 
 const readBranch = (reader: Reader): Branch => {

@@ -84,13 +84,13 @@ function checkInvoke(invoke: Invoke, references: References): void {
   const { inputVariable, outputVariable, toParts, fromParts, span } = invoke;
   const operation = operationOf(invoke, 'partnerRole', references);
   const { input, output } = operation ?? {};
-  const common = { span, wrongType: 'invoke-variable-type' } as const;
+  const wrongType = 'invoke-variable-type';
   checkPayload(
-    { ...common, message: input, variable: inputVariable, toParts, both: 'input-and-parts', isSent: true },
+    { span, wrongType, message: input, variable: inputVariable, toParts, both: 'input-and-parts', isSent: true },
     references,
   );
   checkPayload(
-    { ...common, message: output, variable: outputVariable, fromParts, both: 'output-and-parts' },
+    { span, wrongType, message: output, variable: outputVariable, fromParts, both: 'output-and-parts' },
     references,
   );
   checkCorrelations(invoke, references, input, output);

@@ -73,7 +73,7 @@ export const targetOf = once((expression): Target | undefined => {
   const reference = start && referenceOf(start, expression);
   if (!start || !reference) return undefined;
   whole &&= start.kind === 'variable' || (!reference.property && operandsOf(start).length <= (reference.part ? 2 : 1));
-  return { ...reference, whole, facts: factsOf(tree, expression, start) };
+  return { whole, facts: factsOf(tree, expression, start), ...reference };
 });
 
 const literalOf = (node: XPath | undefined): string | undefined => (node?.kind === 'string' ? node.value : undefined);

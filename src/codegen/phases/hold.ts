@@ -24,7 +24,7 @@ export function hold(
   const on = (operation: Operation, act: (envelope: Envelope) => Activity): OnMessage => {
     const envelope = frame.envelope(operation.name, operation.input);
     variables.push(envelope.variable);
-    return { ...frame.serve(operation, envelope, set), activity: act(envelope) };
+    return Object.assign(frame.serve(operation, envelope, set), { activity: act(envelope) });
   };
   const compensate = (scope: Statement): OnMessage =>
     on(topology.compensation('Compensation', scope), (order) =>

@@ -90,7 +90,9 @@ export class Demands {
     if (!excursion || writes.length === 0) return undefined;
     const { host } = excursion;
     const from = (provider: Partition, onlyIfIn?: Source['onlyIfIn']): Source => ({
-      ...{ provider, definitions, onlyIfIn },
+      provider,
+      definitions,
+      onlyIfIn,
       servedWhile: hosts(provider, partition) ? 'hosting' : 'holding',
     });
 
