@@ -6,6 +6,8 @@ import { portableNodes } from '../../src/partition/search/problem.js';
 import { call, split, tell } from '../compiler/kit.js';
 import { tag, wordsOf } from '../machine/processes.js';
 import { begin, filesOf, PROCESS, reply } from '../runtime/project.js';
+import { settingsOf } from '../bench/throughput/rig.js';
+import { chain as benchChain, PARTNERS, processOf, wsdlOf } from '../bench/throughput/workloads.js';
 import { cli, tempFolder } from '../support/cli.js';
 import { bruteForce, costOf, generatedProblem, greedy } from './problems.js';
 
@@ -82,6 +84,17 @@ describe('the forecast', () => {
     expect((await trafficOf([call('a1', 'input', 'x'), reply('open')], {})).pays).toBe(false);
   });
 
+  test('says that a chain of five partners does not pay with small messages on fast links', async () => {
+    const workload = benchChain(1000);
+    const addresses = Object.fromEntries(['client', ...PARTNERS].map((link) => [link, `http://127.0.0.1/${link}`]));
+    const host = memoryHost({ '/bench.bpel': processOf(workload), '/bench.wsdl': wsdlOf(addresses) });
+    const { value } = await compile('/bench.bpel', { host, settings: settingsOf(workload, Infinity) });
+    const { split, unsplit, pays } = value.manifest.traffic;
+    expect(pays).toBe(false);
+    // The benchmark finds that the busiest site works about as long as the unsplit process's.
+    expect(Math.abs(split.requestsPerSecond / unsplit.requestsPerSecond - 1)).toBeLessThan(0.15);
+  });
+
   test('multiplies by the turns of a loop', async () => {
     const body = [named('again', loop(`${value('input')} = 'y'`, tell('a1', 'input'))), reply('open', 'input')];
     expect((await trafficOf(body, { loops: { again: 40 } })).unsplit.messages).toBe(40);
@@ -123,5 +136,7 @@ test('the summary keeps its columns apart at a site with a hundred partitions', 
   const pair = ['partner', 'other'].map((partnerLink) => tag('invoke', { partnerLink, operation: 'mark' })).join('');
   const files = Object.entries(filesOf([begin('start'), pair.repeat(100)], { links }));
   const folder = tempFolder(Object.fromEntries(files.map(([path, text]) => [path.slice(1), text])));
-  expect(cli('build', folder + PROCESS, '-o', `${folder}/out`).stdout).toContain('100 partitions  http');
+  const { stdout } = cli('build', folder + PROCESS, '-o', `${folder}/out`);
+  expect(stdout).toContain('100 partitions  http');
+  expect(stdout).toContain('1 partition     http');
 });

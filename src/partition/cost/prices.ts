@@ -2,8 +2,10 @@
 export const WORK = {
   /** To send or to receive one message of a partner or the client. */
   message: 10,
-  /** The same between partitions, with the generated activities around it. */
-  protocolMessage: 15,
+  /** The same between partitions, with its share of the generated activities and of a new instance. */
+  protocolMessage: 30,
+  /** A one-way message between partitions costs as much as a request and its answer. */
+  acknowledgement: 30,
   /** To print or to parse one byte. */
   byte: 0.001,
 } as const;
@@ -39,7 +41,7 @@ export const priceOf = (
   payload: number,
   isOneWay = false,
 ): Price => ({
-  work: messages * WORK[kind] + payload * WORK.byte,
+  work: messages * WORK[kind] + (isOneWay ? WORK.acknowledgement : 0) + payload * WORK.byte,
   bytes: messages * BYTES[kind] + (isOneWay ? BYTES.acknowledgement : 0) + payload,
 });
 
