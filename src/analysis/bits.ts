@@ -16,11 +16,15 @@ export const bitsOf = (members: readonly { readonly id: number }[]): Bits =>
 
 export const has = (bits: Bits, index: number): boolean => ((bits >> BigInt(index)) & 1n) === 1n;
 
-/** The members among `count` numbers from `first`, in rising order. */
-export function membersIn(bits: Bits, first: number, count: number): number[] {
-  const digits = BigInt.asUintN(count, bits >> BigInt(first)).toString(2);
-  const members: number[] = [];
-  for (let at = digits.indexOf('1'); at >= 0; at = digits.indexOf('1', at + 1))
-    members.push(first + digits.length - 1 - at);
-  return members.reverse();
+/** The members among `count` numbers from `first`, numbered from 0. */
+export const slice = (bits: Bits, first: number, count: number): Bits => BigInt.asUintN(count, bits >> BigInt(first));
+
+const ONE = '1'.charCodeAt(0);
+
+/** The items whose positions are members. */
+export function chosenBy<T>(bits: Bits, items: readonly T[]): T[] {
+  const digits = bits.toString(2);
+  const chosen: T[] = [];
+  for (let i = 0; i < digits.length; i++) if (digits.charCodeAt(digits.length - 1 - i) === ONE) chosen.push(items[i]!);
+  return chosen;
 }

@@ -1,6 +1,5 @@
 import type { Dialect } from '../bpel/ast.js';
-import { required } from '../diagnostics/invariant.js';
-import { type Bits, bitsOf, membersIn, run, union, without } from './bits.js';
+import { type Bits, bitsOf, chosenBy, run, slice, union, without } from './bits.js';
 import type { Cfg, Edge, Point } from './cfg.js';
 import { groupBy } from './collections.js';
 import { summariseNeighbours, summariseSubtrees } from './concurrency.js';
@@ -21,6 +20,8 @@ export interface Definition {
 export interface Reaching {
   of(slot: Slot): readonly Definition[];
   before(point: Point, slot: Slot): Definition[];
+  /** Whether one of those stands for no value. It lists none, and there may be thousands. */
+  mayBeUnsetBefore(point: Point, slot: Slot): boolean;
   after(point: Point, slot: Slot): Definition[];
 }
 
@@ -125,11 +126,13 @@ export function reachDefinitions(cfg: Cfg, statements: readonly Statement[], dia
     return changed;
   });
 
-  const query =
-    (table: readonly Bits[]) =>
-    (point: Point, slot: Slot): Definition[] =>
-      membersIn(union(at(table, point), neighbours(point)), firstOf(slot), of(slot).length).map((id) =>
-        required(definitions[id], 'definition'),
-      );
-  return { of, before: query(before), after: query(after) };
+  const ofSlot = (table: readonly Bits[], point: Point, slot: Slot): Bits =>
+    slice(union(at(table, point), neighbours(point)), firstOf(slot), of(slot).length);
+  return {
+    of,
+    before: (point, slot) => chosenBy(ofSlot(before, point, slot), of(slot)),
+    after: (point, slot) => chosenBy(ofSlot(after, point, slot), of(slot)),
+    mayBeUnsetBefore: (point, slot) =>
+      (ofSlot(before, point, slot) & slice(unsets, firstOf(slot), of(slot).length)) !== 0n,
+  };
 }

@@ -1,5 +1,4 @@
 import { hasLinkEnds, inPlaceOf } from '../analysis/normalise.js';
-import { mayBeUnset } from '../analysis/reaching.js';
 import { compensationAround, is, type Statement, terminatorsOf } from '../analysis/statements.js';
 import type { Activity, Compensate, DataType, Invoke, Sequence } from '../bpel/ast.js';
 import { mapChildren, scopeAround } from '../bpel/walk.js';
@@ -91,7 +90,7 @@ function probeInput(frame: Frame, call: Statement): Step {
   const unsure = footprintOf(call).reads.filter(
     (slot) =>
       races.some((race) => race.slot === slot && race.users.includes(call)) &&
-      mayBeUnset(reaching.before(cfg.extentOf(call).entry, slot)),
+      reaching.mayBeUnsetBefore(cfg.extentOf(call).entry, slot),
   );
   return assign(unsure.map((slot) => copy(frame.spec(slot), frame.spec(slot))));
 }
@@ -171,7 +170,7 @@ function writeWork(frame: Frame, statement: Statement): Activity {
 /** Before the request has its id, nothing can have been handed off. */
 function releaseBeforeExit(frame: Frame, exit: Statement): Activity[] {
   const { cfg, reaching, opening } = frame.analysis;
-  return reaching.before(cfg.extentOf(exit).entry, opening.slot).some(({ unset }) => unset) ? [] : releaseAll(frame);
+  return reaching.mayBeUnsetBefore(cfg.extentOf(exit).entry, opening.slot) ? [] : releaseAll(frame);
 }
 
 /** A statement of this partition, as the user wrote it but for what the protocol must add. */

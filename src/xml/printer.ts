@@ -72,8 +72,20 @@ export class XmlPrinter {
   }
 
   node(node: XmlNode): void {
-    if (typeof node !== 'string') return node.kind === 'comment' ? this.add(printComment(node.text)) : this.tree(node);
-    if (node !== '') this.add(escapeText(node));
+    if (typeof node === 'string') {
+      if (node !== '') this.add(escapeText(node));
+    } else if (node.kind === 'comment') this.add(printComment(node.text));
+    else {
+      this.start(node);
+      this.close();
+    }
+  }
+
+  /** Prints the element, with what `write` prints after its own children. */
+  around(element: XmlElement, write: () => void): void {
+    this.start(element);
+    write();
+    this.close();
   }
 
   /** Adds children that another printer has printed, with their indentation. */
@@ -87,12 +99,11 @@ export class XmlPrinter {
     this.insert(depth === 0 ? piece : newline + piece);
   }
 
-  private tree(element: XmlElement): void {
+  private start(element: XmlElement): void {
     const { children } = element;
     const holdsText = this.current.newline !== '' && children.some(isText);
     if (!this.openedPlainly(element, holdsText)) this.openDeclaring(element, holdsText);
     for (let i = 0; i < children.length; i++) this.node(children[i]!);
-    this.close();
   }
 
   /** Nearly every element finds all that it needs in scope. False for one that may have to declare something. */

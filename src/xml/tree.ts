@@ -50,17 +50,21 @@ export function textOf(node: XmlNode): string {
   return node.kind === 'element' ? node.children.map(textOf).join('') : '';
 }
 
-/** Builds an element with unqualified attributes, leaving out the undefined ones. */
-export function element(
-  namespace: string,
-  local: string,
-  attributes: Readonly<Record<string, string | undefined>> = {},
-  children: readonly XmlNode[] = [],
-): XmlElement {
+type Written = Readonly<Record<string, string | undefined>>;
+
+/** Unqualified attributes, without the undefined ones. */
+export function attributesOf(written: Written): XmlAttribute[] {
   const given: XmlAttribute[] = [];
-  for (const name in attributes) {
-    const value = attributes[name];
+  for (const name in written) {
+    const value = written[name];
     if (value !== undefined) given.push({ namespace: '', local: name, value });
   }
-  return { kind: 'element', namespace, local, attributes: given, children };
+  return given;
 }
+
+export const element = (
+  namespace: string,
+  local: string,
+  attributes: Written = {},
+  children: readonly XmlNode[] = [],
+): XmlElement => ({ kind: 'element', namespace, local, attributes: attributesOf(attributes), children });

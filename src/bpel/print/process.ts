@@ -13,14 +13,12 @@ export function printProcess(process: Process): string {
   const root = rootElement(process, prefixes);
   // The content comes first, because the root declares the prefixes that it turns out to need.
   const content = printContent(process, new Writer(process, prefixes));
-  return printDocument(
-    (printer) => {
-      printer.openDeclaring({ ...root, namespaces: Object.fromEntries(prefixes.namespaces) }, false);
-      printer.insert(content);
-      printer.close();
-    },
-    { indent: true, declaration: true, heading: scope.comment },
-  );
+  const namespaces = Object.fromEntries(prefixes.namespaces);
+  return printDocument((printer) => printer.around({ namespaces, ...root }, () => printer.insert(content)), {
+    indent: true,
+    declaration: true,
+    heading: scope.comment,
+  });
 }
 
 const yesOrNo = (flag: boolean | undefined): string | undefined =>

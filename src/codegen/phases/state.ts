@@ -1,4 +1,3 @@
-import { mayBeUnset } from '../../analysis/reaching.js';
 import type { Slot } from '../../analysis/slots.js';
 import { chain, is, type Statement } from '../../analysis/statements.js';
 import type { Activity, Copy, Variable } from '../../bpel/ast.js';
@@ -117,5 +116,5 @@ export function openLate(frame: Frame, place: Statement | undefined, mayBeEarly:
 /** Whether a fault can reach the scope's handlers before the request has its id. */
 export function mayFaultEarly({ analysis: { cfg, reaching, opening } }: Frame, scope: Statement): boolean {
   const [body] = scope.children;
-  return body !== undefined && mayBeUnset(reaching.before(cfg.extentOf(body).faults, opening.slot));
+  return body !== undefined && reaching.mayBeUnsetBefore(cfg.extentOf(body).faults, opening.slot);
 }

@@ -1,8 +1,11 @@
 import { distinct, groupBy } from '../../analysis/collections.js';
 import type { Dialect } from '../../bpel/ast.js';
 import { PARTNER_LINK_NS, PROPERTY_NS, WSDL_NS, WSDL_SOAP_NS, XSD_NS } from '../../bpel/namespaces.js';
-import { localOf, namespaceOf, type Namespaces, type QName } from '../../xml/qname.js';
-import { element, isElement, type XmlElement, type XmlNode } from '../../xml/tree.js';
+import { printDocument } from '../../xml/print.js';
+import type { XmlPrinter } from '../../xml/printer.js';
+import { localOf, namespaceOf, type QName, qname } from '../../xml/qname.js';
+import { attributesOf, type XmlElement } from '../../xml/tree.js';
+import type { ProtocolWsdl } from '../generated.js';
 import { present } from '../syntax.js';
 import { BODY, type Message, type Operation, type Peer, RELAYED_FAULT } from './messages.js';
 
@@ -18,12 +21,16 @@ export const queryFor = (dialect: Dialect, { name }: Message, field: string): st
 
 const maker =
   (namespace: string, prefix: string) =>
-  (local: string, written?: Readonly<Record<string, string>>, children: XmlElement['children'] = []): XmlElement => ({
+  (
+    local: string,
+    written: Readonly<Record<string, string>> = {},
+    children: XmlElement['children'] = [],
+  ): XmlElement => ({
     kind: 'element',
     namespace,
     local,
     prefix,
-    attributes: element(namespace, local, written).attributes,
+    attributes: attributesOf(written),
     children,
     namespaces: undefined,
   });
@@ -57,27 +64,28 @@ const declareOperation = ({ name, input, output, fault }: Operation): XmlElement
     ]),
   );
 
+const LITERAL_BODY = [soap('body', { use: 'literal' })];
+const [LITERAL_INPUT, LITERAL_OUTPUT] = [wsdl('input', {}, LITERAL_BODY), wsdl('output', {}, LITERAL_BODY)];
+
 const bindOperation = ({ name, output, fault }: Operation): XmlElement =>
   wsdl(
     'operation',
     { name },
     present([
       soap('operation', { soapAction: name }),
-      wsdl('input', {}, [soap('body', { use: 'literal' })]),
-      output && wsdl('output', {}, [soap('body', { use: 'literal' })]),
+      LITERAL_INPUT,
+      output && LITERAL_OUTPUT,
       fault && wsdl('fault', { name: RELAYED_FAULT }, [soap('fault', { name: RELAYED_FAULT, use: 'literal' })]),
     ]),
   );
 
-const bind = (peer: Peer, operations: readonly Operation[]): XmlElement =>
-  wsdl('binding', { name: `${peer.label}Binding`, type: own(portTypeName(peer)) }, [
-    soap('binding', { style: 'document', transport: 'http://schemas.xmlsoap.org/soap/http' }),
-    ...operations.map(bindOperation),
-  ]);
+const serviceName = ({ label }: Peer): string => `${label}Service`;
+const bindingName = ({ label }: Peer): string => `${label}Binding`;
+const SOAP_BINDING = soap('binding', { style: 'document', transport: 'http://schemas.xmlsoap.org/soap/http' });
 
-const publish = ({ label }: Peer, location: string): XmlElement =>
-  wsdl('service', { name: `${label}Service` }, [
-    wsdl('port', { name: label, binding: own(`${label}Binding`) }, [soap('address', { location })]),
+const publish = (peer: Peer, location: string): XmlElement =>
+  wsdl('service', { name: serviceName(peer) }, [
+    wsdl('port', { name: peer.label, binding: own(bindingName(peer)) }, [soap('address', { location })]),
   ]);
 
 function declareLinkType(dialect: Dialect, peer: Peer): XmlElement {
@@ -101,25 +109,12 @@ function declareAlias(
   const isOwn = namespaceOf(property) === namespace;
   const query = queryFor(dialect, message, field);
   const propertyName = `${isOwn ? TOPOLOGY_PREFIX : 'user'}:${localOf(property)}`;
-  const where = { propertyName, messageType: own(message.name), part: BODY };
+  const messageType = own(message.name);
   const alias =
     dialect === '1.1'
-      ? vprop('propertyAlias', { ...where, query })
-      : vprop('propertyAlias', where, [vprop('query', {}, [query])]);
+      ? vprop('propertyAlias', { propertyName, messageType, part: BODY, query })
+      : vprop('propertyAlias', { propertyName, messageType, part: BODY }, [vprop('query', {}, [query])]);
   return isOwn ? alias : { ...alias, namespaces: { user: namespaceOf(property) } };
-}
-
-/** Each element must know the prefixes that its attributes use. The tree is new, and too large to copy. */
-function inScopeOf(namespaces: Namespaces, root: XmlElement): XmlElement {
-  const visit = (node: XmlNode): void => {
-    if (!isElement(node)) return;
-    node.children.forEach(visit);
-    (node as { namespaces: Namespaces }).namespaces = node.namespaces
-      ? { ...namespaces, ...node.namespaces }
-      : namespaces;
-  };
-  visit(root);
-  return root;
 }
 
 /** The WSDL of the operations that one site sends or receives. */
@@ -128,21 +123,48 @@ export function writeWsdl(
   namespace: string,
   operations: readonly Operation[],
   addressOf: (peer: Peer) => string,
-): XmlElement {
+): ProtocolWsdl {
   const messages = distinct(operations.flatMap(({ input, output, fault }) => present([input, output, fault])));
-  const peers = [...groupBy(operations, ({ receiver }) => receiver)];
-  const definitions = wsdl('definitions', { targetNamespace: namespace }, [
-    ...peers.map(([peer]) => declareLinkType(dialect, peer)),
-    maker(PROPERTY_NS[dialect], 'vprop')('property', { name: 'key', type: 'xsd:string' }),
-    ...messages.flatMap((message) =>
-      [...message.properties].map(([property, field]) => declareAlias(dialect, namespace, message, property, field)),
-    ),
-    wsdl('types', {}, [xsd('schema', { targetNamespace: namespace }, messages.map(declareElement))]),
-    ...messages.map(({ name }) => wsdl('message', { name }, [wsdl('part', { name: BODY, element: own(name) })])),
-    ...peers.map(([peer, offered]) => wsdl('portType', { name: portTypeName(peer) }, offered.map(declareOperation))),
-    ...peers.map(([peer, offered]) => bind(peer, offered)),
-    ...peers.map(([peer]) => publish(peer, addressOf(peer))),
-  ]);
+  const offers = groupBy(operations, ({ receiver }) => receiver);
+  const peers = [...offers.keys()];
   const namespaces = { soap: WSDL_SOAP_NS, xsd: XSD_NS, plink: PARTNER_LINK_NS[dialect], vprop: PROPERTY_NS[dialect] };
-  return inScopeOf({ ...namespaces, [TOPOLOGY_PREFIX]: namespace }, definitions);
+  const definitions = {
+    ...wsdl('definitions', { targetNamespace: namespace }),
+    namespaces: { ...namespaces, [TOPOLOGY_PREFIX]: namespace },
+  };
+
+  // Each declaration is printed as it is made, since a site may have tens of thousands.
+  const write = (printer: XmlPrinter): void =>
+    printer.around(definitions, () => {
+      const printAll = <T>(items: readonly T[], declare: (item: T) => XmlElement): void =>
+        items.forEach((each) => printer.node(declare(each)));
+      printAll(peers, (peer) => declareLinkType(dialect, peer));
+      printer.node(maker(PROPERTY_NS[dialect], 'vprop')('property', { name: 'key', type: 'xsd:string' }));
+      for (const message of messages)
+        message.properties.forEach((field, property) =>
+          printer.node(declareAlias(dialect, namespace, message, property, field)),
+        );
+      printer.around(wsdl('types'), () =>
+        printer.around(xsd('schema', { targetNamespace: namespace }), () => printAll(messages, declareElement)),
+      );
+      printAll(messages, ({ name }) => wsdl('message', { name }, [wsdl('part', { name: BODY, element: own(name) })]));
+      offers.forEach((offered, peer) =>
+        printer.around(wsdl('portType', { name: portTypeName(peer) }), () => printAll(offered, declareOperation)),
+      );
+      offers.forEach((offered, peer) =>
+        printer.around(
+          wsdl('binding', { name: bindingName(peer), type: own(portTypeName(peer)) }, [SOAP_BINDING]),
+          () => printAll(offered, bindOperation),
+        ),
+      );
+      printAll(peers, (peer) => publish(peer, addressOf(peer)));
+    });
+
+  const portOf = (peer: Peer) => ({ service: qname(namespace, serviceName(peer)), name: peer.label });
+  return {
+    namespace,
+    properties: distinct(messages.flatMap(({ properties }) => [...properties.keys()])),
+    ports: () => new Map(peers.map((peer) => [qname(namespace, linkTypeName(peer)), portOf(peer)])),
+    print: () => printDocument(write, { indent: true, declaration: true }),
+  };
 }

@@ -1,6 +1,5 @@
 import type { PartnerLink, Process } from '../../bpel/ast.js';
-import type { Port, Project } from '../../bpel/definitions.js';
-import { readWsdl } from '../../bpel/load/wsdl.js';
+import type { Project } from '../../bpel/definitions.js';
 import { type PartnerRole, portFor } from '../../bpel/lookup.js';
 import { descendants } from '../../bpel/walk.js';
 import { ODE_DESCRIPTOR_NS } from '../../config/topology-files.js';
@@ -8,15 +7,16 @@ import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { printXml } from '../../xml/print.js';
 import { localOf, namespaceOf, type QName, qname } from '../../xml/qname.js';
 import { element, type XmlElement } from '../../xml/tree.js';
+import type { ServicePort } from '../generated.js';
 
-type PortFinder = (link: PartnerLink, role: PartnerRole) => Port | undefined;
+type PortFinder = (link: PartnerLink, role: PartnerRole) => ServicePort | undefined;
 
 /** The `deploy.xml` of one site: each partner link of each partition, bound to a service port. */
 export function odeDescriptor(
   project: Project,
   processes: readonly Process[],
   root: Process | undefined,
-  protocol: XmlElement | undefined,
+  generated: ReadonlyMap<QName, ServicePort> | undefined,
   diagnostics: Diagnostic[],
 ): string {
   const prefixes = new Map<string, string>();
@@ -29,8 +29,8 @@ export function odeDescriptor(
     ...element(ODE_DESCRIPTOR_NS, ...parts),
     prefix: 'dd',
   });
-  const generatedPort = portsIn(protocol);
-  const portOf: PortFinder = (link, role) => generatedPort(link, role) ?? usersPort(project, link, role, diagnostics);
+  const portOf: PortFinder = (link, role) =>
+    generated?.get(link.partnerLinkType) ?? usersPort(project, link, role, diagnostics);
 
   const entries = processes.map((process) => {
     const bind = (local: string, role: PartnerRole) =>
@@ -53,7 +53,7 @@ export function odeDescriptor(
 function bindings(process: Process, role: PartnerRole, portOf: PortFinder, diagnostics: Diagnostic[]) {
   const activities = descendants(process.scope);
   const invoked = new Set(activities.flatMap((each) => (each.kind === 'invoke' ? each.partnerLink : [])));
-  const ports = new Map<string, Port>();
+  const ports = new Map<string, ServicePort>();
   for (const link of activities.flatMap((each) => (each.kind === 'scope' ? each.partnerLinks : []))) {
     if (link[role] === undefined) continue;
     const { name, span } = link;
@@ -74,16 +74,4 @@ function usersPort(project: Project, link: PartnerLink, role: PartnerRole, diagn
   if (port?.address && port.address !== stated?.address)
     diagnostics.push(diagnostic('ode-ignores-address', { link: link.name, address: port.address }, link.span));
   return port;
-}
-
-/** By index, since a site may have thousands of partitions. */
-function portsIn(protocol: XmlElement | undefined): PortFinder {
-  const { bindings = [], ports = [], partnerLinkTypes = [] } = protocol ? readWsdl(protocol, []) : {};
-  const portTypes = new Map(bindings.map(({ name, portType }) => [name, portType]));
-  const offers = new Map(ports.map((port) => [portTypes.get(port.binding), port]));
-  const roles = new Map(partnerLinkTypes.map((each) => [each.name, each.roles]));
-  return (link, role) => {
-    const portType = roles.get(link.partnerLinkType)?.get(link[role] ?? '');
-    return portType && offers.get(portType);
-  };
 }

@@ -1,4 +1,3 @@
-import { distinct } from '../../analysis/collections.js';
 import type { Import, Process } from '../../bpel/ast.js';
 import type { Document, Project } from '../../bpel/definitions.js';
 import { WSDL_NS, XSD_NS } from '../../bpel/namespaces.js';
@@ -6,10 +5,8 @@ import { printProcess } from '../../bpel/print/process.js';
 import { DistinctNames, safeName } from '../../config/file-names.js';
 import { ODE_DESCRIPTOR_FILE, type Target } from '../../config/topology-files.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
-import { printXml } from '../../xml/print.js';
-import { namespaceOf, type QName, resolveQName } from '../../xml/qname.js';
-import { attribute, childElements, type XmlElement } from '../../xml/tree.js';
-import type { GeneratedPartition } from '../generated.js';
+import { namespaceOf } from '../../xml/qname.js';
+import type { GeneratedPartition, ProtocolWsdl } from '../generated.js';
 import { locationFor, relocated } from './locations.js';
 import { type Needs, UserFiles } from './needs.js';
 import { odeDescriptor } from './ode-descriptor.js';
@@ -25,13 +22,6 @@ export interface SiteFolder {
 }
 
 const IMPORT_TYPES = { wsdl: WSDL_NS, schema: XSD_NS, stylesheet: 'http://www.w3.org/1999/XSL/Transform' } as const;
-
-const propertiesAliasedIn = (protocol: XmlElement): QName[] =>
-  distinct(
-    childElements(protocol, undefined, 'propertyAlias').flatMap(
-      (alias) => resolveQName(attribute(alias, 'propertyName') ?? '', alias.namespaces ?? {}) ?? [],
-    ),
-  );
 
 /** Fills site folders with partitions, and with copies of the user's files that those need. */
 export class SiteBuilder {
@@ -55,14 +45,13 @@ export class SiteBuilder {
     this.copies = new Map(documents.map((each) => [each, relocated(each, this.pathOf(each), pathOf)]));
   }
 
-  build(partitions: readonly GeneratedPartition[], protocol?: XmlElement, root?: GeneratedPartition): SiteFolder {
+  build(partitions: readonly GeneratedPartition[], protocol?: ProtocolWsdl, root?: GeneratedPartition): SiteFolder {
     const files = new Map<string, Uint8Array>();
     const partitionFiles = new Map<GeneratedPartition, string>();
     const names = new DistinctNames();
     const needed = new Set<Document>();
-    const aliased = protocol ? propertiesAliasedIn(protocol) : [];
     for (const partition of partitions) {
-      const needs = this.userFiles.needsOf(partition.process, aliased);
+      const needs = this.userFiles.needsOf(partition.process, protocol?.properties);
       // The root stands for the original, so it keeps the imports that only a vendor's engine may have a use for.
       const kept = partition === root ? [...(this.project.importedFiles?.values() ?? [])] : [];
       const imported = new Set([...needs.imported, ...kept.flatMap((file) => this.userFiles.at(file) ?? [])]);
@@ -76,12 +65,12 @@ export class SiteBuilder {
     for (const each of documents) files.set(this.pathOf(each), this.copies.get(each)!);
     const definitions = documents.filter(({ kind }) => kind !== 'stylesheet').map((each) => this.pathOf(each));
     if (protocol) {
-      files.set(this.paths.protocol, Buffer.from(printXml(protocol, { indent: true, declaration: true })));
+      files.set(this.paths.protocol, Buffer.from(protocol.print()));
       definitions.push(this.paths.protocol);
     }
     if (this.target === 'ode') {
       const processes = partitions.map(({ process }) => process);
-      const descriptor = odeDescriptor(this.project, processes, root?.process, protocol, this.diagnostics);
+      const descriptor = odeDescriptor(this.project, processes, root?.process, protocol?.ports(), this.diagnostics);
       files.set(ODE_DESCRIPTOR_FILE, Buffer.from(descriptor));
     }
     return { files, partitionFiles, definitions };
@@ -96,13 +85,13 @@ export class SiteBuilder {
   }
 
   /** The process as it stands in the folder, with every location leading to a file there. */
-  private localised(process: Process, needs: Needs, protocol: XmlElement | undefined): Process {
+  private localised(process: Process, needs: Needs, protocol: ProtocolWsdl | undefined): Process {
     const moves = [...needs.stylesheets.keys()].some((location) => this.movedStylesheets.has(location));
     const moved = moves ? withStylesheetsMoved(process, this.movedStylesheets) : process;
     return { ...moved, imports: process.dialect === '1.1' ? [] : this.importsFor(needs, protocol) };
   }
 
-  private importsFor({ imported, missing }: Needs, protocol: XmlElement | undefined): Import[] {
+  private importsFor({ imported, missing }: Needs, protocol: ProtocolWsdl | undefined): Import[] {
     const { process, importedFiles } = this.project;
     const importOf = (kind: Document['kind'], namespace: string | undefined, path: string): Import => ({
       importType: IMPORT_TYPES[kind],
@@ -115,7 +104,7 @@ export class SiteBuilder {
     return [
       ...this.inOrder(imported).map((each) => importOf(each.kind, each.targetNamespace, this.pathOf(each))),
       ...process.imports.filter((each) => !importedFiles?.has(each) && mayMatter(each)),
-      ...(protocol ? [importOf('wsdl', attribute(protocol, 'targetNamespace'), this.paths.protocol)] : []),
+      ...(protocol ? [importOf('wsdl', protocol.namespace, this.paths.protocol)] : []),
     ];
   }
 }

@@ -1,7 +1,6 @@
 import type { Analysis } from '../../analysis/analyse.js';
 import { entryOf } from '../../analysis/collections.js';
 import { inboundOf, writesOf } from '../../analysis/footprints.js';
-import { mayBeUnset } from '../../analysis/reaching.js';
 import {
   chain,
   commonAncestor,
@@ -53,7 +52,7 @@ function canListenElsewhere(analysis: Analysis, step: Statement, link: PartnerLi
     footprint.mayWrite.length === 0 &&
     footprint.functions.every(isPortableFunction) &&
     [...footprint.reads, ...writesOf(footprint)].every(({ type }) => type) &&
-    !footprint.reads.some((slot) => mayBeUnset(reaching.before(cfg.extentOf(step).entry, slot)))
+    !footprint.reads.some((slot) => reaching.mayBeUnsetBefore(cfg.extentOf(step).entry, slot))
   );
 }
 

@@ -1,7 +1,6 @@
 import type { Analysis } from '../../analysis/analyse.js';
 import { distinct, entryOf, groupBy } from '../../analysis/collections.js';
 import { inboundOf, readsOf, writesOf } from '../../analysis/footprints.js';
-import { mayBeUnset } from '../../analysis/reaching.js';
 import type { Slot } from '../../analysis/slots.js';
 import {
   chain,
@@ -32,7 +31,7 @@ function findPartialCopies({ statements, slots, cfg, reaching }: Analysis, unsur
   for (let size = -1; size < unsure.size;) {
     size = unsure.size;
     for (const { from, to, point } of copies)
-      if (from.some((slot) => unsure.has(slot) || mayBeUnset(reaching.before(point, slot))))
+      if (from.some((slot) => unsure.has(slot) || reaching.mayBeUnsetBefore(point, slot)))
         for (const slot of to) unsure.add(slot);
   }
 }
@@ -55,7 +54,7 @@ function findResidents(analysis: Analysis): Map<Slot, Residence> {
     for (const variable of unknown ? inside.visibleVariables() : [])
       for (const slot of slots.of({ variable }))
         entryOf(residents, slot, (): Residence => ({ reason: 'extension', source: statement }));
-    for (const slot of mayWrite) if (mayBeUnset(reaching.before(cfg.extentOf(statement).entry, slot))) unsure.add(slot);
+    for (const slot of mayWrite) if (reaching.mayBeUnsetBefore(cfg.extentOf(statement).entry, slot)) unsure.add(slot);
 
     const undone = compensationAround(statement)?.parent;
     const requests = chain(undone?.scope, ({ scope }) => scope).flatMap(compensation.requestsOf);
@@ -79,7 +78,7 @@ function outrunsFlag({ reaching, opening }: Analysis, slot: Slot): boolean {
     .some(
       ({ unset, point, statement }) =>
         !unset &&
-        (mayBeUnset(reaching.before(point, opening.slot)) ||
+        (reaching.mayBeUnsetBefore(point, opening.slot) ||
           (inboundOf(statement.activity).length > 0 && terminatorsOf(statement).length > 0)),
     );
 }
@@ -111,7 +110,7 @@ export function tieData(analysis: Analysis, ties: Ties): void {
   }
 
   const unsureReads = cfg.points.flatMap((point) =>
-    point.reads.filter((slot) => mayBeUnset(reaching.before(point, slot))).map((slot) => ({ slot, point })),
+    point.reads.filter((slot) => reaching.mayBeUnsetBefore(point, slot)).map((slot) => ({ slot, point })),
   );
   for (const [slot, reads] of groupBy(unsureReads, (read) => read.slot))
     if (outrunsFlag(analysis, slot)) for (const { point } of reads) ties.tie(point.statement, slot.owner, 'presence');

@@ -1,11 +1,11 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { mayBeUnset } from '../../analysis/reaching.js';
-import { chain, handlersAround, is, type Statement } from '../../analysis/statements.js';
+import { handlersAround, is, type Statement } from '../../analysis/statements.js';
+import type { Named } from '../../bpel/ast.js';
 import type { Ties } from './ties.js';
 
 /** Whether the request surely has its id when the statement begins. */
 export const isOpen = ({ cfg, reaching, opening }: Analysis, statement: Statement): boolean =>
-  !mayBeUnset(reaching.before(cfg.extentOf(statement).entry, opening.slot));
+  !reaching.mayBeUnsetBefore(cfg.extentOf(statement).entry, opening.slot);
 
 /** A handler that may run many times, or after its scope was cut short, has no key of its own for a hand-off. */
 const canHandOff = ({ role, loop }: Statement): boolean =>
@@ -14,6 +14,7 @@ const canHandOff = ({ role, loop }: Statement): boolean =>
 /** Ties that follow from where a statement stands: in a handler, at the end of a link, or before the start. */
 export function tieStructure(analysis: Analysis, ties: Ties, releases: (handler: Statement) => boolean): void {
   const inEvents = new Set<Statement>();
+  const flowOf = new Map<Named | undefined, Statement>();
   for (const statement of analysis.statements) {
     const { activity, parent, environment } = statement;
     if (!parent) continue;
@@ -32,12 +33,8 @@ export function tieStructure(analysis: Analysis, ties: Ties, releases: (handler:
     }
     if (!isOpen(analysis, statement)) ties.tie(statement, analysis.root, 'opening');
 
-    for (const { link } of [...(activity.targets ?? []), ...(activity.sources ?? [])]) {
-      const declared = environment.link(link);
-      const flow = chain(parent, (each) => each.parent).find(
-        (each) => is(each, 'flow') && each.activity.links.some((own) => own === declared),
-      );
-      ties.tie(statement, flow ?? analysis.root, 'link');
-    }
+    for (const { link } of [...(activity.targets ?? []), ...(activity.sources ?? [])])
+      ties.tie(statement, flowOf.get(environment.link(link)) ?? analysis.root, 'link');
+    if (is(statement, 'flow')) for (const link of statement.activity.links) flowOf.set(link, statement);
   }
 }

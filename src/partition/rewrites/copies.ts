@@ -33,9 +33,7 @@ export function propagateCopies(analysis: Analysis): Process | undefined {
   for (const each of statements) callsBefore.push(callsBefore[each.id]! + Number(is(each, 'invoke')));
 
   const isSettled = (slot: Slot, point: Point): boolean =>
-    !raced.has(slot) &&
-    writesAmong(reaching.of(slot)).length === 1 &&
-    reaching.before(point, slot).every(({ unset }) => !unset);
+    !raced.has(slot) && writesAmong(reaching.of(slot)).length === 1 && !reaching.mayBeUnsetBefore(point, slot);
 
   function canPrecede(reader: Statement, assign: Statement, ends: readonly Slot[], isAlone: boolean): boolean {
     const { kind } = reader.activity;

@@ -72,7 +72,7 @@ export class Demands {
 
   /** Moves the value on the normal path. */
   private settle(slot: Slot, definitions: readonly Definition[], partition: Partition): void {
-    for (const each of definitions) this.homecomings.bring(each, partition);
+    this.homecomings.bringAll(slot, definitions, partition);
     if (definitions.every(({ statement }) => covers(partition, statement))) return;
     const needs = entryOf(this.atStart, partition, () => new Map<Slot, Source | undefined>());
     if (!needs.has(slot)) needs.set(slot, undefined).set(slot, this.sourceFor(slot, partition));
@@ -86,8 +86,7 @@ export class Demands {
       items: [first],
     } = partition;
     const definitions = reaching.before(cfg.extentOf(first).entry, slot);
-    const writes = writesAmong(definitions);
-    if (!excursion || writes.length === 0) return undefined;
+    if (!excursion || definitions.every(({ unset }) => unset)) return undefined;
     const { host } = excursion;
     const from = (provider: Partition, onlyIfIn?: Source['onlyIfIn']): Source => ({
       provider,
@@ -106,14 +105,17 @@ export class Demands {
       if (hasReturned && asker === partition && !repeatsIn(slot.owner, first)) return from(writer, 'hostTrail');
     }
 
-    const latest = writes.filter(({ statement }) => start.id <= statement.id && statement.id < first.id).at(-1);
+    const latest =
+      start === first
+        ? undefined
+        : definitions.findLast(({ unset, statement }) => !unset && start.id <= statement.id && statement.id < first.id);
     if (latest) {
       let member = this.layout.partitionOf(latest.statement);
       while (member.excursion && member.excursion !== excursion) member = member.excursion.host;
       this.settle(slot, reaching.after(cfg.extentOf(lastItem(member)).exit, slot), member);
       return from(member);
     }
-    if (!compensates && !writes.some(({ statement }) => covers(host, statement)))
+    if (!compensates && !definitions.some(({ unset, statement }) => !unset && covers(host, statement)))
       return this.sourceFor(slot, host, asker);
     this.read(slot, reaching.before(cfg.extentOf(start).entry, slot), start, host);
     return from(host);

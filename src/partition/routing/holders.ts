@@ -34,12 +34,13 @@ export class Holders {
 
   /** The one partition that makes all these writes, in its normal run. */
   soleWriter(definitions: readonly Definition[]): Partition | undefined {
-    const writers = new Set(
-      writesAmong(definitions).map(({ statement }) =>
-        compensationAround(statement) ? undefined : this.layout.partitionOf(statement),
-      ),
-    );
-    return writers.size === 1 ? [...writers][0] : undefined;
+    let sole: Partition | undefined;
+    for (const { unset, statement } of definitions) {
+      if (unset) continue;
+      const writer = this.layout.partitionOf(statement);
+      if (compensationAround(statement) || writer !== (sole ??= writer)) return undefined;
+    }
+    return sole;
   }
 
   /** Loops aside, whether the write is over when the statement begins. */

@@ -13,6 +13,7 @@ export class Homecomings {
   /** What each remote scope's compensation handler passes to whoever compensates it. */
   readonly answered = new Map<Statement, Set<Slot>>();
   private readonly landed = new Map<Partition, Set<Definition>>();
+  private readonly lastRead = new Map<Partition, Map<Slot, readonly Definition[]>>();
 
   constructor(
     private readonly analysis: Analysis,
@@ -28,6 +29,14 @@ export class Homecomings {
   bring(definition: Definition, target: Partition): void {
     if (definition.unset || !covers(target, definition.statement) || this.reaches(definition, target)) return;
     this.climb(definition, definition.statement, this.layout.partitionOf(definition.statement), false, target);
+  }
+
+  /** One read of a slot sees nearly the same writes as the last, and a long process may have thousands of both. */
+  bringAll(slot: Slot, definitions: readonly Definition[], target: Partition): void {
+    const lastRead = entryOf(this.lastRead, target, () => new Map<Slot, readonly Definition[]>());
+    const brought = lastRead.get(slot) ?? [];
+    lastRead.set(slot, definitions);
+    for (let i = 0; i < definitions.length; i++) if (definitions[i] !== brought[i]) this.bring(definitions[i]!, target);
   }
 
   private climb(definition: Definition, at: Statement, from: Partition, answering: boolean, target: Partition): void {

@@ -1,5 +1,6 @@
 import type { Analysis } from '../../analysis/analyse.js';
 import { entryOf } from '../../analysis/collections.js';
+import type { Definition } from '../../analysis/reaching.js';
 import type { Slot } from '../../analysis/slots.js';
 import { commonAncestor, contains, is, type Statement } from '../../analysis/statements.js';
 import { writesAmong } from '../routing/holders.js';
@@ -14,26 +15,49 @@ export interface Supply {
   readonly writers: Set<Statement>;
 }
 
+/** The innermost statement that holds all the writes, if there are any. */
+function aroundWriters(definitions: readonly Definition[]): Statement | undefined {
+  let first: Statement | undefined;
+  let last: Statement | undefined;
+  for (let i = 0; i < definitions.length; i++) {
+    const { unset, statement } = definitions[i]!;
+    if (unset) continue;
+    if (!first || statement.id < first.id) first = statement;
+    if (!last || statement.id > last.id) last = statement;
+  }
+  return first && last && commonAncestor(first, last);
+}
+
 /** Follows the routes that data will take, as far as they do not depend on the placement. */
 export function findSupplies({ cfg, reaching }: Analysis): Supply[] {
   const supplies = new Map<Slot, Map<Statement, Supply>>();
+  const lastRead = new Map<Supply, readonly Definition[]>();
+  const supplyOf = (slot: Slot, source: Statement): Supply =>
+    entryOf(
+      entryOf(supplies, slot, () => new Map<Statement, Supply>()),
+      source,
+      () => ({ slot, source, readers: new Set<Statement>(), writers: new Set<Statement>() }),
+    );
   for (const point of cfg.points)
     for (const slot of point.reads) {
       const reader = point.statement;
-      const writers = writesAmong(reaching.before(point, slot)).map(({ statement }) => statement);
-      if (writers.length === 0) continue;
-      let source = writers.reduce(commonAncestor);
+      const definitions = reaching.before(point, slot);
+      let source = aroundWriters(definitions);
+      if (!source) continue;
       while (source.loop && !contains(source.loop, reader)) source = source.loop;
       // A handler collects from each writer by itself.
-      const collects = reader.handler !== undefined && !contains(reader.handler, source);
-      for (const each of collects ? writers : [source]) {
-        const supply = entryOf(
-          entryOf(supplies, slot, () => new Map<Statement, Supply>()),
-          each,
-          () => ({ slot, source: each, readers: new Set<Statement>(), writers: new Set<Statement>() }),
-        );
-        supply.readers.add(reader);
-        if (!collects) for (const writer of writers) supply.writers.add(writer);
+      if (reader.handler && !contains(reader.handler, source)) {
+        for (const { statement } of writesAmong(definitions)) supplyOf(slot, statement).readers.add(reader);
+        continue;
+      }
+      const supply = supplyOf(slot, source);
+      // One read sees nearly the same writes as the last, and a long process may have thousands of both.
+      const known = lastRead.get(supply) ?? [];
+      lastRead.set(supply, definitions);
+      supply.readers.add(reader);
+      for (let i = 0; i < definitions.length; i++) {
+        const each = definitions[i]!;
+        if (each !== known[i] && !each.unset) supply.writers.add(each.statement);
       }
     }
   return [...supplies.values()].flatMap((each) => [...each.values()]);
