@@ -39,6 +39,31 @@ describe('printProcess', () => {
     expect(printed).not.toContain('unused');
   });
 
+  it('gives a prefix its meaning back inside an element that has another for it, and after that element', () => {
+    const loop = { kind: 'while', condition: wait('urn:b').for, activity: wait('urn:a') };
+    const process = holding({ kind: 'sequence', activities: [loop, wait('urn:b')] }, '1.1', { p: 'urn:a' });
+    const [read, next] = reread(process).activities;
+    const meanings = [read.condition, read.activity.for, next.for].map(({ namespaces }) => namespaces.p);
+    expect(meanings).toEqual(['urn:b', 'urn:a', 'urn:b']);
+  });
+
+  it('keeps activities in BPEL inside an element whose QName has no namespace', () => {
+    const activity = { kind: 'sequence', activities: [{ kind: 'empty' }, { kind: 'throw', faultName: '{}inner' }] };
+    const catches = [{ faultName: '{}outer', activity }];
+    const read = reread(holding({ ...scopeAround({ kind: 'exit' }), catches }));
+    expect(meaningOf(read)).toMatchObject({ catches, activity: { kind: 'exit' } });
+  });
+
+  it("keeps a vendor's attribute on the root, whose prefix the content needs for another namespace", () => {
+    const parsed = parse(processOf('<throw faultName="s:f"/>', '2.0', 'x:kind="s:big"')).value;
+    const { scope } = parse(printProcess({ ...parsed, namespaces: { s: 'urn:other', x: 'urn:shop' } })).value;
+    expect(scope.extensions).toMatchObject({
+      attributes: [{ namespace: 'http://schemas.oracle.com/bpel/extension', local: 'kind', value: 's:big' }],
+      namespaces: { s: 'urn:shop' },
+    });
+    expect(scope.activity.faultName).toBe('{urn:shop}f');
+  });
+
   it('renames a prefix where two expressions of one 1.1 element clash', () => {
     const read = reread(holding({ ...wait('urn:a'), joinCondition: wait('urn:b').for }, '1.1'));
     const namespaceIn = ({ text, namespaces }) => namespaces[/\/(\w+):/.exec(text)[1]];

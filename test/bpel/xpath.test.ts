@@ -20,6 +20,23 @@ describe('parseXPath', () => {
   });
 
   it.each([
+    ['a or b and c = d to e + f * g | h except i', '(a or (b and (c = (d to (e + (f * (g | (h except i))))))))'],
+    ['a except b | c * d + e to f = g and h or i', '((((((((a except b) | c) * d) + e) to f) = g) and h) or i)'],
+    ['a - b + c * d div e - f', '(a - b + (c * d div e) - f)'],
+    ['a * b or c + d and e', '((a * b) or ((c + d) and e))'],
+    ['-a | b * c', '((- (a | b)) * c)'],
+    ['a * - + b - c', '((a * (- + b)) - c)'],
+  ])('groups %s', (text, expected) => {
+    const grouped = ({ test, operators, operands }) => {
+      if (!operators) return test;
+      const [first, ...rest] = operands.map(grouped);
+      if (rest.length === 0) return `(${operators.join(' ')} ${first})`;
+      return `(${first} ${rest.map((each, i) => `${operators[i]} ${each}`).join(' ')})`;
+    };
+    expect(grouped(parseXPath(text).tree)).toBe(expected);
+  });
+
+  it.each([
     '/',
     '//a/@*',
     '../a[1][b]/text()',
@@ -42,6 +59,7 @@ describe('parseXPath', () => {
     ['', 0],
     ['1 +', 3],
     ['a b', 2],
+    ['a | -b', 4],
     ["f('x", 2],
     ['a[1', 3],
     ['up::a', 0],

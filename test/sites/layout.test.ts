@@ -92,6 +92,35 @@ describe('a site folder', () => {
     expect(text['sites/a/a.bpel']).not.toContain('ports.wsdl');
   });
 
+  describe('of a partition that differs from an earlier one', () => {
+    /** The files of two sites, each with a scope that has a link of the type `a:L`. */
+    const filesFor = (first, second, more) => {
+      const { at } = laidOut({ ...PLAIN, ...more, 'p.bpel': process(IMPORTS, first + second) });
+      return [at('one'), at('two')];
+    };
+    const [one, two] = ['one', 'two'].map((link) => call('a', '1', link));
+
+    it("only in its operation has the file of that operation's message", () => {
+      const more = {
+        'a.wsdl': wsdl('a', { ports: false }).replace(
+          '</portType>',
+          '<operation name="note"><input message="b:M"/></operation></portType>',
+        ),
+      };
+      const noting = two.replace(/operation="run".*/, 'operation="note"/>');
+      expect(filesFor(one, noting, more)).toEqual([
+        ['a.wsdl', 'one.bpel'],
+        ['a.wsdl', 'b.wsdl', 'two.bpel'],
+      ]);
+    });
+
+    it('only in that it validates has every schema', () =>
+      expect(filesFor(one, two.replace('<assign>', '<assign validate="yes">'), {})).toEqual([
+        ['a.wsdl', 'one.bpel'],
+        ['a.wsdl', 'b.wsdl', 'c.wsdl', 'two.bpel'],
+      ]));
+  });
+
   it("keeps the port that the project's descriptor chose", () => {
     const twoPorts = wsdl('a').replace(/<port .*<\/port>/, (port) => port + port.replace('"P"', '"Q"'));
     const descriptor = `<deploy xmlns:p="urn:p" xmlns:a="urn:a"><process name="p:p">
