@@ -2,7 +2,7 @@ import { basename, dirname } from 'node:path';
 import type { Host } from '../bpel/host.js';
 import { diskHost } from '../bpel/hosts.js';
 import { MANIFEST_FILE } from '../config/topology-files.js';
-import type { Result } from '../diagnostics/diagnostic.js';
+import { diagnostic, type Result } from '../diagnostics/diagnostic.js';
 import { guarded } from './guard.js';
 import { type InputOptions, openProcess } from './open-process.js';
 
@@ -43,7 +43,9 @@ async function checkProcess(file: string, options: CheckOptions): Promise<Result
   };
 }
 
-async function checkFolder(dir: string, { host = diskHost }: CheckOptions): Promise<Result<Checked>> {
+async function checkFolder(dir: string, { host = diskHost, settings }: CheckOptions): Promise<Result<Checked>> {
+  // To pass would say that the constraints in these settings hold.
+  if (settings !== undefined) return { diagnostics: [diagnostic('settings-for-folder', { dir })] };
   const { checkTopology } = await import('../check/topology.js');
   const { value: manifest, diagnostics } = checkTopology(dir, host);
   if (!manifest) return { diagnostics };

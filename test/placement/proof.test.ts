@@ -31,6 +31,15 @@ describe('check proves constraints from the generated files', () => {
   const settings = 'fixtures/clinic/settings.yaml';
   const group = (name) => ({ name, activities: [name] });
 
+  test('it does not pass a topology on settings that it was built without', async () => {
+    const { files } = (await compile(PROCESS)).value;
+    const host = memoryHost(Object.fromEntries([...files].map(([path, content]) => [`/out/${path}`, content])));
+    const constraints = { data: [{ partner: 'records', never: ['root'] }] };
+    expect((await check('/out', { host })).value.kind).toBe('topology');
+    const { value, diagnostics } = await check('/out', { host, settings: { constraints } });
+    expect([value, diagnostics.map(({ code }) => code)]).toEqual([undefined, ['settings-for-folder']]);
+  });
+
   test('it finds nothing in the topology as built', async () => {
     expect(await findings(settings, () => {})).toBe('');
   });

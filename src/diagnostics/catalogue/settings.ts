@@ -85,6 +85,10 @@ const output = {
 };
 
 const tool = {
+  'settings-for-folder': error(({ dir }: Words<'dir'>) => [
+    `${dir} is checked against the constraints that it was built with, so the settings would have no effect.`,
+    'Leave them out. To learn whether the folder was built with these settings, use build --check.',
+  ]),
   'invalid-option': error(({ name, value, expected }: Words<'name' | 'value' | 'expected'>) => [
     `${name} cannot be "${value}".`,
     `Give ${expected}.`,
