@@ -5,7 +5,11 @@ import { join } from 'node:path';
 import { processOf, SHAPES } from './build/shapes.js';
 import { PARTNERS, wsdlOf } from './throughput/workloads.js';
 
-const SIZES = [1000, 10_000];
+/** Activities, and the runs of which the median counts. */
+const SIZES = [
+  [1000, 5],
+  [10_000, 1],
+];
 const REPORT_USAGE = `data:text/javascript,process.on('exit', () => console.error(JSON.stringify(process.resourceUsage())))`;
 
 /** One whole process, from its start to its exit. */
@@ -37,14 +41,15 @@ export default async function () {
     const addresses = ['client', ...PARTNERS].map((link) => [link, `http://127.0.0.1/${link}`]);
     writeFileSync(join(scratch, 'bench.wsdl'), wsdlOf(Object.fromEntries(addresses)));
     for (const [name, shape] of Object.entries(SHAPES)) {
-      const [small, large] = SIZES.map((size) => {
+      const [small, large] = SIZES.map(([size, runs]) => {
         writeFileSync(join(scratch, 'bench.bpel'), processOf(shape(size)));
-        const { milliseconds, stderr } = build(join(scratch, 'bench.bpel'), '--import', REPORT_USAGE);
+        const timed = Array.from({ length: runs }, () => build(join(scratch, 'bench.bpel'), '--import', REPORT_USAGE));
+        const { milliseconds, stderr } = timed.sort((a, b) => a.milliseconds - b.milliseconds)[runs >> 1];
         const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(stderr.trim().split('\n').at(-1)!);
         const [seconds, megabytes] = [milliseconds / 1000, bytesIn(out) / 1e6];
         const processor = (userCPUTime + systemCPUTime) / 1e6;
         console.log(
-          `${name.padEnd(5)}${String(size).padStart(6)} activities ${seconds.toFixed(2).padStart(6)} s, ` +
+          `${name.padEnd(9)}${String(size).padStart(6)} activities ${seconds.toFixed(2).padStart(6)} s, ` +
             `${processor.toFixed(2).padStart(6)} s of processor time, ` +
             `${(maxRSS / 1024).toFixed(0).padStart(4)} MiB of memory, ${megabytes.toFixed(1).padStart(5)} MB written`,
         );
@@ -52,7 +57,7 @@ export default async function () {
       });
       const ratio = (key: keyof typeof small) => (large[key] / small[key]).toFixed(1);
       console.log(
-        `      ${ratio('seconds')} times the time, ${ratio('processor')} times the processor's, ${ratio('megabytes')} times the output`,
+        `          ${ratio('seconds')} times the time, ${ratio('processor')} times the processor's, ${ratio('megabytes')} times the output`,
       );
     }
   } finally {

@@ -4,7 +4,7 @@ import { type Conditions, type Contender, measure, ROOT, settingsOf } from './th
 import { chain, fanOut, PARTNERS, processOf, saga, type Workload, wsdlOf } from './throughput/workloads.js';
 
 const LIMITED = { bytesPerSecond: 2e6, connections: 20, requests: 120, warmUp: 2 };
-const FREE = { bytesPerSecond: Infinity, connections: 16, requests: 1000, warmUp: 1500 };
+const FREE = { bytesPerSecond: Infinity, connections: 16, requests: 3000, warmUp: 6000 };
 /** Slow enough that six engines on two cores wait for their links. */
 const FOR_ODE = { bytesPerSecond: 500e3, connections: 10, requests: 60, warmUp: 4 };
 

@@ -7,12 +7,15 @@ export type Shape = (activities: number) => { steps: number; body: string; handl
 const count = <T>(length: number, make: (index: number) => T) => Array.from({ length }, (_, index) => make(index));
 const answerOf = (step: number) => (step < 0 ? 'request' : `out${step}`);
 
+const call = (i: number, input: string, output: string, inside = '') =>
+  `<invoke name="call${i}" partnerLink="${PARTNERS[i % PARTNERS.length]}" operation="perform" inputVariable="${input}"
+  outputVariable="${output}">${inside}</invoke>\n`;
+
 const step = (i: number, from = i - 1, inside = '') => `<assign name="prepare${i}">
   <copy><from><literal><b:doc><b:id/><b:data/></b:doc></literal></from><to variable="in${i}" part="body"/></copy>
   <copy><from>concat($${answerOf(from)}.body/b:id, $request.body/b:id)</from><to>$in${i}.body/b:id</to></copy>
 </assign>
-<invoke name="call${i}" partnerLink="${PARTNERS[i % PARTNERS.length]}" operation="perform" inputVariable="in${i}"
-  outputVariable="out${i}">${inside}</invoke>\n`;
+${call(i, `in${i}`, answerOf(i), inside)}`;
 
 /** Under the limit on nesting in one file. */
 const DEPTH = 100;
@@ -51,6 +54,21 @@ export const SHAPES: Readonly<Record<string, Shape>> = {
       operation="undo" inputVariable="out${i}" outputVariable="in${i}"/></compensationHandler>`;
     const handlers = '<faultHandlers><catchAll><compensate/></catchAll></faultHandlers>';
     return { steps, handlers, body: count(steps, (i) => step(i, i - 1, undo(i))).join('') };
+  },
+  /** Calls that may or may not overwrite one variable, so that each read sees every write before it. */
+  branches(activities) {
+    const branch = (i: number) =>
+      `<if><condition>$request.body/b:id = 'again'</condition>${call(i, 'request', 'request')}</if>`;
+    return { steps: 0, body: count(activities / 2, branch).join('') };
+  },
+  /** One flow of calls, each with a link to the next. Every call is an excursion of its own, so it writes the most. */
+  links(activities) {
+    const ends = (i: number) =>
+      (i > 0 ? `<targets><target linkName="l${i - 1}"/></targets>` : '') +
+      (i < activities - 1 ? `<sources><source linkName="l${i}"/></sources>` : '');
+    const links = count(activities - 1, (i) => `<link name="l${i}"/>`).join('');
+    const calls = count(activities, (i) => call(i, answerOf(i - 1), answerOf(i), ends(i))).join('');
+    return { steps: activities, body: `<flow><links>${links}</links>${calls}</flow>` };
   },
 };
 
