@@ -2,9 +2,9 @@ import { basename, dirname } from 'node:path';
 import type { Host } from '../bpel/host.js';
 import { diskHost } from '../bpel/hosts.js';
 import { MANIFEST_FILE } from '../config/topology-files.js';
-import { diagnostic, type Result } from '../diagnostics/diagnostic.js';
+import type { Result } from '../diagnostics/diagnostic.js';
 import { guarded } from './guard.js';
-import { type InputOptions, openProcess } from './open-process.js';
+import { type InputOptions, openProcess, openSettings } from './open-process.js';
 
 export interface CheckOptions extends InputOptions {
   /** Whether a warning fails the check too. */
@@ -43,12 +43,16 @@ async function checkProcess(file: string, options: CheckOptions): Promise<Result
   };
 }
 
-async function checkFolder(dir: string, { host = diskHost, settings }: CheckOptions): Promise<Result<Checked>> {
-  // To pass would say that the constraints in these settings hold.
-  if (settings !== undefined) return { diagnostics: [diagnostic('settings-for-folder', { dir })] };
+async function checkFolder(dir: string, options: CheckOptions): Promise<Result<Checked>> {
   const { checkTopology } = await import('../check/topology.js');
-  const { value: manifest, diagnostics } = checkTopology(dir, host);
-  if (!manifest) return { diagnostics };
+  const { findUnrecorded } = await import('../check/constraints/unrecorded.js');
+  const settings = await openSettings(options);
+  const { value: manifest, diagnostics: found } = checkTopology(dir, options.host ?? diskHost);
+  const diagnostics = [...settings.diagnostics, ...found];
+  if (!manifest || !settings.value) return { diagnostics };
   const { process, partitions, sites } = manifest;
-  return { value: { kind: 'topology', process, partitions: partitions.length, sites: sites.length }, diagnostics };
+  return {
+    value: { kind: 'topology', process, partitions: partitions.length, sites: sites.length },
+    diagnostics: [...diagnostics, ...findUnrecorded(dir, manifest, settings.value)],
+  };
 }

@@ -31,13 +31,22 @@ describe('check proves constraints from the generated files', () => {
   const settings = 'fixtures/clinic/settings.yaml';
   const group = (name) => ({ name, activities: [name] });
 
-  test('it does not pass a topology on settings that it was built without', async () => {
-    const { files } = (await compile(PROCESS)).value;
+  const [data, pin] = [[{ partner: 'records', never: ['root', 'insurer'] }], { getRecord: 'records' }];
+  const [together, apart] = [[['prepareDose', 'dispense']], [['getRecord', 'dispense']]];
+  test.each([
+    [{}, 0],
+    [{ data, pin, together, apart }, 0],
+    [{ data: [{ partner: 'records', never: ['insurer', 'root'] }], apart: [['dispense', 'getRecord']] }, 0],
+    [{ data: [{ partner: 'records', never: ['root', 'insurer', 'pharmacy'] }] }, 1],
+    [{ data: [{ partner: 'records', only: ['root', 'insurer'] }] }, 1],
+    [{ pin: { getRecord: 'root' } }, 1],
+    [{ together: apart, apart: together }, 2],
+  ])('given the constraints %j, it names %i that the topology was built without', async (constraints, count) => {
+    const { files } = (await compile(PROCESS, { settings: { constraints: { data, pin, together, apart } } })).value;
     const host = memoryHost(Object.fromEntries([...files].map(([path, content]) => [`/out/${path}`, content])));
-    const constraints = { data: [{ partner: 'records', never: ['root'] }] };
-    expect((await check('/out', { host })).value.kind).toBe('topology');
     const { value, diagnostics } = await check('/out', { host, settings: { constraints } });
-    expect([value, diagnostics.map(({ code }) => code)]).toEqual([undefined, ['settings-for-folder']]);
+    expect(diagnostics.map(({ code }) => code)).toEqual(Array(count).fill('constraint-not-built'));
+    expect(value?.kind).toBe(count === 0 ? 'topology' : undefined);
   });
 
   test('it finds nothing in the topology as built', async () => {

@@ -85,9 +85,9 @@ const output = {
 };
 
 const tool = {
-  'settings-for-folder': error(({ dir }: Words<'dir'>) => [
-    `${dir} is checked against the constraints that it was built with, so the settings would have no effect.`,
-    'Leave them out. To learn whether the folder was built with these settings, use build --check.',
+  'constraint-not-built': error(({ dir }: Words<'dir'>) => [
+    `${dir} was built without this constraint of the settings, so it may not hold there.`,
+    'Build again with these settings.',
   ]),
   'invalid-option': error(({ name, value, expected }: Words<'name' | 'value' | 'expected'>) => [
     `${name} cannot be "${value}".`,
