@@ -20,6 +20,11 @@ export class Envelope {
     this.variable = { name, type: { kind: 'message', name: qname(xpath.namespace, message.name) } };
   }
 
+  /** All of it that a reference to one of its fields spells out. */
+  get identity(): string[] {
+    return [this.name, queryFor(this.xpath.dialect, this.message, '')];
+  }
+
   /** As the source of a copy. */
   field(field: string): VariableSpec {
     this.message.fields.add(field);

@@ -10,6 +10,7 @@ import type { Request } from '../partition/routing/routes.js';
 import { localOf } from '../xml/qname.js';
 import { choosePrefix, NameTable } from './names.js';
 import { CONTROL_FIELDS, type Operation, type Peer, Protocol } from './protocol/messages.js';
+import { SharedCode } from './shared-code.js';
 
 /** What one generated process is written for. */
 export type Owner = Partition | Relay | Conversation;
@@ -19,6 +20,7 @@ const firstStatementOf = (owner: Owner): Statement =>
 
 /** What all partitions must agree on: their names, the operations between them, and the fields of messages. */
 export class Topology {
+  readonly shared = new SharedCode();
   readonly prefix: string;
   readonly protocol: Protocol;
   private readonly peers = new Map<Owner, Peer>();

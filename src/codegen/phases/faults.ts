@@ -74,11 +74,17 @@ export function catchInto(
         piecesOf(frame, 'caught', signature.type).map(({ spec, field }) => envelope.put(field, spec)),
       ),
     );
+  const variables = frame.xpath.dialect === '1.1' ? dataVariables(frame, 'caught', signatures) : [];
+  const recorded = signatures.map((each) => sent(frame, each, place));
+  const { catches, catchAll } = frame.topology.shared.of(['catch', ...envelope.identity, ...signatures, ...recorded], {
+    catches: signatures.map((each, i) => catchOf(frame, 'caught', each, record(recorded[i]!))),
+    catchAll: { activity: sequence(assign(envelope.put('fault', UNKNOWN_ID))) },
+  });
   return scopeAround(work, {
     comment: 'The catches note any fault, so that a message can carry it.',
-    variables: frame.xpath.dialect === '1.1' ? dataVariables(frame, 'caught', signatures) : [],
-    catches: signatures.map((each) => catchOf(frame, 'caught', each, record(sent(frame, each, place)))),
-    catchAll: { activity: sequence(assign(envelope.put('fault', UNKNOWN_ID))) },
+    variables,
+    catches,
+    catchAll,
   });
 }
 
@@ -102,17 +108,17 @@ export function throwFrom(
   envelope: Envelope,
   raised: readonly Signature[],
   place?: Statement,
-): { variables: Variable[]; activity: Activity } {
+): { variables: readonly Variable[]; activity: Activity } {
   const signatures = crossing(
     frame,
     raised.map((each) => sent(frame, each, place)),
   );
   const restore = ({ type }: Signature): Step =>
     assign(piecesOf(frame, 'thrown', type).map(({ spec, field }) => copy(envelope.field(field), spec)));
-  return {
+  return frame.topology.shared.of(['throw', ...envelope.identity, ...signatures], {
     variables: dataVariables(frame, 'thrown', signatures),
     activity: throwByName(frame, 'thrown', signatures, (id) => envelope.is('fault', id), restore),
-  };
+  });
 }
 
 export interface Recorder {
