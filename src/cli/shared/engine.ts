@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 /** Sets V8 up for one compilation, which runs much code a few thousand times and then ends. The library never calls it. */
 export function tuneForCompiling(): void {
   // By default the heap may grow to four times what is live, which takes a large build past 1 GB and saves no time.
-  setFlagsFromString('--heap-growing-percent=40');
+  setFlagsFromString('--heap-growing-percent=25');
   // Optimising all that is merely warm costs more than it wins back.
   setFlagsFromString('--no-turbo-inlining');
   // Later versions lack this flag, and would complain of it.
