@@ -7,7 +7,7 @@ import { call, split, tell } from '../compiler/kit.js';
 import { tag, wordsOf } from '../machine/processes.js';
 import { begin, filesOf, PROCESS, reply } from '../runtime/project.js';
 import { settingsOf } from '../bench/throughput/rig.js';
-import { chain as benchChain, PARTNERS, processOf, wsdlOf } from '../bench/throughput/workloads.js';
+import { chain as benchChain, fanOut, PARTNERS, processOf, wsdlOf } from '../bench/throughput/workloads.js';
 import { cli, tempFolder } from '../support/cli.js';
 import { bruteForce, costOf, generatedProblem, greedy } from './problems.js';
 
@@ -59,6 +59,21 @@ describe('the search', () => {
   });
 });
 
+async function manifestOf(workload, bytesPerSecond, more = {}) {
+  const addresses = Object.fromEntries(['client', ...PARTNERS].map((link) => [link, `http://127.0.0.1/${link}`]));
+  const host = memoryHost({ '/bench.bpel': processOf(workload), '/bench.wsdl': wsdlOf(addresses) });
+  const settings = { ...settingsOf(workload, bytesPerSecond), ...more };
+  return (await compile('/bench.bpel', { host, settings })).value.manifest;
+}
+
+test('a flow is hosted beside a leg, which passes a large value on, unless a constraint forbids it', async () => {
+  const payloadsAtRoot = async (more) =>
+    Math.round((await manifestOf(fanOut(100_000), 2e6, more)).traffic.split.sites[0].bytes / 100_000);
+  expect(await payloadsAtRoot({})).toBe(2);
+  const data = PARTNERS.map((partner) => ({ partner, only: ['root', partner] }));
+  expect(await payloadsAtRoot({ constraints: { data } })).toBe(6);
+});
+
 describe('the forecast', () => {
   test('counts the messages that a run sends, and its bytes within 15%', async () => {
     const payload = 'x'.repeat(20_000);
@@ -85,11 +100,7 @@ describe('the forecast', () => {
   });
 
   test('says that a chain of five partners does not pay with small messages on fast links', async () => {
-    const workload = benchChain(1000);
-    const addresses = Object.fromEntries(['client', ...PARTNERS].map((link) => [link, `http://127.0.0.1/${link}`]));
-    const host = memoryHost({ '/bench.bpel': processOf(workload), '/bench.wsdl': wsdlOf(addresses) });
-    const { value } = await compile('/bench.bpel', { host, settings: settingsOf(workload, Infinity) });
-    const { split, unsplit, pays } = value.manifest.traffic;
+    const { split, unsplit, pays } = (await manifestOf(benchChain(1000), Infinity)).traffic;
     expect(pays).toBe(false);
     // The benchmark finds that the busiest site works about as long as the unsplit process's.
     expect(Math.abs(split.requestsPerSecond / unsplit.requestsPerSecond - 1)).toBeLessThan(0.15);

@@ -10,7 +10,7 @@ import { type Price, priceOf, secondsFor } from './prices.js';
 import { messagesOf, type Peer } from './protocol-messages.js';
 
 /** A gain below this is within the error of the estimates. */
-const WORTHWHILE = 1.1;
+export const WORTHWHILE = 1.1;
 
 export interface Prediction extends Omit<Traffic, 'paths'> {
   readonly paths: readonly { from: Peer; to: Peer; messages: number; bytes: number }[];
@@ -58,7 +58,12 @@ class Tally {
 }
 
 /** The traffic of one successful request, counted from the messages that the plan really has. */
-export function predict(analysis: Analysis, plan: Plan, estimates: Estimates, sites: Sites): Prediction {
+export function predict(
+  analysis: Analysis,
+  plan: Pick<Plan, 'layout' | 'routes' | 'duties'>,
+  estimates: Estimates,
+  sites: Sites,
+): Prediction {
   const { layout } = plan;
   const farEndOf = farEnds(analysis, sites.ofPartner);
   const away = new Map<Statement, Peer>([
