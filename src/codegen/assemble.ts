@@ -11,15 +11,11 @@ const isPolicy = ({ namespace }: XmlElement): boolean => namespace === ODE_RECOV
 const hasPolicy = ({ extensions }: Activity): boolean => extensions?.elements.some(isPolicy) ?? false;
 
 /** ODE's policy for failed calls, which holds for everything inside the activity that states it. */
-function inheritedPolicy(place: Statement): Extensions | undefined {
-  for (let each: Statement | undefined = place; each; each = each.parent) {
-    const holder =
-      (each !== place && hasPolicy(each.activity) ? each.activity : undefined) ?? each.within.findLast(hasPolicy);
-    if (!holder?.extensions) continue;
-    const { elements, namespaces } = holder.extensions;
-    return { attributes: [], elements: elements.filter(isPolicy), namespaces };
-  }
-  return undefined;
+function inheritedPolicy({ within, parent }: Statement): Extensions | undefined {
+  const { extensions } = within.findLast(hasPolicy) ?? parent?.activity ?? {};
+  const elements = extensions?.elements.filter(isPolicy) ?? [];
+  if (extensions && elements.length > 0) return { attributes: [], elements, namespaces: extensions.namespaces };
+  return parent && inheritedPolicy(parent);
 }
 
 /** Makes a process of `scope`, which holds code that stood at `place`: it declares what the code found around it there. */

@@ -4,7 +4,7 @@ import type { Process } from '../ast.js';
 import { BPEL_NS } from '../namespaces.js';
 import { Needs, RootPrefixes } from './prefixes.js';
 import { isolationAttribute, writeScopeContent } from './scopes.js';
-import { withoutNamed, Writer } from './writer.js';
+import { withoutNamed, Writer, yesOrNo } from './writer.js';
 
 /** The process as an indented document in its dialect, with BPEL as the default namespace. */
 export function printProcess(process: Process): string {
@@ -20,9 +20,6 @@ export function printProcess(process: Process): string {
     heading: scope.comment,
   });
 }
-
-const yesOrNo = (flag: boolean | undefined): string | undefined =>
-  flag === undefined ? undefined : flag ? 'yes' : 'no';
 
 function rootElement(process: Process, prefixes: RootPrefixes): XmlElement {
   const { dialect, name, targetNamespace, queryLanguage, expressionLanguage, scope } = process;

@@ -10,6 +10,9 @@ type Language = 'expressionLanguage' | 'queryLanguage';
 
 const PLAIN: Node = {};
 
+export const yesOrNo = (flag: boolean | undefined): string | undefined =>
+  flag === undefined ? undefined : flag ? 'yes' : 'no';
+
 /** What stands for a child that has no node of its own. */
 export const ofChild = ({ extensions }: Node, local: string): Node =>
   extensions ? { extensions: extensions.ofChildren?.[local] } : PLAIN;
@@ -91,7 +94,7 @@ export class Writer {
   }
 
   flag(name: string, value: boolean | undefined): this {
-    return value === undefined ? this : this.attribute(name, value ? 'yes' : 'no');
+    return this.attribute(name, yesOrNo(value));
   }
 
   qname(name: string, value: QName | undefined): this {

@@ -12,10 +12,11 @@ const keyOf = ({ partner, variable, part, through, only, never }: Rule): string 
 /** Only the manifest's constraints are proved, so a pass must not seem to cover others that the settings have. */
 export function findUnrecorded(dir: string, manifest: Manifest, { constraints = {}, locate }: Settings): Diagnostic[] {
   const { data = [], pin = [], together = [], apart = [] } = manifest.constraints ?? {};
+  const rules = new Set(data.map(keyOf));
   const lacks = (recorded: typeof together, names: readonly string[]): boolean =>
     !recorded.some((groups) => asSet(groups.map(({ name }) => name)) === asSet(names));
   const paths = [
-    ...(constraints.data ?? []).map((rule, i) => !data.map(keyOf).includes(keyOf(rule)) && ['data', i]),
+    ...(constraints.data ?? []).map((rule, i) => !rules.has(keyOf(rule)) && ['data', i]),
     ...[...(constraints.pin ?? [])].map(
       ([name, site]) => !pin.some((each) => each.name === name && each.site === site) && ['pin', name],
     ),

@@ -13,7 +13,7 @@ import {
 } from '../../analysis/statements.js';
 import { required } from '../../diagnostics/invariant.js';
 import { covers, type Layout, lastItem, type Partition } from '../layout.js';
-import { type Holders, hosts, lasts, outlasts, writesAmong } from './holders.js';
+import { coversAWrite, type Holders, hosts, lasts, outlasts, writesAmong } from './holders.js';
 import { Homecomings } from './homecomings.js';
 import { type Handler, handlerKey, type Request } from './routes.js';
 
@@ -115,8 +115,7 @@ export class Demands {
       this.settle(slot, reaching.after(cfg.extentOf(lastItem(member)).exit, slot), member);
       return from(member);
     }
-    if (!compensates && !definitions.some(({ unset, statement }) => !unset && covers(host, statement)))
-      return this.sourceFor(slot, host, asker);
+    if (!compensates && !coversAWrite(host, definitions)) return this.sourceFor(slot, host, asker);
     this.read(slot, reaching.before(cfg.extentOf(start).entry, slot), start, host);
     return from(host);
   }

@@ -14,6 +14,10 @@ import type { Handler } from './routes.js';
 export const writesAmong = (definitions: readonly Definition[]): Definition[] =>
   definitions.filter(({ unset }) => !unset);
 
+/** Whether the partition, or one that it hosts, makes any of these writes. */
+export const coversAWrite = (partition: Partition, definitions: readonly Definition[]): boolean =>
+  definitions.some(({ unset, statement }) => !unset && covers(partition, statement));
+
 export const hosts = (outer: Partition, inner: Partition): boolean => outer !== inner && covers(outer, inner.items[0]);
 
 /** Whether a partition that has run still waits for requests while `consumer` runs. */

@@ -5,7 +5,7 @@ import type { Slot } from '../../analysis/slots.js';
 import { compensationAround } from '../../analysis/statements.js';
 import { covers, type Layout, lastItem, type Partition } from '../layout.js';
 import { Demands, type Source } from './demands.js';
-import { Holders } from './holders.js';
+import { coversAWrite, Holders } from './holders.js';
 import { type Cargo, type Handler, handlerKey, type Request, type Routes } from './routes.js';
 
 interface Need extends Source {
@@ -49,8 +49,7 @@ export function route(analysis: Analysis, layout: Layout): Routes {
   /** Whether a host or an earlier member has the same value for purposes of its own. */
   function hasCopy(other: Partition, { slot, definitions, consumer }: Need): boolean {
     if (compensationAround(consumer.items[0])) return false;
-    if (!definitions.some(({ unset, statement }) => !unset && covers(other, statement)))
-      return atStart.get(other)?.has(slot) ?? false;
+    if (!coversAWrite(other, definitions)) return atStart.get(other)?.has(slot) ?? false;
     const start = consumer.excursion?.members[0]?.items[0].id ?? 0;
     return (
       other === consumer.excursion?.host &&
