@@ -2,8 +2,11 @@ import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 
-/** Below those that the system hands out, so that no other socket is given one while its server is down. */
-const [FIRST, END] = [10_000, 32_000];
+/**
+ * Below those that the system hands out, so that no other socket is given one while its server is down. Above 10080,
+ * the last port that `fetch` refuses.
+ */
+const [FIRST, END] = [10_081, 32_000];
 
 export async function freePorts(count) {
   const servers = [];
