@@ -38,6 +38,8 @@ export interface Opened {
   readonly recovery?: Recovery;
   /** Before them, where there are any. */
   readonly written?: Project;
+  /** As its files have it, before and after the upgrade. Only where there was one. */
+  readonly upgrade?: { readonly source: Project; readonly result: Project };
 }
 
 /** With a `dialect`, a process of an earlier one is upgraded. */
@@ -59,7 +61,8 @@ function checkPaths(file: unknown, { wsdl = [] }: InputOptions): Diagnostic[] {
   return isList ? [] : refuse('The option wsdl', wsdl, 'an array of paths');
 }
 
-async function openInOrder(file: string, options: InputOptions, dialect?: '2.0'): Promise<Result<Opened>> {
+/** With every call where it was written. `verify` reads the original in this way. */
+export async function openInOrder(file: string, options: InputOptions, dialect?: '2.0'): Promise<Result<Opened>> {
   const misuse = checkPaths(file, options);
   if (misuse.length > 0) return { diagnostics: misuse };
   const given = await openSettings(options);
@@ -86,5 +89,7 @@ async function upgraded({ project, settings }: Opened): Promise<Result<Opened>> 
   const { upgradeProject, upgradeSetting } = await import('../bpel/upgrade/project.js');
   const { value, diagnostics } = upgradeProject(project);
   const requestId = settings.requestId && upgradeSetting(settings.requestId, project);
-  return { value: value && { project: value, settings: { ...settings, requestId } }, diagnostics };
+  if (!value) return { diagnostics };
+  const upgrade = { source: project, result: value };
+  return { value: { project: value, settings: { ...settings, requestId }, upgrade }, diagnostics };
 }

@@ -10,6 +10,19 @@ export interface Bounds {
 export interface Limits {
   readonly states: number;
   readonly seconds?: number;
+  /** Counts as a limit on states, each weighted by the size of the process. */
+  readonly allowance?: Allowance;
+  /** The search follows only so many runs of each length, and so proves nothing once it has left one out. */
+  readonly width?: number;
+}
+
+/** Work that a search may do. It is counted and never timed, so the search ends at the same state on every machine. */
+export interface Allowance {
+  readonly total: number;
+  readonly perState: number;
+  readonly perStep: number;
+  /** For each branch that is running at a step. */
+  readonly perBranch: number;
 }
 
 export const DEFAULT_BOUNDS: Bounds = { faults: 2, iterations: 2 };
@@ -31,6 +44,9 @@ const STATES_PER_LOOK = 512;
 export class Meter implements Progress {
   states = 0;
   depth = 0;
+  /** Of the allowance. */
+  spent = 0;
+  hasLeftRunsOut = false;
   private readonly began = performance.now();
 
   constructor(
@@ -42,7 +58,26 @@ export class Meter implements Progress {
     return (performance.now() - this.began) / 1000;
   }
 
+  /** The runs of one length to go on with, spread evenly over all of them. */
+  sample<T>(runs: readonly T[]): readonly T[] {
+    const { width = Infinity } = this.limits;
+    if (runs.length <= width) return runs;
+    this.hasLeftRunsOut = true;
+    return Array.from({ length: width }, (_, index) => runs[Math.floor((index * runs.length) / width)]!);
+  }
+
+  spend(work: number): void {
+    if ((this.spent += work) > (this.limits.allowance?.total ?? Infinity)) throw new LimitReached('states');
+  }
+
+  /** One step of the machine. */
+  countStep(branches: number): void {
+    const { allowance } = this.limits;
+    if (allowance) this.spend(allowance.perStep + branches * allowance.perBranch);
+  }
+
   count(): void {
+    this.spend(this.limits.allowance?.perState ?? 0);
     if (this.states >= this.limits.states) throw new LimitReached('states');
     if (++this.states % STATES_PER_LOOK !== 0) return;
     if (this.seconds > (this.limits.seconds ?? Infinity)) throw new LimitReached('seconds');

@@ -65,7 +65,7 @@ export class Search {
       (a, b) => a.knowledge.faults - b.knowledge.faults || a.allowed.worlds.length - b.allowed.worlds.length,
     );
     [this.level, this.nextLevel] = [[], []];
-    for (const pair of arrived) this.visit(pair);
+    for (const pair of this.vocabulary.meter.sample(arrived)) this.visit(pair);
     for (const pair of this.level) this.expand(pair);
 
     const going = this.level.filter(({ goesOn }) => goesOn);

@@ -44,6 +44,8 @@ export interface Spelling {
   readonly controls?: ReadonlySet<string>;
   /** The names of their throws for time-outs. */
   readonly timeOuts?: ReadonlySet<string>;
+  /** The variables that the upgrade added, which a vendor's code knows nothing of. */
+  readonly added?: ReadonlySet<string>;
   readonly movedStylesheets?: readonly { readonly from: string; readonly to: string }[];
 }
 
@@ -79,7 +81,7 @@ export class Meanings {
     const variables = [...effects.reads, ...effects.writes].map(({ variable }) => variable.name);
     const isGenerated = [...variables, ...linksRead, ...linksWritten].some((name) => this.isGenerated(name));
     const visible = (effects.unknown && !isGenerated ? environment.visibleVariables() : [])
-      .filter(({ name }) => !this.isGenerated(name))
+      .filter(({ name }) => !this.isGenerated(name) && !this.spelling.added?.has(name))
       .sort((a, b) => (a.name < b.name ? -1 : 1))
       .map((variable) => ({ variable, whole: false }));
     const isVendors = effects.unknown || effects.functions.length > 0 || 'element' in formula;

@@ -20,6 +20,10 @@ export interface Member {
   readonly program: Program;
   /** For generated code, and for expressions that read nothing. */
   readonly real: Evaluator<XmlValue>;
+  /** Its branches change turns only where one waits, which leaves out some of its runs. */
+  readonly runsUntilBlocked?: boolean;
+  /** Wraps the evaluator that the machine calls. */
+  readonly intercept?: (evaluator: SymbolicEvaluator) => Evaluator<Value>;
 }
 
 /** What the members of one side share. */
@@ -59,7 +63,7 @@ export class Actor {
     const { program, real } = member;
     this.meanings = new Meanings(vocabulary, program, spelling);
     this.evaluator = new SymbolicEvaluator(vocabulary, program.project.definitions, this.meanings, real);
-    this.machine = createMachine(program, this.evaluator);
+    this.machine = createMachine(program, member.intercept?.(this.evaluator) ?? this.evaluator);
     this.futures = new Futures(program, new Actions(vocabulary, this.meanings, this));
     this.independence = new Independence(program, this.futures);
   }

@@ -99,6 +99,7 @@ function run(actor: Actor, before: Snapshot, node: number, situation: Situation,
     isAddressed,
     onChoice: (expression, value) => notes.push({ kind: 'chose', actor, node, expression, value }),
   };
+  actor.stage.vocabulary.meter.countStep(before.state.branches.length);
   const step = take();
   const { calls, outputs } = new Effects(actor, before.calls, notes, step);
   return {

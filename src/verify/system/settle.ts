@@ -65,6 +65,10 @@ export function moveAndSettle(actor: Actor, from: Snapshot, move: Move, oracle: 
 function independentMove(actor: Actor, snapshot: Snapshot, oracle: Oracle, latest?: string): Stepped | undefined {
   const { independence } = actor;
   const moves = ownMovesOf(actor, snapshot);
+  if (actor.member.runsUntilBlocked) {
+    const first = moves.find(({ mayShow, isRace }) => !mayShow && !isRace);
+    return first && makeMove(actor, snapshot, first.action, oracle);
+  }
   const at = moves.findIndex(({ branch }) => branch === latest);
   if (at > 0) moves.unshift(...moves.splice(at, 1));
   for (const move of moves) {
