@@ -138,14 +138,17 @@ export interface ScopeData<V> {
   readonly variables: readonly (Parts<V> | null)[];
   readonly correlations: readonly (readonly string[] | null)[];
   readonly endpoints: readonly (V | null)[];
-  /** The compensation handlers of the scopes that have completed in it, in that order. */
+  /** The compensation handlers of the scopes that have completed in it. The last is run first. */
   readonly installed: readonly Installed<V>[];
   /** In 1.1, a compensation handler's own copy of the enclosing scopes' variables. */
   readonly frozen?: readonly Pick<ScopeData<V>, 'node' | 'variables'>[];
 }
 
 /** The snapshot of a completed scope. */
-export type Installed<V> = ScopeData<V>;
+export interface Installed<V> extends ScopeData<V> {
+  /** If it depends on a peer: the flows around it whose run has not ended, in which that peer may yet complete. */
+  readonly openFlows?: readonly NodeId[];
+}
 
 /** One run of a scope, or of a flow that declares links. */
 export interface Environment<V> extends ScopeData<V> {

@@ -56,6 +56,23 @@ it.each([
     ) + THROW,
   ],
   [
+    'a scope that depends on a peer is undone first, wherever their flow runs or is recalled',
+    flow(
+      sequence(
+        ask('gamma', 'c'),
+        flow(
+          '<links><link name="l"/></links>',
+          scope(
+            undoneBy(tell('gamma', 'a')),
+            sequence(ask('alpha', 'a', 'a', '<sources><source linkName="l"/></sources>'), tour('a')),
+          ),
+          scope(undoneBy(tell('gamma', 'b')), '<empty><targets><target linkName="l"/></targets></empty>'),
+        ),
+      ),
+      sequence(WAIT, THROW),
+    ),
+  ],
+  [
     'a fault handler that is recalled in the middle of a call still gets its answer',
     flow(scope(catchAll(tour('a'), tell('gamma', 'a')), sequence(ask('beta', 'a'), THROW)), sequence(WAIT, THROW)),
   ],

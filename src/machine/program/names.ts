@@ -22,6 +22,8 @@ export interface Link extends Slot {
   target?: NodeId;
   /** The isolated scope that it leaves. Its status shows only once that has ended. */
   hiddenBy?: NodeId;
+  /** The links that its source would have waited for. A dead path goes on only when they are known. */
+  predecessors?: readonly Link[];
 }
 
 interface Declarations {

@@ -2,6 +2,7 @@ import type { Activity, Inbound } from '../../bpel/ast.js';
 import type { Project } from '../../bpel/definitions.js';
 import { childrenOf, hasInlineHandlers, implicitScope } from '../../bpel/walk.js';
 import type { NodeId } from '../state.js';
+import { planDependencies } from './dependencies.js';
 import { planSender, receivedPayload } from './messaging.js';
 import { lookUp, type Names } from './names.js';
 import { operationKey, type Program, type ProgramNode, type Receiver } from './program.js';
@@ -24,6 +25,7 @@ export function prepare(project: Project): Program {
   const outside = { names: {}, suppressJoinFailure: false, exitOnStandardFault: false };
   builder.add(project.process.scope, outside, { variables: [], hasDefaultExchange: true });
   const program = { project, nodes: builder.nodes, receivers: builder.receivers };
+  planDependencies(program);
   planSharing(program);
   return program;
 }

@@ -62,6 +62,10 @@ export interface ScopePlan {
   readonly awaits: Link[];
   /** The variables of this scope and the enclosing ones that its snapshot must keep. */
   readonly remembers: Set<BoundVariable>;
+  /** The peer scopes beside it that depend on it through links, and so are compensated before it. */
+  readonly dependents: Set<NodeId>;
+  /** Whether it is among a peer's `dependents`. */
+  isDependent: boolean;
 }
 
 export interface CatchPlan {

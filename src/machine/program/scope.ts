@@ -76,6 +76,8 @@ export function planScope(
     excludes: new Set(),
     awaits: [],
     remembers: new Set(),
+    dependents: new Set(),
+    isDependent: false,
   };
 }
 

@@ -15,8 +15,11 @@ export function planSharing(program: Program): void {
     }
   }
   for (const { node } of isolated) {
-    for (const link of program.nodes.slice(node.id + 1, node.last + 1).flatMap(({ targets }) => targets)) {
-      if (link.hiddenBy !== undefined && link.owner < node.id && node.scope?.excludes.has(link.hiddenBy)) {
+    const awaited = new Set(program.nodes.slice(node.id + 1, node.last + 1).flatMap(({ targets }) => targets));
+    for (const link of awaited) {
+      for (const earlier of link.predecessors ?? []) awaited.add(earlier);
+      const isInReach = contains(program.nodes[link.owner]!, node.id);
+      if (link.hiddenBy !== undefined && isInReach && node.scope?.excludes.has(link.hiddenBy)) {
         node.scope.awaits.push(link);
       }
     }

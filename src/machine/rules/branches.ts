@@ -2,6 +2,7 @@ import { required } from '../../diagnostics/invariant.js';
 import type { ProgramNode } from '../program/program.js';
 import type { Branch, Control, Frame } from '../state.js';
 import type { Turn } from '../turn.js';
+import { closeFlow } from './compensation-order.js';
 import { leaveEnvironment } from './environments.js';
 import { setLink } from './links.js';
 
@@ -52,6 +53,7 @@ export function proceed<V>(turn: Turn<V>, from: Branch<V>): void {
       const rest = next < node.body.length ? popped(branch, { ...frame, next }) : popped(branch);
       return goTo(turn, rest, node.body[frame.next]);
     } else if (frame.kind === 'flow') {
+      closeFlow(turn, branch, node.id);
       branch = leaveEnvironment(turn, branch);
     } else if (frame.kind === 'abandon') {
       branch = leaveEnvironment(turn, branch, frame.caller);

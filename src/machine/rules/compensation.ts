@@ -4,6 +4,7 @@ import { isIsolated, type ProgramNode } from '../program/program.js';
 import type { Branch, Environment, Frame, Installed, NodeId, Parts } from '../state.js';
 import type { Turn } from '../turn.js';
 import { goTo, popped, proceed, pushed } from './branches.js';
+import { withInstalled } from './compensation-order.js';
 import { enterEnvironment, leaveEnvironment, variableValue } from './environments.js';
 import { missingReply } from './requests.js';
 
@@ -25,7 +26,7 @@ export function install<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode):
     ...(outer.size > 0 && { frozen: [...outer].map(copyOf) }),
   };
   const parent = turn.owner(branch, { owner: installsIn });
-  turn.putEnvironment({ ...parent, installed: [...parent.installed, snapshot] });
+  turn.putEnvironment({ ...parent, installed: withInstalled(turn, parent.installed, snapshot) });
 }
 
 /**
@@ -59,7 +60,7 @@ function markCompensated<V>(owner: Environment<V>, group: readonly Installed<V>[
 
 /** Brings the last pending scope back from its snapshot, inside the live scope around it, and runs its handler. */
 export function compensateNext<V>(turn: Turn<V>, caller: Branch<V>, frame: Frame<V> & { kind: 'compensate' }): void {
-  const snapshot = frame.pending.at(-1)!;
+  const { openFlows: _, ...snapshot } = frame.pending.at(-1)!;
   const pending = frame.pending.slice(0, -1);
   const node = turn.node(snapshot.node);
   const locked = isIsolated(node);

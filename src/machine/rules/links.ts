@@ -7,7 +7,19 @@ import type { View } from '../view.js';
 /** Null until it is known, and while the isolated scope that the link leaves is running. */
 export function linkStatus<V>(view: View<V>, branch: Branch<V>, link: Link): boolean | null {
   if (link.hiddenBy !== undefined && view.findEnvironment(`${link.hiddenBy}${branch.path}`)) return null;
-  return view.owner(branch, link).links[link.index] ?? null;
+  const status = view.owner(branch, link).links[link.index] ?? null;
+  return status === false && !arePredecessorsKnown(view, branch, link) ? null : status;
+}
+
+/** A dead path keeps its control dependencies (WS-BPEL 2.0 section 11.6.2). A flow that is not running holds up none. */
+function arePredecessorsKnown<V>(view: View<V>, branch: Branch<V>, link: Link): boolean {
+  const earlier = new Set(link.predecessors);
+  for (const { owner, index, predecessors = [] } of earlier) {
+    const status = view.findEnvironment(`${owner}${branch.path}`)?.links[index];
+    if (status === null) return false;
+    if (status !== true) for (const each of predecessors) earlier.add(each);
+  }
+  return true;
 }
 
 /** A link keeps the first status that it gets. */

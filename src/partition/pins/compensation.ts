@@ -1,5 +1,6 @@
 import type { Analysis } from '../../analysis/analyse.js';
 import { groupBy } from '../../analysis/collections.js';
+import { findScopesOrderedByLinks } from '../../analysis/peer-order.js';
 import {
   compensationAround,
   contains,
@@ -35,9 +36,10 @@ export class CompensationOrder {
     private readonly ties: Ties,
     holders: boolean,
   ) {
+    const orderedByLinks = findScopesOrderedByLinks(analysis);
     for (const scope of analysis.statements) {
       if (!is(scope, 'scope')) continue;
-      if (holders && this.canLog(scope)) this.logged.add(scope);
+      if (holders && !orderedByLinks.has(scope) && this.canLog(scope)) this.logged.add(scope);
       else this.leaveToEngine(scope);
     }
   }

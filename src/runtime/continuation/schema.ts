@@ -26,7 +26,7 @@ const scopeData = {
   installed: z.array(z.lazy((): z.ZodType => snapshot)),
   frozen: z.array(z.strictObject(holder)).optional(),
 };
-const snapshot = z.strictObject(scopeData);
+const snapshot = z.strictObject({ ...scopeData, openFlows: z.array(count).optional() });
 
 const environment = z.strictObject({
   ...scopeData,
