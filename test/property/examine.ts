@@ -7,6 +7,7 @@ import { compile, memoryHost, renderDiagnostics } from '../../src/index.js';
 import { renderVerification } from '../../src/report/verification.js';
 import { DEFAULT_BOUNDS } from '../../src/verify/bounds.js';
 import { compare } from '../../src/verify/compare.js';
+import { compareOnWire, type WireResult } from '../oracle/compare.js';
 import { filesOf, type Outline, PROCESS_FILE, SETTINGS_FILE } from './generator/index.js';
 
 const FOLDER = '/generated';
@@ -16,15 +17,17 @@ const under = (folder: string, files: Iterable<[string, string | Uint8Array]>) =
   Object.fromEntries([...files].map(([name, content]) => [`${folder}/${name}`, content]));
 
 /** Compiles a generated process in memory. The host has its files, and those of its topology under `dir`. */
-export async function buildFiles(files: Record<string, string>, target: Outline['target']) {
+export async function buildFiles(files: Record<string, string>, target: Outline['target'], compiler = compile) {
   const sources = under(FOLDER, Object.entries(files));
   const [file, settings] = [`${FOLDER}/${PROCESS_FILE}`, `${FOLDER}/${SETTINGS_FILE}`];
-  const built = await compile(file, { host: memoryHost(sources), settings, target });
+  const built = await compiler(file, { host: memoryHost(sources), settings, target, verify: false });
   return { built, file, settings, dir: OUT, host: memoryHost({ ...sources, ...under(OUT, built.value?.files ?? []) }) };
 }
 
 export interface Examination {
-  readonly outcome: 'equivalent' | 'inconclusive' | 'failed';
+  /** Of `verify`, unless the build or the other oracle has failed. None if `verify` was left out. */
+  readonly outcome?: 'equivalent' | 'inconclusive' | 'failed';
+  readonly wire?: WireResult;
   /** For a failure: its kind, and all that was reported. */
   readonly code?: string;
   readonly report?: string;
@@ -37,7 +40,13 @@ export interface Examination {
 }
 
 interface Options {
+  /** For `verify`. 0 leaves it out. */
   readonly maxStates?: number;
+  /** How many requests to compare on the wire, and their seed. */
+  readonly requests?: number;
+  readonly seed?: string;
+  /** Another release's `compile`. */
+  readonly compiler?: typeof compile;
   /** Earlier results by digest. A build that is the same byte for byte is not examined again. */
   readonly known?: ReadonlyMap<string, Examination>;
 }
@@ -49,29 +58,34 @@ const failed = (diagnostics): Examination => ({
 });
 
 /**
- * The property: it builds, `check` passes, and `verify` says equivalent. The last two share one reading of the files,
- * which is a third of the work.
+ * The property: it builds, `check` passes, whole and split do the same on the wire, and `verify` says equivalent. The last
+ * three share one reading of the files, which is a third of the work.
  */
-export async function examineFiles(files, target, { maxStates = 100_000, known }: Options = {}): Promise<Examination> {
-  const { built, file, settings, dir, host } = await buildFiles(files, target);
+export async function examineFiles(files, target, options: Options = {}): Promise<Examination> {
+  const { maxStates = 100_000, requests = 0, seed = '', known, compiler } = options;
+  const { built, file, settings, dir, host } = await buildFiles(files, target, compiler);
   if (!built.value) return failed(built.diagnostics);
-  const digest = digestOf(host.readFile(file), built.value.files);
+  const digest = digestOf(`${maxStates} ${requests} ${host.readFile(file)}`, built.value.files);
   if (known?.has(digest)) return known.get(digest)!;
 
   const { topology, diagnostics } = checkTopology(dir, host);
   if (!topology || diagnostics.some(({ severity }) => severity === 'error')) return failed(diagnostics);
   const dialect = topology.manifest.dialect === '2.0' ? '2.0' : undefined;
   const input = (await openProcess(file, { host, settings }, dialect)).value!;
+  const wire = requests > 0 ? await compareOnWire(input.project, topology, seed, { requests }) : undefined;
+  if (wire?.verdict === 'differs') return { outcome: 'failed', code: `wire ${wire.code}`, report: wire.report, wire };
+  const passed = { digest, wire, ...countCalls(input, topology.manifest) };
+  if (maxStates === 0) return passed;
   const result = await compare(input.project, topology, { bounds: DEFAULT_BOUNDS, limits: { states: maxStates } });
   const { verdict, states } = result;
   return verdict === 'differs'
-    ? { outcome: 'failed', code: result.difference.check, report: renderVerification(result), states }
-    : { outcome: verdict, digest, states, ...countCalls(input, topology.manifest) };
+    ? { outcome: 'failed', code: result.difference.check, report: renderVerification(result), states, wire }
+    : { outcome: verdict, states, ...passed };
 }
 
 export const examine = (outline: Outline, options?: Options) => examineFiles(filesOf(outline), outline.target, options);
 
-function digestOf(source: Uint8Array, files: ReadonlyMap<string, Uint8Array>) {
+function digestOf(source: string, files: ReadonlyMap<string, Uint8Array>) {
   const hash = createHash('sha256').update(source);
   for (const [path, bytes] of files) if (path.startsWith('sites/')) hash.update(path).update(bytes);
   return hash.digest('base64url').slice(0, 22);

@@ -1,5 +1,6 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { Command, InvalidArgumentError } from 'commander';
 import { caseOf, shrunk, SMALL } from './cases.js';
 import { type Examination, examine } from './examine.js';
@@ -18,7 +19,7 @@ function featuresOf(text: string) {
 }
 
 const flags = new Command('npm run fuzz --')
-  .description('Builds, checks and verifies generated processes, and shrinks those that fail.')
+  .description('Builds generated processes, compares each with its topology, and shrinks those that fail.')
   .option('--seed <n>', 'which series of processes', whole, 1)
   .option('--from <n>', 'the first case of the series', whole, 0)
   .option('--runs <n>', 'how many of them', whole, 200)
@@ -29,7 +30,11 @@ const flags = new Command('npm run fuzz --')
   .option('--weight <n>', 'the most work that one may be to verify', whole, SMALL.weight)
   .option('--features <list>', 'the constructs that may appear beside sequence, if and scope', featuresOf)
   .option('--rare', 'give activities and settings rare forms too')
-  .option('--max-states <n>', 'give up on a process after this many states', whole, 100_000)
+  .option('--real-world', 'add headers, vendor extensions, sloppy input and links between peer scopes')
+  .option('--calls <n>', 'the least number of partner calls in each', whole)
+  .option('--requests <n>', 'also compare whole and split on this many concrete requests, over SOAP', whole, 0)
+  .option('--compiler <file>', 'build with the library at this path, such as an earlier release')
+  .option('--max-states <n>', 'stop verify after this many states, or leave it out with 0', whole, 100_000)
   .option('--failures <n>', 'stop after this many', whole, 5)
   .option('--no-shrink', 'write failures out as they are')
   .option('--journal <file>', 'note each pass here, and skip the builds that it has already')
@@ -37,16 +42,21 @@ const flags = new Command('npm run fuzz --')
   .parse()
   .opts();
 
-const { seed, maxStates, journal } = flags;
-const shape = { size: flags.size, weight: flags.weight, features: flags.features, rare: flags.rare };
-const totals = { equivalent: 0, inconclusive: 0, failed: 0, calls: 0, moved: 0, states: 0 };
+const { seed, maxStates, requests, journal, size, weight, features, rare, realWorld, calls } = flags;
+const shape = { size, weight, features, rare, realWorld, calls };
+const compiler = flags.compiler && (await import(pathToFileURL(resolve(flags.compiler)).href)).compile;
+const results: Examination[] = [];
 
 const lines = journal && existsSync(journal) ? readFileSync(journal, 'utf8').split('\n').filter(Boolean) : [];
 const known = new Map<string, Examination>(lines.map((line) => JSON.parse(line)).map((each) => [each.digest, each]));
 
 /** A crash is a failure like any other, and must not end a long run. */
-const attempt = (outline: Outline): Promise<Examination> =>
-  examine(outline, { maxStates, known }).catch((error) => ({ outcome: 'failed', code: 'crash', report: error.stack }));
+const attempt = (index: number, outline: Outline, changes = {}): Promise<Examination> =>
+  examine(outline, { maxStates, requests, seed: `${seed}-${index}`, known, compiler, ...changes }).catch((error) => ({
+    outcome: 'failed',
+    code: 'crash',
+    report: error.stack,
+  }));
 
 function write(index: number, outline: Outline, report = '') {
   const folder = join(flags.out, `${seed}-${index}`);
@@ -57,35 +67,58 @@ function write(index: number, outline: Outline, report = '') {
   return folder;
 }
 
+const count = (test: (each: Examination) => unknown) => results.filter(test).length;
+const sum = (amount: (each: Examination) => number | undefined) =>
+  results.reduce((all, each) => all + (amount(each) ?? 0), 0);
+const failures = () => count(({ outcome }) => outcome === 'failed');
+
 function summary() {
-  const { equivalent, inconclusive, failed, calls, moved, states } = totals;
-  const runs = equivalent + inconclusive + failed;
+  const runs = results.length;
+  const [all, moved] = [sum((each) => each.calls), sum((each) => each.moved)];
   const { user, system } = process.cpuUsage();
-  return (
-    `seed ${seed}: ${runs} processes, ${equivalent} equivalent, ${inconclusive} inconclusive, ${failed} failed; ` +
-    `${moved} of ${calls} calls off the root site (${((100 * moved) / (calls || 1)).toFixed(1)}%); ` +
-    `${Math.round(states / (runs || 1))} states and ${((user + system) / 1000 / (runs || 1)).toFixed(0)} ms of CPU each`
-  );
+  const verified = (verdict: string) => `${count(({ outcome }) => outcome === verdict)} ${verdict}`;
+  const compared = (verdict: string) => `${count(({ wire }) => wire?.verdict === verdict)} ${verdict}`;
+  const lines = [
+    `seed ${seed}: ${runs} processes, ${failures()} failed; ` +
+      `${moved} of ${all} calls off the root site (${((100 * moved) / (all || 1)).toFixed(1)}%); ` +
+      `${((user + system) / 1000 / runs).toFixed(0)} ms of CPU each`,
+    maxStates > 0 &&
+      `verify: ${verified('equivalent')}, ${verified('inconclusive')}; ${Math.round(sum((each) => each.states) / runs)} states each`,
+    requests > 0 &&
+      `wire: ${compared('same')}, ${compared('inconclusive')} (${count(({ wire }) => wire?.code === 'endless')} for a loop with no end); ` +
+        `${sum(({ wire }) => wire?.requests)} requests with ${sum(({ wire }) => wire?.calls)} calls, ` +
+        `${sum(({ wire }) => wire?.rescheduled)} of the requests matched by another schedule`,
+    maxStates > 0 &&
+      requests > 0 &&
+      `inconclusive under both: ${count(({ outcome, wire }) => outcome === 'inconclusive' && wire?.verdict === 'inconclusive')}`,
+  ];
+  return lines.filter(Boolean).join('\n  ');
+}
+
+/** Shrinks it with the oracle that found it alone. A smaller process gets other answers, so it is sent more requests. */
+async function smallestFailure(index: number, { code }: Examination) {
+  const changes = code?.startsWith('wire') ? { maxStates: 0, requests: 4 * requests } : { requests: 0 };
+  const failsAlike = async (each: Outline) => (await attempt(index, each, changes)).code === code;
+  const outline = await shrunk(seed, index, failsAlike, shape);
+  return write(index, outline, (await attempt(index, outline, changes)).report);
 }
 
 const indices: number[] = flags.cases ?? Array.from({ length: flags.runs }, (_, index) => flags.from + index);
 for (const [done, index] of indices.entries()) {
   const outline = caseOf(seed, index, shape);
-  const examination = await attempt(outline);
-  const { outcome, code, digest, calls = 0, moved = 0, states = 0 } = examination;
-  totals[outcome]++;
-  Object.assign(totals, { states: totals.states + states, calls: totals.calls + calls, moved: totals.moved + moved });
-  if (outcome === 'equivalent' && journal && !known.has(digest))
-    appendFileSync(journal, `${JSON.stringify(examination)}\n`);
+  const examination = await attempt(index, outline);
+  const { outcome, wire, code, digest, report } = examination;
+  results.push(examination);
+  if (digest && journal && !known.has(digest)) appendFileSync(journal, `${JSON.stringify(examination)}\n`);
   if (outcome === 'failed') {
-    const failsAlike = async (each: Outline) => (await attempt(each)).code === code;
-    const least = flags.shrink ? await shrunk(seed, index, failsAlike, shape) : outline;
-    const { report } = least === outline ? examination : await attempt(least);
-    console.log(`case ${index} fails (${code}): ${write(index, least, report)}`);
-    if (totals.failed >= flags.failures) break;
-  } else if (outcome === 'inconclusive' || flags.cases)
-    console.log(`case ${index} is ${outcome}: ${write(index, outline)}`);
-  if ((done + 1) % 500 === 0 && done + 1 < indices.length) console.log(summary());
+    const folder = flags.shrink ? await smallestFailure(index, examination) : write(index, outline, report);
+    console.log(`case ${index} fails (${code}): ${folder}`);
+    if (failures() >= flags.failures) break;
+  } else if (outcome === 'inconclusive' || wire?.verdict === 'inconclusive' || flags.cases) {
+    const verdicts = [outcome && `${outcome} for verify`, wire && `${wire.verdict} on the wire`];
+    console.log(`case ${index} is ${verdicts.filter(Boolean).join(' and ')}: ${write(index, outline)}`);
+  }
+  if ((done + 1) % 250 === 0 && done + 1 < indices.length) console.log(summary());
 }
 console.log(summary());
-process.exitCode = totals.failed > 0 ? 1 : 0;
+process.exitCode = failures() > 0 ? 1 : 0;

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import type { PartnerCall, Respond } from '../calls.js';
 import { Dispatcher } from '../dispatcher.js';
-import { realClock } from '../engine/clock.js';
+import { type Clock, realClock } from '../engine/clock.js';
 import type { InboxLimits } from '../engine/inbox.js';
 import { engineFault } from '../faults.js';
 import { Transport, type TransportOptions } from '../http/transport.js';
@@ -36,6 +36,8 @@ export interface SiteSetting {
   readonly current?: Version;
   readonly deployer: Deployer;
   readonly monitor: Monitor;
+  /** The real one, unless this is given. */
+  readonly clock?: Clock;
 }
 
 export interface Durability {
@@ -67,7 +69,7 @@ export class Site {
     const read = (arrival: Arrival) => this.entrances.read(arrival);
     const transport = (this.transport = new Transport(options));
     this.dispatcher = new Dispatcher([], {
-      clock: realClock,
+      clock: setting.clock ?? realClock,
       limits: options.inbox,
       journal,
       newId,

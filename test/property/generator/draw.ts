@@ -1,5 +1,5 @@
 import type { Random } from 'fast-check';
-import type { Outline, Sketch } from './sketch.js';
+import { isActivity, type Outline, type Sketch } from './sketch.js';
 import { weightOf } from './weight.js';
 import { PARTNERS, VARIABLES } from './wsdl.js';
 
@@ -25,6 +25,10 @@ export interface Shape {
   readonly features?: readonly string[];
   /** Whether activities and settings take the forms of `rare.ts` too. */
   readonly rare?: boolean;
+  /** Whether it takes the forms of `real-world.ts` too, and its flows link scopes that can be compensated. */
+  readonly realWorld?: boolean;
+  /** The least number of partner calls. `size` and `weight` then bound each of the stages that it runs in a row. */
+  readonly calls?: number;
 }
 
 interface Place {
@@ -40,7 +44,7 @@ class Drawing {
     private readonly features: ReadonlySet<string>,
   ) {}
 
-  private chance(percent: number) {
+  chance(percent: number) {
     return this.random.nextInt(0, 99) < percent;
   }
 
@@ -148,6 +152,30 @@ class Drawing {
     return [this.node(kind, this.several(this.chance(70) ? 1 : 2, inside))];
   }
 
+  /** More activities for the main line. */
+  stage(size: number): Sketch[] {
+    return this.several(this.random.nextInt(1, size), { load: 0 });
+  }
+
+  /** A scope with handlers around activities that are there already. */
+  enclosing(activities: Sketch[]): Sketch {
+    const handlers = (kind: string, percent: number) => this.handler(kind, percent, { load: 0 });
+    const mayThrow = activities.flatMap(kindsIn).includes('throw');
+    return this.node('scope', [
+      ...activities,
+      ...handlers('catch', 30),
+      ...handlers('catchAll', mayThrow ? 90 : 30),
+      ...handlers('compensation', 30),
+    ]);
+  }
+
+  /** Two scopes whose links fix the order of their compensation, and a call that may fail after them. */
+  linkedPeers(): Sketch[] {
+    const call = () => this.node('invoke');
+    const peer = () => this.node('scope', [call(), this.node('compensation', [call()])]);
+    return [this.node('flow', [peer(), peer(), this.node('link')]), call()];
+  }
+
   scope(size: number, place: Place, isProcess = false): Sketch {
     const share = (percent: number) => (place.handler ? percent / 3 : percent);
     const ifHas = (feature: string, percent: number) => (this.features.has(feature) ? percent : 0);
@@ -178,9 +206,36 @@ function usesAll(process: Sketch, features: ReadonlySet<string>) {
   return [...features].every((each) => each === 'unset' || kinds.includes(each));
 }
 
+/** Adds stages to the main line until it has enough calls. Stages in a row add to the work of `verify`, and do not multiply it. */
+function lengthened(
+  start: Sketch,
+  drawing: Drawing,
+  { size, limit, realWorld }: { size: number; limit: number; realWorld?: boolean },
+  isLongEnough: (process: Sketch) => boolean,
+): Sketch {
+  let steps = start.children.filter(isActivity);
+  const attachments = start.children.filter((child) => !isActivity(child));
+  // The process's event handlers would run beside every stage, so they are kept to the first.
+  const isListener = ({ kind }: Sketch) => kind === 'onEvent' || kind === 'onAlarm';
+  if (attachments.some(isListener)) steps = [{ ...start, children: [...steps, ...attachments.filter(isListener)] }];
+  else if (steps.flatMap(kindsIn).includes('throw')) steps = [drawing.enclosing(steps)];
+  const process = () => ({ ...start, children: [...steps, ...attachments.filter((each) => !isListener(each))] });
+  while (!isLongEnough(process())) {
+    const linksPeers = realWorld && drawing.chance(6);
+    let stage = linksPeers ? drawing.linkedPeers() : drawing.stage(size);
+    if (!linksPeers && weightOf({ ...start, children: stage }) > limit) continue;
+    // A throw that nothing catches would make all later stages dead code.
+    if (stage.flatMap(kindsIn).includes('throw')) stage = [drawing.enclosing(stage)];
+    steps = drawing.chance(65) ? [...steps, ...stage] : [...stage, ...steps];
+    if (drawing.chance(20)) steps = [drawing.enclosing(steps.slice(0, 2)), ...steps.slice(2)];
+  }
+  return process();
+}
+
 export function drawOutline(
   random: Random,
-  { size = 6, weight = Infinity, dialects = ['2.0', '2.0', '1.1'], features = FEATURES, rare }: Shape,
+  { size = 6, weight = Infinity, dialects = ['2.0', '2.0', '1.1'], features = FEATURES, rare, realWorld, calls }: Shape,
+  callsIn: (outline: Outline) => number,
 ): Outline {
   const oneOf = <T>(options: readonly T[]) => options[random.nextInt(0, options.length - 1)];
   const dialect = oneOf(dialects);
@@ -196,12 +251,17 @@ export function drawOutline(
   // Drawing again favours what is light, so the features that were chosen get a few tries to appear.
   let process = draw();
   for (let tries = 0; weightOf(process) > limit || (tries < 40 && !usesAll(process, chosen)); tries++) process = draw();
-  return {
+  const outline: Outline = {
     dialect,
     target: random.nextInt(0, dialect === '2.0' ? 4 : 9) === 0 ? 'ode' : 'standard',
     sites: PARTNERS.map(() => oneOf([0, 0, 0, 0, 0, 1, 1, 2, 3])),
     unset: Object.keys(VARIABLES).filter(() => random.nextInt(0, 99) < (chosen.has('unset') ? 50 : 4)),
     process,
     ...(rare && { rarity: random.nextInt(1, 1_000_000) }),
+    ...(realWorld && { realism: random.nextInt(1, 1_000_000) }),
   };
+  if (!calls) return outline;
+  const isLongEnough = (longer: Sketch) => callsIn({ ...outline, process: longer }) >= calls;
+  const bounds = { size, limit: weight, realWorld };
+  return { ...outline, process: lengthened(process, new Drawing(random, chosen), bounds, isLongEnough) };
 }

@@ -4,6 +4,7 @@ import { printProcess } from '../../../src/bpel/print/process.js';
 import { TOP, Writer } from './activities.js';
 import { drawOutline, type Shape } from './draw.js';
 import { RARE_VARIABLES, rareSettings, withRareForms } from './rare.js';
+import { headerNamespaces, REAL_WORLD_VARIABLES, withRealWorldForms } from './real-world.js';
 import { scopeOf } from './scopes.js';
 import { simplerOutlines } from './shrink.js';
 import { choose, type Outline } from './sketch.js';
@@ -18,7 +19,7 @@ class Outlines extends fc.Arbitrary<Outline> {
   }
 
   generate(random: fc.Random) {
-    return new fc.Value(drawOutline(random, this.shape), undefined);
+    return new fc.Value(drawOutline(random, this.shape, callsIn), undefined);
   }
 
   canShrinkWithoutContext(_: unknown): _ is Outline {
@@ -38,8 +39,10 @@ export const SETTINGS_FILE = 'settings.json';
 export const WSDL_FILE = 'generated.wsdl';
 const SITES = [undefined, 'east', 'west', 'home'];
 
+export const callsIn = (outline: Outline) => filesOf(outline)[PROCESS_FILE].split('<invoke ').length - 1;
+
 /** The text of the process, its WSDL and its settings, by file name. */
-export function filesOf({ dialect, sites, unset, rarity, process: sketch }: Outline): Record<string, string> {
+export function filesOf({ dialect, sites, unset, rarity, realism, process: sketch }: Outline): Record<string, string> {
   const writer = new Writer(dialect);
   const { data } = writer;
   const scope = scopeOf(writer, sketch, { ...TOP, compensable: [] }, true);
@@ -59,7 +62,8 @@ export function filesOf({ dialect, sites, unset, rarity, process: sketch }: Outl
       : handler;
   const handlers = { catches: scope.catches.map(rejecting), catchAll: rejecting(scope.catchAll) };
 
-  for (const name of ['request', ...(rarity ? RARE_VARIABLES : [])]) data.use(name);
+  for (const name of ['request', ...(rarity ? RARE_VARIABLES : []), ...(realism ? REAL_WORLD_VARIABLES : [])])
+    data.use(name);
   const declared = Object.keys(VARIABLES).filter((name) => data.used.has(name));
   const copies = declared.flatMap((name) => (unset.includes(name) ? [] : data.initialise(name)));
   writer.usesCorrelation ||= Boolean(rarity);
@@ -80,7 +84,7 @@ export function filesOf({ dialect, sites, unset, rarity, process: sketch }: Outl
     dialect,
     name: 'generated',
     targetNamespace: `${NS}:process`,
-    namespaces: { t: NS },
+    namespaces: { t: NS, ...(realism && headerNamespaces(realism)) },
     imports: dialect === '2.0' ? [{ importType: WSDL_NS, namespace: NS, location: WSDL_FILE }] : [],
     extensionDeclarations: [],
     scope: {
@@ -101,7 +105,8 @@ export function filesOf({ dialect, sites, unset, rarity, process: sketch }: Outl
   const placed = PARTNERS.flatMap((name, index) =>
     writer.links.has(name) && SITES[sites[index]] ? [[name, { site: SITES[sites[index]] }]] : [],
   );
-  const text = printProcess(rarity ? { ...process, scope: withRareForms(writer, process.scope, rarity) } : process);
+  const rare = rarity ? withRareForms(writer, process.scope, rarity) : process.scope;
+  const text = printProcess({ ...process, scope: realism ? withRealWorldForms(writer, rare, realism) : rare });
   const settings = {
     rootSite: 'home',
     partners: Object.fromEntries(placed),

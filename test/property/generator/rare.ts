@@ -1,15 +1,12 @@
-import { createHash } from 'node:crypto';
 import { standardFault } from '../../../src/bpel/namespaces.js';
 import { childrenOf, hasInlineHandlers, mapChildren, scopeAround } from '../../../src/bpel/walk.js';
 import type { Writer } from './activities.js';
 import { copy } from './data.js';
+import { pickFor } from './sketch.js';
 import { named } from './wsdl.js';
 
 /** The variables that the rare forms use. */
 export const RARE_VARIABLES = ['item', 'total'];
-
-const pickFor = <T>(name: string, seed: number, options: readonly T[]): T =>
-  options[createHash('sha1').update(`${seed} ${name}`).digest()[0] % options.length];
 
 /** Gives some activities a form that few processes have, and that the compiler must treat apart. */
 export function withRareForms(writer: Writer, top, seed: number) {

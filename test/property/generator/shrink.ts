@@ -4,6 +4,7 @@ import { isActivity, type Outline, type Sketch } from './sketch.js';
 export function* simplerOutlines(outline: Outline): Generator<Outline> {
   for (const process of smaller(outline.process)) yield { ...outline, process };
   if (outline.rarity) yield { ...outline, rarity: undefined };
+  if (outline.realism) yield { ...outline, realism: undefined };
   if (outline.target !== 'standard') yield { ...outline, target: 'standard' };
   for (const name of outline.unset) yield { ...outline, unset: outline.unset.filter((each) => each !== name) };
   for (const [index, site] of outline.sites.entries())

@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+
 /**
  * A process in outline. Any tree of these makes a valid process, so shrinking may cut anywhere: what does not fit its
  * place is left out, and each pick is taken modulo what there is to pick from.
@@ -19,6 +21,8 @@ export interface Outline {
   readonly unset: readonly string[];
   /** Chooses rare forms for its activities, and rare settings. With none it has neither. */
   readonly rarity?: number;
+  /** Chooses the forms of real projects: headers, vendor extensions and sloppy input. With none it has none. */
+  readonly realism?: number;
   /** Of the kind `scope`. */
   readonly process: Sketch;
 }
@@ -33,5 +37,9 @@ export const attached = ({ children }: Sketch, kind: string) => children.filter(
 
 export const choose = <T>({ picks }: Sketch, index: number, options: readonly T[]): T =>
   options[(picks[index] ?? 0) % options.length];
+
+/** A choice that depends on a name and not on a position, so that it survives shrinking. */
+export const pickFor = <T>(name: string, seed: number, options: readonly T[]): T =>
+  options[createHash('sha1').update(`${seed} ${name}`).digest()[0] % options.length];
 
 export const EMPTY = () => ({ kind: 'empty' });

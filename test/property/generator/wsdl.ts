@@ -12,6 +12,10 @@ export const MESSAGES = {
   Problem: { trouble: 'element="t:trouble"' },
 };
 
+/** In a process that declares this namespace, `Pair` has a third part, `token`, which is bound to a SOAP header. */
+export const HEADERS_NS = 'urn:generated:headers';
+const WITH_TOKEN = { ...MESSAGES, Pair: { ...MESSAGES.Pair, token: 'element="t:token"' } };
+
 /** `request` has the client's message. */
 export const VARIABLES = {
   request: { kind: 'message', name: named('Pair') },
@@ -58,11 +62,13 @@ const portType = (name: string, operations: Record<string, string[]>) => `
 
 const BODY = `<soap:body use="literal" namespace="${NS}"/>`;
 
-const service = (name: string, operations: Record<string, string[]>) => `
+const BODY_AND_HEADER = `<soap:body use="literal" namespace="${NS}" parts="item count"/><soap:header message="t:Pair" part="token" use="literal"/>`;
+
+const service = (name: string, operations: Record<string, string[]>, bound: (message: string) => string) => `
   <binding name="${name}Binding" type="t:${name}"><soap:binding style="rpc" transport="http://schemas.xmlsoap.org/soap/http"/>${each(
     operations,
-    (operation, [, output, fault]) => `
-    <operation name="${operation}"><input>${BODY}</input>${output ? `<output>${BODY}</output>` : ''}${fault ? `<fault name="${fault}"><soap:fault name="${fault}" use="literal"/></fault>` : ''}</operation>`,
+    (operation, [input, output, fault]) => `
+    <operation name="${operation}"><input>${bound(input)}</input>${output ? `<output>${bound(output)}</output>` : ''}${fault ? `<fault name="${fault}"><soap:fault name="${fault}" use="literal"/></fault>` : ''}</operation>`,
   )}
   </binding>
   <service name="${name}Service"><port name="${name}Port" binding="t:${name}Binding"><soap:address location="http://127.0.0.1:9000/${name}"/></port></service>`;
@@ -71,11 +77,20 @@ const service = (name: string, operations: Record<string, string[]>) => `
 export function wsdlFor(process: string): string {
   const dialect = process.includes(BPEL_NS['1.1']) ? '1.1' : '2.0';
   const links = Object.keys(LINK_TYPES).filter((link) => process.includes(`partnerLinkType="t:${link}"`));
-  return wsdlOf(dialect, links, (type, operation) => process.includes(`"t:${type}" operation="${operation}"`));
+  const isUsed = (type: string, operation: string) =>
+    process.includes(`"t:${type}" operation="${operation}"`) ||
+    process.includes(`partnerLink="${type.toLowerCase()}" operation="${operation}"`);
+  return wsdlOf(dialect, links, isUsed, process.includes(HEADERS_NS));
 }
 
 /** The definitions for a process that has these partner links. */
-export function wsdlOf(dialect, links: readonly string[], isUsed = (_type: string, _operation: string) => true) {
+export function wsdlOf(
+  dialect,
+  links: readonly string[],
+  isUsed = (_type: string, _operation: string) => true,
+  hasHeaders = false,
+) {
+  const bound = (message: string) => (hasHeaders && message === 'Pair' ? BODY_AND_HEADER : BODY);
   const operationsOf = (name: string) => {
     const all = Object.entries(PORT_TYPES[name]);
     const needed = all.filter(([operation]) => isUsed(name, operation));
@@ -99,13 +114,13 @@ export function wsdlOf(dialect, links: readonly string[], isUsed = (_type: strin
     <xsd:schema targetNamespace="${NS}" elementFormDefault="qualified">
       <xsd:complexType name="Item"><xsd:sequence><xsd:element name="id" type="xsd:string"/><xsd:element name="text" type="xsd:string"/></xsd:sequence></xsd:complexType>
       <xsd:element name="item" type="t:Item"/>
-      <xsd:element name="trouble" type="t:Item"/>
+      <xsd:element name="trouble" type="t:Item"/>${hasHeaders ? '<xsd:element name="token" type="t:Item"/>' : ''}
     </xsd:schema>
   </types>${each(
-    MESSAGES,
+    hasHeaders ? WITH_TOKEN : MESSAGES,
     (name, parts) => `
   <message name="${name}">${each(parts, (part, type) => `<part name="${part}" ${type}/>`)}</message>`,
-  )}${each(portTypes, portType)}${each(portTypes, service)}${each(
+  )}${each(portTypes, portType)}${each(portTypes, (name, operations) => service(name, operations, bound))}${each(
     linkTypes,
     (name, roles) => `
   <plnk:partnerLinkType name="${name}">${each(roles, role)}</plnk:partnerLinkType>`,
