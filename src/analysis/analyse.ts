@@ -47,7 +47,7 @@ export function analyse({ process: written, definitions }: Project): Analysis {
   const opening = findOpening(statements, slots);
   const compensation = analyseCompensation(statements);
   const cfg = buildCfg({ statements, footprints, compensation, opening, dialect });
-  const reaching = reachDefinitions(cfg, statements, dialect);
+  const reaching = reachDefinitions(cfg, statements, footprints, dialect);
   // These two are made only for those who ask.
   let cdg: Cdg | undefined;
   let dataEdges: DataEdge[] | undefined;

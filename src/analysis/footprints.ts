@@ -2,6 +2,7 @@ import type { Activity, Inbound, PartnerLink, Process, Variable } from '../bpel/
 import type { Definitions } from '../bpel/definitions.js';
 import { type Effects, effectsOf } from '../bpel/effects.js';
 import { inboundOf } from '../bpel/expressions.js';
+import { optionalPartsOf } from '../bpel/lookup.js';
 import type { Environment, Names } from '../bpel/resolve.js';
 import type { QName } from '../xml/qname.js';
 import { distinct } from './collections.js';
@@ -17,6 +18,8 @@ export interface Footprint {
   readonly writes: readonly Slot[];
   /** Those of `writes` that it may skip, so that nothing tells afterwards whether they are set. */
   readonly mayWrite: readonly Slot[];
+  /** The parts that a message which it receives may lack. Such a message leaves them unset, whatever they held. */
+  readonly mayOmit: readonly Slot[];
   /** Read by the conditions of its outgoing links. */
   readonly readsOnLeaving: readonly Slot[];
   /** Written on the way into a child: by a message, a fault or a counter. */
@@ -112,6 +115,14 @@ export function measureFootprints(
     return arrivals;
   }
 
+  function omissibleIn({ activity, environment }: Statement, arrivals: Footprint['arrivals']): Slot[] {
+    const whole =
+      activity.kind === 'invoke' || activity.kind === 'receive'
+        ? named(environment, activity.kind === 'invoke' ? activity.outputVariable : activity.variable)
+        : inboundOf(activity).flatMap((each) => ('activity' in each && arrivals.get(each.activity as Activity)) || []);
+    return whole.filter(({ variable, part }) => part && optionalPartsOf(definitions, variable.type)?.has(part));
+  }
+
   // Declarations come first, since an onEvent may write to a variable of the scope inside it.
   const unset = statements.map((statement) =>
     (statement.activity.kind === 'scope' ? statement.activity.variables : []).flatMap((variable) => {
@@ -121,7 +132,8 @@ export function measureFootprints(
   );
   const arrivalsById = statements.map(arrivalsOf);
 
-  return statements.map(({ id, activity, environment }): Footprint => {
+  return statements.map((statement): Footprint => {
+    const { id, activity, environment } = statement;
     const reads = new Set<Slot>();
     const writes = new Set<Slot>();
     const mayWrite = new Set<Slot>();
@@ -148,6 +160,7 @@ export function measureFootprints(
       reads: [...reads],
       writes: [...writes],
       mayWrite: [...mayWrite],
+      mayOmit: omissibleIn(statement, arrivalsById[id]!),
       arrivals: arrivalsById[id]!,
       unset: unset[id]!,
       readsOnLeaving: leaving?.reads.flatMap((access) => slots.of(access)) ?? [],

@@ -3,6 +3,7 @@ import { type Bits, bitsOf, chosenBy, run, slice, union, without } from './bits.
 import type { Cfg, Edge, Point } from './cfg.js';
 import { groupBy } from './collections.js';
 import { summariseNeighbours, summariseSubtrees } from './concurrency.js';
+import type { Footprint } from './footprints.js';
 import type { Slot } from './slots.js';
 import { solve } from './solve.js';
 import { chain, commonAncestor, compensationAround, isConcurrent, type Statement } from './statements.js';
@@ -14,6 +15,8 @@ export interface Definition {
   readonly statement: Statement;
   /** It stands for the variable having no value yet, so a slot that none of these reach is definitely assigned. */
   readonly unset: boolean;
+  /** It is `unset`, or a write by a message that may lack the part. */
+  readonly mayBeUnset: boolean;
 }
 
 /** Reaching definitions, per slot. Each answer includes the writes of whatever may run at the same time. */
@@ -25,22 +28,30 @@ export interface Reaching {
   after(point: Point, slot: Slot): Definition[];
 }
 
-export const mayBeUnset = (definitions: readonly Definition[]): boolean => definitions.some(({ unset }) => unset);
+export const mayBeUnset = (definitions: readonly Definition[]): boolean => definitions.some((each) => each.mayBeUnset);
 
 /** Numbered slot by slot, so that the definitions of one slot are one run of bits. */
-function listDefinitions({ points }: Cfg): Definition[] {
+function listDefinitions({ points }: Cfg, footprints: readonly Footprint[]): Definition[] {
   const found: { -readonly [K in keyof Definition]: Definition[K] }[] = [];
   for (const point of points) {
     const { statement } = point;
-    for (const slot of point.unset) found.push({ id: 0, slot, point, statement, unset: true });
-    for (const slot of point.writes) found.push({ id: 0, slot, point, statement, unset: false });
+    for (const slot of point.unset) found.push({ id: 0, slot, point, statement, unset: true, mayBeUnset: true });
+    for (const slot of point.writes) {
+      const mayBeUnset = footprints[statement.id]!.mayOmit.includes(slot);
+      found.push({ id: 0, slot, point, statement, unset: false, mayBeUnset });
+    }
   }
   found.sort((a, b) => a.slot.id - b.slot.id).forEach((each, id) => (each.id = id));
   return found;
 }
 
-export function reachDefinitions(cfg: Cfg, statements: readonly Statement[], dialect: Dialect): Reaching {
-  const definitions = listDefinitions(cfg);
+export function reachDefinitions(
+  cfg: Cfg,
+  statements: readonly Statement[],
+  footprints: readonly Footprint[],
+  dialect: Dialect,
+): Reaching {
+  const definitions = listDefinitions(cfg, footprints);
   const bySlot = groupBy(definitions, ({ slot }) => slot);
   const byPoint = groupBy(definitions, ({ point }) => point);
   const of = (slot: Slot): readonly Definition[] => bySlot.get(slot) ?? [];
@@ -59,6 +70,7 @@ export function reachDefinitions(cfg: Cfg, statements: readonly Statement[], dia
   const beside = summariseNeighbours(statements, written, inside);
   const declared = summariseSubtrees(statements, tabulate(groupBy(definitions, ({ slot }) => slot.owner)));
   const unsets = bitsOf(definitions.filter(({ unset }) => unset));
+  const unsure = bitsOf(definitions.filter((each) => each.mayBeUnset));
   const inHandlers = bitsOf(definitions.filter(({ statement }) => compensationAround(statement)));
   const compensations = dialect === '1.1' ? 0n : inHandlers;
   const escaping = dialect === '1.1' ? ~inHandlers : -1n;
@@ -133,6 +145,6 @@ export function reachDefinitions(cfg: Cfg, statements: readonly Statement[], dia
     before: (point, slot) => chosenBy(ofSlot(before, point, slot), of(slot)),
     after: (point, slot) => chosenBy(ofSlot(after, point, slot), of(slot)),
     mayBeUnsetBefore: (point, slot) =>
-      (ofSlot(before, point, slot) & slice(unsets, firstOf(slot), of(slot).length)) !== 0n,
+      (ofSlot(before, point, slot) & slice(unsure, firstOf(slot), of(slot).length)) !== 0n,
   };
 }

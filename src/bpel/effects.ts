@@ -4,6 +4,7 @@ import { recordCopy, recordFrom } from './effects/copies.js';
 import { type Access, type Effects, Recorder, type Write } from './effects/recorder.js';
 import { recordExtensions, recordOperation, recordUnknown } from './effects/vendor.js';
 import { controlExpressionsOf } from './expressions.js';
+import { causeRestoredFrom } from './fault-causes.js';
 import type { Environment } from './resolve.js';
 
 export type { Access, Effects, Write } from './effects/recorder.js';
@@ -97,6 +98,7 @@ function recordData(activity: Activity, recorder: Recorder): void {
     case 'validate':
       return activity.variables.forEach((name) => recorder.read(name));
     case 'throw':
+      recorder.read(causeRestoredFrom(activity));
       return recorder.read(activity.faultVariable);
     case 'scope':
       return enter(activity, recorder);

@@ -60,6 +60,30 @@ export const aliasOf = (definitions: Definitions, property: QName, type: DataTyp
 export const partsOf = (definitions: Definitions, type: DataType): readonly Part[] | undefined =>
   type.kind === 'message' ? definitions.messages.get(type.name)?.parts : undefined;
 
+const optionalParts = new WeakMap<Definitions['bindings'], ReadonlyMap<QName, ReadonlySet<string>>>();
+
+function findOptionalParts({ bindings, portTypes, messages }: Definitions): Map<QName, Set<string>> {
+  const found = new Map<QName, Set<string>>();
+  for (const binding of bindings.values())
+    for (const bound of binding.operations)
+      for (const side of ['input', 'output'] as const) {
+        const message = portTypes.get(binding.portType)?.operations.find(({ name }) => name === bound.name)?.[side];
+        const { bodyParts, headers = [] } = bound[side] ?? {};
+        const isHeader = (part: string): boolean =>
+          headers.some((each) => each.message === message && each.part === part);
+        for (const { name } of (message && messages.get(message)?.parts) ?? [])
+          if (message && (bodyParts ? !bodyParts.includes(name) : isHeader(name)))
+            found.set(message, (found.get(message) ?? new Set<string>()).add(name));
+      }
+  return found;
+}
+
+/** The parts that a sender may leave out, because some binding keeps them out of the SOAP body. */
+export function optionalPartsOf(definitions: Definitions, type: DataType): ReadonlySet<string> | undefined {
+  if (!optionalParts.has(definitions.bindings)) optionalParts.set(definitions.bindings, findOptionalParts(definitions));
+  return type.kind === 'message' ? optionalParts.get(definitions.bindings)?.get(type.name) : undefined;
+}
+
 /**
  * Equal for types that one catch may take: a message whose one part is an element counts as that element, and an
  * element as the head of its substitution group.

@@ -39,6 +39,9 @@ export const standardFault = (dialect: Dialect, local: string): QName => qname(B
 /** Of the faults that generated code throws, among them `unknownFault`. */
 export const PROTOCOL_NS = 'urn:bpel-partition:protocol';
 
+/** What plain BPEL makes of a fault that no catch can name. */
+export const UNKNOWN_FAULT = qname(PROTOCOL_NS, 'unknownFault');
+
 /** Of the embedded engine's own faults, such as `partnerTimeout` and `unsupportedExtension`. */
 export const ENGINE_NS = 'urn:bpel-partition:engine';
 

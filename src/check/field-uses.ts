@@ -125,8 +125,8 @@ export class FieldUses {
   }
 }
 
-/** 1.1 starts a query above the message's element, and 2.0 at it. */
-export const lastStep = (query: string): string => query.slice(query.lastIndexOf('/') + 1).trim();
+/** 1.1 starts a query above the message's element, and 2.0 at it. An endpoint is the only child of its field. */
+export const lastStep = (query: string): string => query.trim().replace(/\/\*$/, '').split('/').at(-1)!;
 
 function constantOf(from: From): string | undefined {
   if (from.kind === 'literal') return from.content.filter((each) => typeof each === 'string').join('');

@@ -1,5 +1,6 @@
 import { distinct } from '../analysis/collections.js';
 import { writesOf } from '../analysis/footprints.js';
+import { valuesReadBy, valuesWrittenBy } from '../analysis/presence.js';
 import { is, type Statement } from '../analysis/statements.js';
 import type { Activity, CorrelationSet, OnMessage, Pick, Process, Variable } from '../bpel/ast.js';
 import { scopeAround } from '../bpel/walk.js';
@@ -8,7 +9,7 @@ import type { Conversation, Relay } from '../partition/layout.js';
 import { assemble } from './assemble.js';
 import type { Envelope } from './envelope.js';
 import type { Frame } from './frame.js';
-import { fill, pack, surely, unpack } from './phases/cargo.js';
+import { fill, pack, unpack } from './phases/cargo.js';
 import { mayBeStopped, messagesOf } from './phases/conversation.js';
 import { catchInto, NO_FAULT } from './phases/faults.js';
 import { takeEndpoint } from './phases/relay.js';
@@ -57,16 +58,18 @@ class Branches {
   call(relay: Relay): OnMessage {
     const { frame } = this;
     const { call } = relay;
-    const { reads, writes } = frame.analysis.footprintOf(call);
     const operation = frame.topology.relay(relay);
     const [request, answer] = envelopesOf(frame, operation);
     this.declare(answer);
     const work = sequence(
-      unpack(frame, request, surely(reads), takeEndpoint(relay, request)),
+      unpack(frame, request, valuesReadBy(frame.analysis, call), takeEndpoint(relay, request)),
       call.activity,
-      fill(frame, answer, surely(writes)),
+      fill(frame, answer, valuesWrittenBy(frame.analysis, call)),
     );
-    const guarded = this.withVariablesOf(call, catchInto(frame, answer, frame.plan.faults.of(call), work, call));
+    const guarded = this.withVariablesOf(
+      call,
+      catchInto(frame, answer, relay.host, frame.plan.faults.of(call), work, call),
+    );
     const blank = pack(frame, answer, [answer.put('fault', `'${NO_FAULT}'`)]);
     return this.on(operation, request, sequence(blank, guarded, { kind: 'reply', ...frame.serve(operation, answer) }));
   }
@@ -76,7 +79,7 @@ class Branches {
     const { frame } = this;
     const messages = messagesOf(frame, wait);
     const note = (i: number): Activity =>
-      sequence(fill(frame, heard, surely(messages[i] ?? []), () => [heard.put('branch', `'${i}'`)]));
+      sequence(fill(frame, heard, messages[i] ?? [], () => [heard.put('branch', `'${i}'`)]));
     const { targets: _targets, joinCondition: _join, sources: _sources, ...bare } = wait.activity;
     invariant(bare.kind === 'receive' || bare.kind === 'pick', 'a conversation waits in a receive or a pick');
     if (bare.kind === 'receive' && !mayBeStopped(wait)) return sequence(bare, note(0));
@@ -101,14 +104,11 @@ class Branches {
       frame.envelope(onHeard.name, onHeard.input),
     ];
     this.declare(heard);
-    const work = sequence(
-      unpack(frame, request, surely(frame.analysis.footprintOf(wait).reads)),
-      this.listen(wait, heard),
-    );
+    const work = sequence(unpack(frame, request, valuesReadBy(frame.analysis, wait)), this.listen(wait, heard));
     const hasAlarms = is(wait, 'pick') && wait.activity.onAlarms.length > 0;
     const guarded = this.withVariablesOf(
       wait,
-      hasAlarms ? catchInto(frame, heard, plan.faults.raisedBy(wait), work) : work,
+      hasAlarms ? catchInto(frame, heard, owner.host, plan.faults.raisedBy(wait), work) : work,
     );
     const control = [heard.putKey(xpath.get('key')), heard.put('branch', `'none'`)];
     const blank = pack(frame, heard, hasAlarms ? [...control, heard.put('fault', `'${NO_FAULT}'`)] : control);

@@ -1,10 +1,15 @@
 import type { Copy, Expression, From, Variable, VariableSpec } from '../bpel/ast.js';
+import { ADDRESSING_2003_NS, SERVICE_REF_NS } from '../bpel/namespaces.js';
 import { type QName, qname } from '../xml/qname.js';
 import { element } from '../xml/tree.js';
 import { BODY, type Message } from './protocol/messages.js';
 import { queryFor, TOPOLOGY_PREFIX } from './protocol/wsdl.js';
 import { copy } from './syntax.js';
 import type { XPathWriter } from './xpath.js';
+
+const ENDPOINT = 'endpoint';
+const SERVICE_REF = { prefix: 'sref', ...element(SERVICE_REF_NS, 'service-ref') };
+const ENDPOINT_REFERENCE = { prefix: 'wsa', ...element(ADDRESSING_2003_NS, 'EndpointReference') };
 
 /** A variable that holds one of the protocol's messages. */
 export class Envelope {
@@ -67,9 +72,21 @@ export class Envelope {
     return this.putProperty(qname(this.xpath.namespace, 'key'), 'key', key);
   }
 
+  /** A partner link takes only a real reference, so one stands inside the field. */
+  endpoint(): VariableSpec {
+    const field = this.field(ENDPOINT);
+    return { ...field, query: this.xpath.of(`${field.query?.text}/*`) };
+  }
+
+  putEndpoint(from: From): Copy {
+    this.written.add(ENDPOINT);
+    return copy(from, this.endpoint());
+  }
+
   /** Starts the message afresh. Call it after every `put`, and run it before them. */
   blank(): Copy {
-    const fields = [...this.written].map((field) => element('', field));
+    const reference = this.xpath.dialect === '2.0' ? SERVICE_REF : ENDPOINT_REFERENCE;
+    const fields = [...this.written].map((field) => element('', field, {}, field === ENDPOINT ? [reference] : []));
     const content = [{ prefix: TOPOLOGY_PREFIX, ...element(this.xpath.namespace, this.message.name, {}, fields) }];
     return copy({ kind: 'literal', content }, { kind: 'variable', variable: this.name, part: BODY });
   }

@@ -2,6 +2,7 @@ import type { Analysis } from '../analysis/analyse.js';
 import { groupBy } from '../analysis/collections.js';
 import type { Statement } from '../analysis/statements.js';
 import type { Expression, Process } from '../bpel/ast.js';
+import { declaringCauses } from '../bpel/fault-causes.js';
 import { FUNCTIONS_NS, ODE_NS } from '../bpel/namespaces.js';
 import type { Target } from '../config/topology-files.js';
 import type { Partition } from '../partition/layout.js';
@@ -67,7 +68,8 @@ export function generate(analysis: Analysis, plan: Plan, options: GenerateOption
   );
 
   function finish<F extends AnyFrame>(frame: F, write: (frame: F) => Process, host?: Partition): GeneratedPartition {
-    const process = write(frame);
+    const written = write(frame);
+    const process = written === original ? written : declaringCauses(written);
     return {
       name: frame.peer.name,
       site: frame.peer.site,

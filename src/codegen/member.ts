@@ -114,7 +114,8 @@ export function writeMember(frame: Frame): Process {
       ...catchInto(
         frame,
         failure,
-        items.flatMap((each) => faults.of(each)),
+        excursion.host,
+        [...items.flatMap((each) => faults.of(each)), ...faults.ofSending(owner.items[0])],
         steps,
         owner.items[0],
       ),

@@ -1,4 +1,5 @@
 import { hasLinkEnds, inPlaceOf } from '../analysis/normalise.js';
+import { inputsOf, valuesWrittenBy } from '../analysis/presence.js';
 import { compensationAround, is, type Statement, terminatorsOf } from '../analysis/statements.js';
 import type { Activity, Compensate, DataType, Invoke, Sequence } from '../bpel/ast.js';
 import { mapChildren, scopeAround } from '../bpel/walk.js';
@@ -9,6 +10,7 @@ import type { Frame } from './frame.js';
 import { compensateByLog } from './phases/compensation.js';
 import { callInConversation, waitInConversation } from './phases/conversation.js';
 import { writeExcursion } from './phases/excursion.js';
+import { ifSet, noteWrites, replaceMessage } from './phases/presence.js';
 import { callRelay } from './phases/relay.js';
 import { releaseAll } from './phases/release.js';
 import { open } from './phases/state.js';
@@ -55,8 +57,8 @@ function replace(activity: Activity, steps: (bare: Activity) => readonly Step[])
   return hasLinkEnds(activity) ? inPlaceOf(activity, (bare) => present(steps(bare))) : sequence(steps(activity));
 }
 
-const followedBy = (activity: Activity, step: Step): Activity =>
-  step ? replace(activity, (bare) => [bare, step]) : activity;
+const followedBy = (activity: Activity, steps: readonly Activity[]): Activity =>
+  steps.length > 0 ? replace(activity, (bare) => [bare, ...steps]) : activity;
 
 /** Where the operation's definition is missing, the variable that takes the answer tells. */
 function answerType({ analysis }: Frame, call: Statement<Invoke>): DataType | undefined {
@@ -69,6 +71,16 @@ function answerType({ analysis }: Frame, call: Statement<Invoke>): DataType | un
 function callThenFlag(frame: Frame, call: Statement<Invoke>, type: DataType): Activity {
   const { outputVariable, fromParts = [], ...rest } = call.activity;
   const { writes } = frame.analysis.footprintOf(call);
+  const values = valuesWrittenBy(frame.analysis, call);
+  if (values.some(({ optional }) => optional)) {
+    const replacing = replaceMessage(frame, values, (fresh, came) => [
+      { ...rest, outputVariable: fresh().variable },
+      ...values.flatMap(({ slot, optional }) =>
+        optional ? ifSet(frame, copy(fresh(slot), fresh(slot)), came(slot)) : [],
+      ),
+    ]);
+    return sequence(probeInput(frame, call), replacing);
+  }
   const name = frame.xpath.name('response');
   const [onlyPart] = frame.analysis.slots.piecesOf(type) ?? [];
   const copies = writes.map((slot) => {
@@ -86,8 +98,8 @@ function callThenFlag(frame: Frame, call: Statement<Invoke>, type: DataType): Ac
  * still be unset is read once before the scope, where its fault stops the neighbours at once.
  */
 function probeInput(frame: Frame, call: Statement): Step {
-  const { footprintOf, races, reaching, cfg } = frame.analysis;
-  const unsure = footprintOf(call).reads.filter(
+  const { races, reaching, cfg } = frame.analysis;
+  const unsure = (is(call, 'invoke') ? inputsOf(frame.analysis, call) : []).filter(
     (slot) =>
       races.some((race) => race.slot === slot && race.users.includes(call)) &&
       reaching.mayBeUnsetBefore(cfg.extentOf(call).entry, slot),
@@ -122,7 +134,7 @@ function writeChild(frame: Frame, child: Statement, parent: Statement): Activity
     opens && open(frame, parent),
     ...(child.handler === child
       ? beginHandler(frame, { scope: parent, role: child.role, top: child }, arrivals)
-      : [assign(frame.raiseFlags(arrivals))]),
+      : noteWrites(frame, parent, arrivals)),
   ]);
   return sequence(prologue, writeSteps(frame, [child]));
 }
@@ -142,7 +154,8 @@ function writeWork(frame: Frame, statement: Statement): Activity {
   }
   frame.noteUses(statement);
   if (is(statement, 'compensate')) return writeCompensate(frame, statement);
-  const flags = is(statement, 'scope') ? [] : frame.raiseFlags(frame.analysis.footprintOf(statement).writes);
+  const { writes } = frame.analysis.footprintOf(statement);
+  const flags = is(statement, 'scope') ? [] : frame.raiseFlags(writes);
   if (is(statement, 'invoke') && flags.length > 0 && terminatorsOf(statement).length > 0) {
     const type = answerType(frame, statement);
     if (type) return callThenFlag(frame, statement, type);
@@ -162,7 +175,7 @@ function writeWork(frame: Frame, statement: Statement): Activity {
       );
       return written.kind === 'scope' && is(statement, 'scope')
         ? completeScope(frame, statement, written)
-        : followedBy(written, assign(flags));
+        : followedBy(written, frame.analysis.opening.opensAfter(statement) ? [] : noteWrites(frame, statement, writes));
     }
   }
 }
@@ -177,5 +190,8 @@ function releaseBeforeExit(frame: Frame, exit: Statement): Activity[] {
 export function writeStatement(frame: Frame, statement: Statement): Activity {
   const written = writeWork(frame, statement);
   const { parent } = statement;
-  return parent && frame.analysis.opening.opensAfter(statement) ? followedBy(written, open(frame, parent)) : written;
+  if (!parent || !frame.analysis.opening.opensAfter(statement)) return written;
+  // Opening lowers every flag, so those of the start activity rise after it.
+  const received = is(statement, 'receive') ? frame.analysis.footprintOf(statement).writes : [];
+  return followedBy(written, present([open(frame, parent), ...noteWrites(frame, statement, received)]));
 }

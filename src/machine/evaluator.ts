@@ -1,7 +1,7 @@
 import type { Activity, Copy, DataType, Expression, ExtensionActivity, ExtensionOperation } from '../bpel/ast.js';
 import type { PartnerLink } from '../bpel/ast.js';
 import type { QName } from '../xml/qname.js';
-import type { NodeId, Parts } from './state.js';
+import type { FaultCause, NodeId, Parts } from './state.js';
 
 /**
  * All that the machine does with data. Values are JSON-plain and never null. A method faults by throwing `Raised`.
@@ -25,6 +25,10 @@ export interface Evaluator<V> {
   extension(extension: ExtensionActivity | ExtensionOperation, context: Context<V>): void;
   /** The variable is known to be set. */
   validate(variable: string, context: Context<V>): void;
+  /** Keeps a cause in a string variable or a protocol message: see src/bpel/fault-causes.ts. */
+  saveCause(cause: FaultCause<V>, variable: string, context: Context<V>): void;
+  /** Undefined if none was saved there, as when another engine caught the fault. */
+  savedCause(variable: string, context: Context<V>): FaultCause<V> | undefined;
   /** A message's value for a correlation property, in a form such that equal values are equal strings. */
   property(property: QName, messageType: QName | undefined, parts: Parts<V>): string;
 }

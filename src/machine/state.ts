@@ -36,11 +36,19 @@ export interface Incoming<V> {
   readonly request?: string;
 }
 
-export interface Fault<V> {
+/** What a fault tells the client and the log. */
+export interface FaultCause<V> {
   readonly name: QName;
-  readonly data?: { readonly type: DataType; readonly parts: Parts<V> };
-  /** For people: why the engine raised it. No process can read it. */
+  /** A partner's fault code, where the fault is named after its detail. A catch of this name takes it too. */
+  readonly code?: QName;
+  /** For people: the partner's text, or why the engine raised it. No process can read it. */
   readonly reason?: string;
+  /** The elements of an undeclared SOAP fault's detail, where the fault's data does not hold them all. */
+  readonly detail?: readonly V[];
+}
+
+export interface Fault<V> extends FaultCause<V> {
+  readonly data?: { readonly type: DataType; readonly parts: Parts<V> };
 }
 
 /** An xsd:duration from the moment when the timer is set, or an xsd:dateTime or xsd:date. */

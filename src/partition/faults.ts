@@ -139,6 +139,12 @@ export class Faults {
     ];
   }
 
+  /** What a message to another site may raise beside the statement, as far as a catch could tell it from others. */
+  ofSending(statement: Statement): Signature[] {
+    const names = this.undeclaredAt(statement).flatMap(({ name, type }) => (name && !type ? name : []));
+    return distinct(names).map((name) => this.signature(name));
+  }
+
   /** What the statement itself raises, without those inside it. */
   raisedBy(statement: Statement): Signature[] {
     const { dialect } = this.analysis.process;

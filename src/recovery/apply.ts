@@ -1,6 +1,7 @@
 import { analyse } from '../analysis/analyse.js';
 import type { Inbound, Scope } from '../bpel/ast.js';
 import type { Project } from '../bpel/definitions.js';
+import { declaringCauses } from '../bpel/fault-causes.js';
 import type { Settings } from '../config/settings.js';
 import { type Diagnostic, distinctDiagnostics, hasErrors, type Result } from '../diagnostics/diagnostic.js';
 import { protectCalls } from './calls.js';
@@ -56,5 +57,8 @@ export function applyPolicies(project: Project, settings: Settings): Result<{ pr
     requests: requestsOf(scope),
     onOde: distinctDiagnostics(planner.onOde),
   };
-  return { value: { project: { ...project, process: { ...project.process, scope } }, recovery }, diagnostics };
+  return {
+    value: { project: { ...project, process: declaringCauses({ ...project.process, scope }) }, recovery },
+    diagnostics,
+  };
 }

@@ -3,7 +3,7 @@ import { is } from '../analysis/statements.js';
 import type { Activity, Handler, Process, Scope, Variable } from '../bpel/ast.js';
 import { assign, choose, EMPTY, sequence, when } from '../bpel/builders.js';
 import { operationOf } from '../bpel/lookup.js';
-import { PROTOCOL_NS, standardFault } from '../bpel/namespaces.js';
+import { UNKNOWN_FAULT, standardFault } from '../bpel/namespaces.js';
 import { resolveNames } from '../bpel/resolve.js';
 import { descendants, scopeAround } from '../bpel/walk.js';
 import type { Listener } from '../config/settings/recovery.js';
@@ -68,14 +68,10 @@ function tellingAfterFaults(
   const abort = workshop.set(outcome, `'aborted'`);
   const watched = scopeAround(sequence(work, assign(workshop.set(state, `'none'`))), {
     catches: recorded.catches(abort),
-    catchAll: { activity: sequence(assign(workshop.set(state, `'unknown'`), abort)) },
+    catchAll: { activity: recorded.note('unknown', [abort]) },
     compensationHandler: { activity: EMPTY },
   });
-  const unknown: Activity = {
-    kind: 'throw',
-    name: workshop.fresh('raise'),
-    faultName: qname(PROTOCOL_NS, 'unknownFault'),
-  };
+  const unknown = recorded.raise(UNKNOWN_FAULT);
   const raise = recorded.rethrow(recorded.all, when(workshop.is(state, 'unknown'), unknown));
   return scopeAround(sequence(watched, tell, raise), { variables: [state, ...recorded.variables] });
 }

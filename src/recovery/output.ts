@@ -1,6 +1,6 @@
 import type { Copy, Invoke, Variable } from '../bpel/ast.js';
 import { copy } from '../bpel/builders.js';
-import { partsOf } from '../bpel/lookup.js';
+import { optionalPartsOf, partsOf } from '../bpel/lookup.js';
 import type { Environment } from '../bpel/resolve.js';
 import { partOf } from './messages.js';
 import type { Workshop } from './workshop.js';
@@ -20,6 +20,9 @@ export function deliver({ definitions }: Workshop, { call, environment }: CallIn
     return fromParts.map((each) => copy(partOf(response, each.part), { kind: 'variable', variable: each.variable }));
   // An element variable may stand for a message of one part.
   const isMessage = environment.variable(variable)?.type.kind !== 'element';
+  // A copy of a part that the partner left out would fault.
+  if (isMessage && optionalPartsOf(definitions, response.type))
+    return [copy(partOf(response), { kind: 'variable', variable })];
   return (partsOf(definitions, response.type) ?? []).map(({ name }) =>
     copy(partOf(response, name), { kind: 'variable', variable, part: isMessage ? name : undefined }),
   );

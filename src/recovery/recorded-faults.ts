@@ -1,5 +1,6 @@
 import type { Activity, Catch, Copy, DataType, Variable } from '../bpel/ast.js';
-import { assign, choose, sequence } from '../bpel/builders.js';
+import { choose } from '../bpel/builders.js';
+import { restoringCause, savingCause } from '../bpel/fault-causes.js';
 import { localOf, type QName } from '../xml/qname.js';
 import { copyAll } from './messages.js';
 import type { Workshop } from './workshop.js';
@@ -18,6 +19,7 @@ export interface Recorded extends Signature {
 /** Faults that are noted in a state variable, with their data, so that they can be thrown again outside any handler. */
 export class RecordedFaults<S extends Signature> {
   readonly all: readonly (S & Recorded)[];
+  private readonly cause: Variable;
 
   constructor(
     private readonly workshop: Workshop,
@@ -33,20 +35,35 @@ export class RecordedFaults<S extends Signature> {
       id: `${i + 1}:${localOf(each.name)}`,
       data: each.type && { name: workshop.fresh(label, localOf(each.name)), type: each.type },
     }));
+    this.cause = workshop.control('string', label, 'cause');
   }
 
   get variables(): Variable[] {
-    return this.all.flatMap(({ data }) => data ?? []);
+    return [...this.all.flatMap(({ data }) => data ?? []), this.cause];
+  }
+
+  /** For a fault handler: sets the state to `id`, and saves the cause of the fault. */
+  note(id: string, copies: readonly Copy[]): Activity {
+    const { workshop, state, cause } = this;
+    const operations = [workshop.set(state, `'${id}'`), workshop.set(cause, `'none'`), ...copies];
+    return savingCause({ kind: 'assign', operations }, cause.name, workshop.protectsData);
+  }
+
+  /** Throws a fault with the cause that was saved last. */
+  raise(faultName: QName, faultVariable?: string): Activity {
+    return restoringCause(
+      { kind: 'throw', name: this.workshop.fresh('raise'), faultName, faultVariable },
+      this.cause.name,
+    );
   }
 
   catches(...also: readonly Copy[]): Catch[] {
-    const { workshop, state } = this;
+    const { workshop } = this;
     return this.all.map(({ name: faultName, id, data }): Catch => {
-      const note = [workshop.set(state, `'${id}'`), ...also];
       if (!data || workshop.dialect === '1.1')
-        return { faultName, faultVariable: data?.name, activity: sequence(assign(note)) };
+        return { faultName, faultVariable: data?.name, activity: this.note(id, also) };
       const caught = { ...data, name: workshop.fresh('caught') };
-      const activity = sequence(assign(note, copyAll(workshop, caught, data)));
+      const activity = this.note(id, [...also, ...copyAll(workshop, caught, data)]);
       return { faultName, faultVariable: caught.name, faultType: data.type, activity };
     });
   }
@@ -55,7 +72,7 @@ export class RecordedFaults<S extends Signature> {
   rethrow(faults: readonly Recorded[], otherwise?: Activity): Activity {
     const branches = faults.map(({ name: faultName, id, data }) => ({
       condition: this.workshop.is(this.state, id),
-      activity: { kind: 'throw', name: this.workshop.fresh('raise'), faultName, faultVariable: data?.name } as const,
+      activity: this.raise(faultName, data?.name),
     }));
     return otherwise ? choose(branches, otherwise) : choose(branches.slice(0, -1), branches.at(-1)?.activity);
   }

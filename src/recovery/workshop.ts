@@ -40,6 +40,8 @@ export class Workshop {
   /** For the XPath and XML in the settings: their own prefixes, and those of the process. */
   readonly namespaces: Namespaces;
   readonly locate: Locate;
+  /** Whether the settings keep any data from any site. */
+  readonly protectsData: boolean;
   private readonly prefix: string;
 
   constructor({ process, definitions }: Pick<Project, 'process' | 'definitions'>, settings: Settings) {
@@ -48,6 +50,7 @@ export class Workshop {
     this.dialect = process.dialect;
     this.definitions = definitions;
     this.locate = settings.locate;
+    this.protectsData = Boolean(settings.constraints?.data?.length);
     this.prefix = prefixFor(process);
   }
 

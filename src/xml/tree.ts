@@ -41,7 +41,7 @@ export const childElements = (parent: XmlElement, namespace?: string, local?: st
       (local === undefined || child.local === local),
   );
 
-export const attribute = (owner: XmlElement, local: string, namespace = ''): string | undefined =>
+export const attribute = (owner: Pick<XmlElement, 'attributes'>, local: string, namespace = ''): string | undefined =>
   owner.attributes.find((each) => each.local === local && each.namespace === namespace)?.value;
 
 /** All text below a node, in document order. */

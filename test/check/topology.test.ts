@@ -134,7 +134,7 @@ const IN_ANY_DIALECT: Damage[] = [
   [
     'the host swallows an unknown fault',
     'no-fallback-throw',
-    (b) => b.edit(ROOT, /<throw [^>]*:unknownFault"\/>/g, '<empty/>'),
+    (b) => b.edit(ROOT, /<throw [^>]*:unknownFault"[^>]*\/>/g, '<empty/>'),
   ],
 ];
 

@@ -33,11 +33,11 @@ describe.each(DIALECTS)('faults, in %s', (dialect) => {
     });
   });
 
-  test('that nothing names reach the client as unknownFault, and those that a catch names keep their name', async () => {
+  test('that no WSDL declares keep their name, whether or not a catch names them', async () => {
     const faults = tag('catch', { faultName: 't:odd' }, reply('open', 'input'));
     const topology = await split(dialect, [call('a1', 'input', 'x'), reply('open')], { faults });
     expect((await topology.play({ fail: ['a1={urn:t}odd'] })).seen).toBe('a1(in) =in');
-    expect((await topology.play({ fail: ['a1={urn:t}other'] })).seen).toBe('a1(in) !unknownFault');
+    expect((await topology.play({ fail: ['a1={urn:t}other'] })).seen).toBe('a1(in) !other');
   });
 
   test('have the completed scopes compensated at their own sites, newest first', async () => {

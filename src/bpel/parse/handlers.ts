@@ -1,9 +1,14 @@
+import { qname } from '../../xml/qname.js';
 import type { Activity, Catch, Handler, OnAlarm, OnEvent, Scope, Timer } from '../ast.js';
+import { ENGINE_NS } from '../namespaces.js';
 import { scopeAround } from '../walk.js';
 import { readBody } from './activities.js';
 import { readDeclarations, readTypes } from './declarations.js';
 import { readInbound } from './messaging.js';
 import { compact, type Reader } from './reader.js';
+
+/** Given to a catch that can take no fault, so that no later pass has that case. Its handler is still checked. */
+const NEVER_THROWN = qname(ENGINE_NS, 'neverThrown');
 
 /** What a scope and the process share. */
 export function readScopeContent(scope: Reader): Omit<Scope, 'kind'> {
@@ -45,7 +50,16 @@ export function readCatch(reader: Reader): Catch {
   else if (faultType && !faultVariable) reader.report('fault-variable-type', { has: 'a type', lacks: 'faultVariable' });
   else if (faultVariable && !faultType && reader.context.dialect === '2.0')
     reader.report('fault-variable-type', { has: 'a faultVariable', lacks: 'faultMessageType or faultElement' });
-  return reader.node({ faultName, faultVariable, faultType, activity: readBody(reader) });
+  const takesNothing = !faultName && !faultVariable;
+  if (takesNothing && !faultType)
+    reader.tolerate(
+      '<catch> has neither faultName nor faultVariable',
+      'It never runs',
+      'Write <catchAll>, or remove it',
+    );
+  // Half a declaration declares nothing.
+  const typed = faultVariable ? { faultVariable, faultType } : {};
+  return reader.node({ faultName: takesNothing ? NEVER_THROWN : faultName, ...typed, activity: readBody(reader) });
 }
 
 function readEventHandlers(reader: Reader): Pick<Scope, 'onEvents' | 'onAlarms'> {

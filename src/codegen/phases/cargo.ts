@@ -1,14 +1,11 @@
-import type { Slot } from '../../analysis/slots.js';
 import type { Activity, Copy } from '../../bpel/ast.js';
 import type { Cargo } from '../../partition/routing/routes.js';
 import type { Envelope } from '../envelope.js';
 import type { AnyFrame } from '../frame.js';
 import { assign, copy, present, when } from '../syntax.js';
+import { ifSet, replaceMessage } from './presence.js';
 
 const markerOf = (field: string): string => `${field}-set`;
-
-/** Cargo with no presence flags: copying an unset slot faults, as the statement that reads it would. */
-export const surely = (slots: readonly Slot[]): Cargo[] => slots.map((slot) => ({ slot, optional: false }));
 
 /** Copies values into a message that has been started. `first` and `last` are further copies for the same assign. */
 export function fill(
@@ -23,12 +20,13 @@ export function fill(
   const sure = cargo.filter(({ optional }) => !optional).map(put);
   const unsure = cargo
     .filter(({ optional }) => optional)
-    .map((each) =>
-      when(
-        xpath.is(frame.flagOf(each.slot), 'yes'),
-        assign(put(each), envelope.put(markerOf(topology.fieldOf(each.slot)), `'yes'`)),
-      ),
-    );
+    .map((each) => {
+      const copies = [put(each), envelope.put(markerOf(topology.fieldOf(each.slot)), `'yes'`)];
+      // Relays keep no flags.
+      return frame.isFlagged(each.slot)
+        ? when(xpath.is(frame.flagOf(each.slot), 'yes'), assign(copies))
+        : ifSet(frame, ...copies);
+    });
   return present([assign(first(), sure, last), ...unsure]);
 }
 
@@ -59,4 +57,28 @@ export function unpack(
       .filter(({ optional }) => optional)
       .map((each) => when(envelope.has(markerOf(topology.fieldOf(each.slot))), assign(take(each)))),
   ]);
+}
+
+/** Takes a message that a relay or a conversation has received. A part that it lacked is unset here too. */
+export function unpackReceived(
+  frame: AnyFrame,
+  envelope: Envelope,
+  cargo: readonly Cargo[],
+  control: readonly Copy[] = [],
+): Activity[] {
+  if (!cargo.some(({ optional }) => optional)) return unpack(frame, envelope, cargo, control);
+  const fieldOf = ({ slot }: Cargo): string => frame.topology.fieldOf(slot);
+  const replacing = replaceMessage(
+    frame,
+    cargo,
+    (fresh, came) =>
+      cargo.map((each) => {
+        const take = copy(envelope.field(fieldOf(each)), fresh(each.slot));
+        return each.optional
+          ? when(envelope.has(markerOf(fieldOf(each))), assign(take, came(each.slot)))
+          : assign(take)!;
+      }),
+    control,
+  );
+  return [replacing];
 }

@@ -104,7 +104,7 @@ export function answeringHandler(frame: Frame, scope: Statement<Scope>, work: Ac
   const { xpath, topology, plan } = frame;
   const operation = topology.compensation('Compensated', scope);
   const answer = frame.envelope('answer', operation.input);
-  const guarded = catchInto(frame, answer, plan.faults.ofCompensating(scope), work);
+  const guarded = catchInto(frame, answer, operation.receiver, plan.faults.ofCompensating(scope), work);
   const results = fill(frame, answer, plan.routes.answeredBy(scope));
   const start = pack(frame, answer, [answer.putKey(xpath.get('key')), answer.put('fault', `'${NO_FAULT}'`)]);
   return scopeAround(sequence(start, guarded, results, frame.send(operation, answer)), {

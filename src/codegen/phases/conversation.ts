@@ -1,5 +1,5 @@
 import { inboundOf } from '../../analysis/footprints.js';
-import type { Slot } from '../../analysis/slots.js';
+import { type CarriedValue, valuesReadBy, valuesWrittenBy } from '../../analysis/presence.js';
 import { is, type Statement, terminatorsOf } from '../../analysis/statements.js';
 import type { Activity, Scope } from '../../bpel/ast.js';
 import { standardFault } from '../../bpel/namespaces.js';
@@ -10,16 +10,19 @@ import type { AnyFrame, Frame } from '../frame.js';
 import type { Operation } from '../protocol/messages.js';
 import { assign, choose, present, sequence, type Step, when } from '../syntax.js';
 import { list } from '../xpath.js';
-import { pack, surely, unpack } from './cargo.js';
+import { pack, unpackReceived } from './cargo.js';
 import { NO_FAULT, shield, throwFrom } from './faults.js';
 import { putEndpoint } from './relay.js';
 import { envelopesOf } from './requests.js';
 import { branchOf } from './state.js';
 
 /** What each message of a receive or a pick writes. A pick's alarms are numbered after its messages. */
-export function messagesOf({ analysis }: AnyFrame, wait: Statement): (readonly Slot[])[] {
+export function messagesOf({ analysis }: AnyFrame, wait: Statement): CarriedValue[][] {
   const { writes, arrivals } = analysis.footprintOf(wait);
-  return is(wait, 'pick') ? wait.activity.onMessages.map(({ activity }) => arrivals.get(activity) ?? []) : [writes];
+  const messages = is(wait, 'pick')
+    ? wait.activity.onMessages.map(({ activity }) => arrivals.get(activity) ?? [])
+    : [writes];
+  return messages.map((slots) => valuesWrittenBy(analysis, wait, slots));
 }
 
 export const mayBeStopped = (wait: Statement): boolean => terminatorsOf(wait).length > 0;
@@ -52,15 +55,20 @@ const hasFault = ({ xpath }: Frame, envelope: Envelope) => xpath.of(`${envelope.
 export function callInConversation(frame: Frame, relay: Relay, conversation: Conversation): Activity {
   const { xpath, topology, analysis, plan } = frame;
   const { call } = relay;
-  const { reads, writes } = analysis.footprintOf(call);
   const operation = topology.relay(relay);
   const [request, answer] = envelopesOf(frame, operation);
   const thrown = throwFrom(frame, answer, plan.faults.of(call), call);
   const steps = sequence(
-    pack(frame, request, [request.putKey(xpath.get('key'))], surely(reads), putEndpoint(frame, relay, request)),
+    pack(
+      frame,
+      request,
+      [request.putKey(xpath.get('key'))],
+      valuesReadBy(analysis, call),
+      putEndpoint(frame, relay, request),
+    ),
     deliver(frame, conversation, call, frame.send(operation, request, { output: answer })),
     when(hasFault(frame, answer), thrown.activity),
-    unpack(frame, answer, surely(writes)),
+    unpackReceived(frame, answer, valuesWrittenBy(analysis, call)),
   );
   return scopeAround(steps, {
     comment: `${topology.labelOf(conversation)} makes the call ${call.activity.name ?? call.activity.operation}.`,
@@ -89,14 +97,14 @@ function listen(frame: Frame, conversation: Conversation, wait: Statement): Acti
   const take = choose(
     messagesOf(frame, wait).map((writes, i) => ({
       condition: heard.is('branch', String(i)),
-      activity: sequence(unpack(frame, heard, surely(writes), [mark('taken')])),
+      activity: sequence(unpackReceived(frame, heard, writes, [mark('taken')])),
     })),
   );
   const hasAlarms = is(wait, 'pick') && wait.activity.onAlarms.length > 0;
   const thrown = hasAlarms ? throwFrom(frame, heard, plan.faults.raisedBy(wait)) : undefined;
 
   const steps = sequence(
-    pack(frame, request, [request.putKey(xpath.get('key'))], surely(analysis.footprintOf(wait).reads)),
+    pack(frame, request, [request.putKey(xpath.get('key'))], valuesReadBy(analysis, wait)),
     deliver(
       frame,
       conversation,

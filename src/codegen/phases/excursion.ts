@@ -105,7 +105,7 @@ export function writeExcursion(frame: Frame, excursion: Excursion): Activity {
   const thrown = throwFrom(
     frame,
     faulted,
-    members.flatMap(({ items }) => items.flatMap((each) => faults.of(each))),
+    members.flatMap(({ items }) => [...items.flatMap((each) => faults.of(each)), ...faults.ofSending(items[0])]),
     members[0]?.items[0],
   );
 

@@ -1,6 +1,7 @@
 import type { Statement } from '../../analysis/statements.js';
-import type { Activity, Catch, DataType, Expression, Scope, Variable, VariableSpec } from '../../bpel/ast.js';
-import { PROTOCOL_NS } from '../../bpel/namespaces.js';
+import type { Activity, Catch, Copy, DataType, Expression, Scope, Variable, VariableSpec } from '../../bpel/ast.js';
+import { CAUSE_FIELD, restoringCause, savingCause } from '../../bpel/fault-causes.js';
+import { PROTOCOL_NS, UNKNOWN_FAULT } from '../../bpel/namespaces.js';
 import { scopeAround } from '../../bpel/walk.js';
 import type { Signature } from '../../partition/faults.js';
 import { localOf, qname } from '../../xml/qname.js';
@@ -8,8 +9,6 @@ import type { Envelope } from '../envelope.js';
 import type { AnyFrame } from '../frame.js';
 import { assign, choose, copy, sequence, simpleVariable, type Step } from '../syntax.js';
 
-/** What a fault becomes when no catch can name it. */
-const UNKNOWN_FAULT = qname(PROTOCOL_NS, 'unknownFault');
 const UNKNOWN_ID = `'unknownFault'`;
 
 export const NO_FAULT = 'none';
@@ -44,12 +43,17 @@ const catchOf = (frame: AnyFrame, role: string, { name, type }: Signature, activ
   activity,
 });
 
-const throwOf = (frame: AnyFrame, role: string, { name, type }: Signature): Activity => ({
-  kind: 'throw',
-  name: frame.xpath.name('raise'),
-  faultName: name ?? UNKNOWN_FAULT,
-  faultVariable: type && dataVariable(frame, role, type).name,
-});
+/** `cause` is the variable in which the fault's cause was saved. */
+const throwOf = (frame: AnyFrame, role: string, { name, type }: Signature, cause: string): Activity =>
+  restoringCause(
+    {
+      kind: 'throw',
+      name: frame.xpath.name('raise'),
+      faultName: name ?? UNKNOWN_FAULT,
+      faultVariable: type && dataVariable(frame, role, type).name,
+    },
+    cause,
+  );
 
 const crossing = ({ plan }: AnyFrame, signatures: readonly Signature[]): Signature[] =>
   plan.faults.takenWith(signatures.filter((each) => plan.faults.canCross(each)));
@@ -62,24 +66,32 @@ const sent = ({ plan }: AnyFrame, signature: Signature, place: Statement | undef
 export function catchInto(
   frame: AnyFrame,
   envelope: Envelope,
+  receiver: { readonly site: string },
   raised: readonly Signature[],
   work: Activity,
   place?: Statement,
 ): Scope {
   const signatures = crossing(frame, [...raised, ...raised.map((each) => sent(frame, each, place))]);
+  const withholds = frame.plan.rules.protections.some(
+    ({ allows }) => allows(frame.peer.site) && !allows(receiver.site),
+  );
+  const note = (id: string, data: readonly Copy[] = []): Activity =>
+    savingCause({ kind: 'assign', operations: [envelope.put('fault', id), ...data] }, envelope.name, withholds);
   const record = (signature: Signature): Activity =>
-    sequence(
-      assign(
-        envelope.put('fault', `'${frame.topology.idOf(signature)}'`),
-        piecesOf(frame, 'caught', signature.type).map(({ spec, field }) => envelope.put(field, spec)),
-      ),
+    note(
+      `'${frame.topology.idOf(signature)}'`,
+      piecesOf(frame, 'caught', signature.type).map(({ spec, field }) => envelope.put(field, spec)),
     );
+  envelope.field(CAUSE_FIELD);
   const variables = frame.xpath.dialect === '1.1' ? dataVariables(frame, 'caught', signatures) : [];
   const recorded = signatures.map((each) => sent(frame, each, place));
-  const { catches, catchAll } = frame.topology.shared.of(['catch', ...envelope.identity, ...signatures, ...recorded], {
-    catches: signatures.map((each, i) => catchOf(frame, 'caught', each, record(recorded[i]!))),
-    catchAll: { activity: sequence(assign(envelope.put('fault', UNKNOWN_ID))) },
-  });
+  const { catches, catchAll } = frame.topology.shared.of(
+    ['catch', withholds, ...envelope.identity, ...signatures, ...recorded],
+    {
+      catches: signatures.map((each, i) => catchOf(frame, 'caught', each, record(recorded[i]!))),
+      catchAll: { activity: note(UNKNOWN_ID) },
+    },
+  );
   return scopeAround(work, {
     comment: 'The catches note any fault, so that a message can carry it.',
     variables,
@@ -94,12 +106,13 @@ function throwByName(
   signatures: readonly Signature[],
   is: (id: string) => Expression,
   prepare: (signature: Signature) => Step,
+  cause: string,
 ): Activity {
   const branches = signatures.map((each) => ({
     condition: is(frame.topology.idOf(each)),
-    activity: sequence(prepare(each), throwOf(frame, role, each)),
+    activity: sequence(prepare(each), throwOf(frame, role, each, cause)),
   }));
-  return choose(branches, throwOf(frame, role, {}));
+  return choose(branches, throwOf(frame, role, {}, cause));
 }
 
 /** Throws the fault that a message brought, for the engine to handle as if it had arisen here. */
@@ -117,7 +130,7 @@ export function throwFrom(
     assign(piecesOf(frame, 'thrown', type).map(({ spec, field }) => copy(envelope.field(field), spec)));
   return frame.topology.shared.of(['throw', ...envelope.identity, ...signatures], {
     variables: dataVariables(frame, 'thrown', signatures),
-    activity: throwByName(frame, 'thrown', signatures, (id) => envelope.is('fault', id), restore),
+    activity: throwByName(frame, 'thrown', signatures, (id) => envelope.is('fault', id), restore, envelope.name),
   });
 }
 
@@ -132,10 +145,21 @@ export interface Recorder {
 export function recordFaults(frame: AnyFrame, raised: readonly Signature[], work: Activity): Recorder {
   const { xpath, topology } = frame;
   const signatures = frame.plan.faults.takenWith(raised.filter(({ type }) => !type || type.kind === 'message'));
+  const cause = xpath.name('cause');
   const record = (signature: Signature, id: string): Activity =>
-    sequence(assign(xpath.set('recorded', id)), throwOf(frame, 'recorded', signature));
+    sequence(
+      savingCause(
+        { kind: 'assign', operations: [xpath.set('recorded', id), xpath.set('cause', `'${NO_FAULT}'`)] },
+        cause,
+      ),
+      throwOf(frame, 'recorded', signature, cause),
+    );
   return {
-    variables: [simpleVariable(xpath.name('recorded')), ...dataVariables(frame, 'recorded', signatures)],
+    variables: [
+      simpleVariable(xpath.name('recorded')),
+      simpleVariable(cause),
+      ...dataVariables(frame, 'recorded', signatures),
+    ],
     scope: scopeAround(work, {
       catches: signatures.map((each) => catchOf(frame, 'recorded', each, record(each, `'${topology.idOf(each)}'`))),
       catchAll: { activity: record({}, UNKNOWN_ID) },
@@ -146,6 +170,7 @@ export function recordFaults(frame: AnyFrame, raised: readonly Signature[], work
       signatures,
       (id) => xpath.is('recorded', id),
       () => undefined,
+      cause,
     ),
   };
 }

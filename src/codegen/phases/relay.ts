@@ -1,3 +1,4 @@
+import { valuesReadBy, valuesWrittenBy } from '../../analysis/presence.js';
 import type { Statement } from '../../analysis/statements.js';
 import type { Activity, Copy, Invoke, Process } from '../../bpel/ast.js';
 import { scopeAround } from '../../bpel/walk.js';
@@ -10,20 +11,19 @@ import type { Envelope } from '../envelope.js';
 import type { AnyFrame, Frame } from '../frame.js';
 import { RELAYED_FAULT } from '../protocol/messages.js';
 import { choose, copy, sequence } from '../syntax.js';
-import { pack, surely, unpack } from './cargo.js';
+import { pack, unpack, unpackReceived } from './cargo.js';
 import { catchInto, NO_FAULT, throwFrom } from './faults.js';
 
 function exchangeOf(frame: AnyFrame, relay: Relay) {
   const operation = frame.topology.relay(relay);
-  const { reads, writes } = frame.analysis.footprintOf(relay.call);
   return {
     operation,
     request: frame.envelope('call', operation.input),
     answer: frame.envelope('answer', required(operation.output, "relay's answer")),
     failure: frame.envelope('failure', required(operation.fault, "relay's fault")),
     faultName: qname(frame.xpath.namespace, RELAYED_FAULT),
-    input: surely(reads),
-    output: surely(writes),
+    input: valuesReadBy(frame.analysis, relay.call),
+    output: valuesWrittenBy(frame.analysis, relay.call),
   };
 }
 
@@ -49,13 +49,11 @@ export function putEndpoint(frame: Frame, { call, carriesEndpoint }: Relay, requ
   const link = carriesEndpoint ? partnerLinkOf(call) : undefined;
   if (!link) return [];
   frame.usedLinks.add(link);
-  return [request.put('endpoint', { kind: 'partnerLink', partnerLink: link.name, endpointReference: 'partnerRole' })];
+  return [request.putEndpoint({ kind: 'partnerLink', partnerLink: link.name, endpointReference: 'partnerRole' })];
 }
 
 export const takeEndpoint = ({ call, carriesEndpoint }: Relay, request: Envelope): Copy[] =>
-  carriesEndpoint
-    ? [copy(request.field('endpoint'), { kind: 'partnerLink', partnerLink: call.activity.partnerLink })]
-    : [];
+  carriesEndpoint ? [copy(request.endpoint(), { kind: 'partnerLink', partnerLink: call.activity.partnerLink })] : [];
 
 /** What stands in the host for a relayed call. It reads, writes, faults and is abandoned just as the call would be. */
 export function callRelay(frame: Frame, relay: Relay): Activity {
@@ -70,7 +68,7 @@ export function callRelay(frame: Frame, relay: Relay): Activity {
   const steps = sequence(
     pack(frame, request, [], input, [...endpoint, ...properties]),
     { ...frame.send(operation, request, { output: answer }), correlations: correlationsOf(call) },
-    unpack(frame, answer, output),
+    unpackReceived(frame, answer, output),
   );
   return scopeAround(steps, {
     comment: `${frame.topology.labelOf(relay)} makes the call ${name ?? called}.`,
@@ -94,6 +92,7 @@ export function writeRelay(frame: Frame<Relay>): Process {
   const work = catchInto(
     frame,
     failure,
+    frame.owner.host,
     frame.plan.faults.of(call),
     sequence(
       unpack(frame, request, input, takeEndpoint(frame.owner, request)),

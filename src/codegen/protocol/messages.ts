@@ -30,7 +30,17 @@ export interface Operation {
 }
 
 /** The fields that the protocol itself uses. */
-export const CONTROL_FIELDS = ['key', 'fault', 'trail', 'hostTrail', 'log', 'final', 'endpoint', 'branch'] as const;
+export const CONTROL_FIELDS = [
+  'key',
+  'fault',
+  'cause',
+  'trail',
+  'hostTrail',
+  'log',
+  'final',
+  'endpoint',
+  'branch',
+] as const;
 
 /** The only part of every message. */
 export const BODY = 'body';

@@ -12,7 +12,11 @@ export interface Selected<V> {
 }
 
 /** The catch that takes a fault, by the rules of the dialect. Where there is none, catchAll is next. */
-export function selectCatch<V>(view: View<V>, { catches }: ScopePlan, fault: Fault<V>): Selected<V> | undefined {
+export function selectCatch<V>(view: View<V>, scope: ScopePlan, fault: Fault<V>): Selected<V> | undefined {
+  return byName(view, scope, fault) ?? (fault.code && byName(view, scope, { ...fault, name: fault.code }));
+}
+
+function byName<V>(view: View<V>, { catches }: ScopePlan, fault: Fault<V>): Selected<V> | undefined {
   const named = catches.filter(({ clause }) => clause.faultName === fault.name);
   const bare = named.find(({ variable }) => !variable);
   const { data } = fault;

@@ -64,10 +64,14 @@ export function setVariable<V>(turn: Turn<V>, branch: Branch<V>, variable: Bound
   const { owner, index } = variable;
   const environment = turn.nearest(branch.environment, (each) => holderIn(each, owner) !== undefined);
   const update = <H extends Holder<V>>(holder: H): H =>
-    holder.node === owner ? { ...holder, variables: holder.variables.with(index, inOrder(value)) } : holder;
+    holder.node === owner ? { ...holder, variables: withValue(holder.variables, index, inOrder(value)) } : holder;
   if (environment?.node === owner) turn.putEnvironment(update(environment));
   else if (environment) turn.putEnvironment({ ...environment, frozen: environment.frozen?.map(update) });
 }
+
+/** A stored instance lacks the variables that a later release's recovery policies declare last. */
+const withValue = <T>(values: readonly (T | null)[], index: number, value: T): (T | null)[] =>
+  index < values.length ? values.with(index, value) : [...values, ...unset([...Array(index - values.length)]), value];
 
 /** So that the order in which parts were set leaves no mark on the state. */
 function inOrder<V>(parts: Parts<V>): Parts<V> {

@@ -6,6 +6,7 @@ import type { Turn } from '../turn.js';
 import { Access } from './access.js';
 import { goTo, popped, proceed, pushed } from './branches.js';
 import { selectCatch } from './catching.js';
+import { faultBeingHandled } from './causes.js';
 import { compensate, install } from './compensation.js';
 import { enterEnvironment, leaveEnvironment, setVariable } from './environments.js';
 import { runWithEvents } from './events.js';
@@ -91,7 +92,7 @@ function chooseHandler<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode, f
 
 /** Throws the fault as it came, whatever the handler has done to its variable. */
 export function rethrow<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode): void {
-  const fault = turn.nearest(branch.environment, (environment) => environment.fault !== null)?.fault;
+  const fault = faultBeingHandled(turn, branch);
   if (!fault) throw new Raised('subLanguageExecutionFault', 'rethrow stands outside a fault handler');
   throwFault(turn, branch, node.id, fault);
 }

@@ -6,6 +6,7 @@ import type { Branch, Fault } from '../state.js';
 import type { Turn } from '../turn.js';
 import { Access } from './access.js';
 import { forked, goTo, JOIN, proceed, pushed } from './branches.js';
+import { saveCause, withSavedCause } from './causes.js';
 import { compensate } from './compensation.js';
 import { enterEnvironment } from './environments.js';
 import { throwFault } from './failure.js';
@@ -34,7 +35,7 @@ function run<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode, counter?: n
     case 'empty':
       return proceed(turn, branch);
     case 'assign':
-      assign(turn, new Access(turn, branch, node), activity);
+      assign(turn, branch, new Access(turn, branch, node), activity);
       return proceed(turn, branch);
     case 'validate':
       new Access(turn, branch, node).validate(activity.variables);
@@ -53,8 +54,10 @@ function run<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode, counter?: n
     case 'pick':
     case 'wait':
       return startWaiting(turn, branch, node);
-    case 'throw':
-      return throwFault(turn, branch, id, faultOf(new Access(turn, branch, node), activity));
+    case 'throw': {
+      const access = new Access(turn, branch, node);
+      return throwFault(turn, branch, id, withSavedCause(turn, access, activity, faultOf(access, activity)));
+    }
     case 'rethrow':
       return rethrow(turn, branch, node);
     case 'exit':
@@ -79,12 +82,13 @@ function run<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode, counter?: n
   }
 }
 
-function assign<V>(turn: Turn<V>, access: Access<V>, { operations, validate }: Assign): void {
-  for (const operation of operations) {
+function assign<V>(turn: Turn<V>, branch: Branch<V>, access: Access<V>, activity: Assign): void {
+  for (const operation of activity.operations) {
     if (operation.kind === 'copy') access.copy(operation);
     else turn.evaluator.extension(operation, access);
   }
-  if (validate) access.validate();
+  if (activity.validate) access.validate();
+  saveCause(turn, branch, access, activity);
   access.commit();
 }
 

@@ -1,7 +1,8 @@
 import type { Copy, Expression, From, LiteralSpec, To } from '../../bpel/ast.js';
+import { SERVICE_REF_NS } from '../../bpel/namespaces.js';
 import { targetOf } from '../../bpel/xpath/facts.js';
 import { type Namespaces, qname } from '../../xml/qname.js';
-import { attribute, element, isElement, textOf, type XmlElement, type XmlNode } from '../../xml/tree.js';
+import { attribute, childElements, element, isElement, textOf, type XmlElement, type XmlNode } from '../../xml/tree.js';
 import type { Context } from '../evaluator.js';
 import { Raised } from '../faults.js';
 import { substitutionChain } from '../../bpel/substitution.js';
@@ -34,6 +35,8 @@ export class Copier {
     if (copy.to.kind === 'partnerLink') return assignEndpoint(context, copy.to.partnerLink, source);
     const target = onlyNode(this.to(copy.to, context, this.createsPaths), described('to', copy.to));
     const origin = originOf(target);
+    if (copy.from.kind === 'partnerLink' && isServiceRef(target.element) && !isServiceRef(source))
+      return this.store(context, origin, replaced(target, { ...target.element!, children: [asReference(source)] }));
     const selection = new Selection(this.setting, context);
     const type = selection.typeOf(origin);
     const isText = !target.element || selection.baseOf(origin) !== undefined;
@@ -90,6 +93,15 @@ export class Copier {
     context.write(origin.variable, origin.part, isText ? textOf(root) : root);
   }
 }
+
+const isServiceRef = (value: XmlValue | undefined): boolean =>
+  typeof value === 'object' && value.namespace === SERVICE_REF_NS && value.local === 'service-ref';
+
+/** What a partner link was given may be a bare reference or a URL, and a `service-ref` holds a reference. */
+const asReference = (endpoint: XmlValue): XmlElement =>
+  typeof endpoint === 'object' && /^(EndpointReference|address)$/.test(endpoint.local)
+    ? endpoint
+    : childElements(endpointReference('2.0', endpointAddress(endpoint) ?? ''))[0]!;
 
 /** An assign may have many copies, so a fault says which one failed. */
 function described(role: 'from' | 'to', spec: From): string {

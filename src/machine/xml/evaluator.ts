@@ -9,6 +9,7 @@ import { type Parts, WHOLE } from '../state.js';
 import { isDeadline, isDuration } from '../time.js';
 import { Copier } from './copy.js';
 import { extensionRunner } from './extensions.js';
+import { saveCause, savedCause } from './saved-causes.js';
 import { onlyNode, Selection, type Variables } from './selection.js';
 import { type AddressOf, expressionCaches, type Setting } from './setting.js';
 import { builtInBase, canonical } from './simple-types.js';
@@ -59,6 +60,8 @@ export async function xmlEvaluator(project: Project, options: XmlEvaluatorOption
     copy: (copy, context) => copier.copy(copy, context),
     extension: extensionRunner(copier),
     validate: (variable, context) => validateVariable(setting, variable, context),
+    saveCause,
+    savedCause,
     property: (name, type, parts) => property(setting, name, type, parts),
   };
 }

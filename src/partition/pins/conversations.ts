@@ -1,6 +1,7 @@
 import type { Analysis } from '../../analysis/analyse.js';
 import { entryOf } from '../../analysis/collections.js';
 import { inboundOf, writesOf } from '../../analysis/footprints.js';
+import { mayReceiveNothing } from '../../analysis/presence.js';
 import {
   chain,
   commonAncestor,
@@ -50,6 +51,7 @@ function canListenElsewhere(analysis: Analysis, step: Statement, link: PartnerLi
     !races.some(({ users }) => users.includes(step)) &&
     !footprint.unknown &&
     footprint.mayWrite.length === 0 &&
+    !mayReceiveNothing(analysis, step) &&
     footprint.functions.every(isPortableFunction) &&
     [...footprint.reads, ...writesOf(footprint)].every(({ type }) => type) &&
     !footprint.reads.some((slot) => reaching.mayBeUnsetBefore(cfg.extentOf(step).entry, slot))

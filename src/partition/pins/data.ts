@@ -1,6 +1,7 @@
 import type { Analysis } from '../../analysis/analyse.js';
 import { distinct, entryOf, groupBy } from '../../analysis/collections.js';
 import { inboundOf, readsOf, writesOf } from '../../analysis/footprints.js';
+import { findUntrackedSlots, mayReceiveNothing } from '../../analysis/presence.js';
 import type { Slot } from '../../analysis/slots.js';
 import {
   chain,
@@ -16,26 +17,6 @@ import { isPortableFunction } from './portable-functions.js';
 import type { Reason } from './reasons.js';
 import type { Ties } from './ties.js';
 
-/** A copy of a whole message passes on which of its parts are unset, and faults for none. */
-function findPartialCopies({ statements, slots, cfg, reaching }: Analysis, unsure: Set<Slot>): void {
-  const copies = statements.flatMap((statement) =>
-    (is(statement, 'assign') ? statement.activity.operations : []).flatMap((copy) => {
-      if (copy.kind !== 'copy') return [];
-      const [from, to] = [copy.from, copy.to].map((spec) => {
-        const variable = spec.kind === 'variable' && !spec.part && statement.environment.variable(spec.variable);
-        return variable ? slots.of({ variable }) : [];
-      });
-      return from && to && from.length > 1 ? [{ from, to, point: cfg.extentOf(statement).entry }] : [];
-    }),
-  );
-  for (let size = -1; size < unsure.size;) {
-    size = unsure.size;
-    for (const { from, to, point } of copies)
-      if (from.some((slot) => unsure.has(slot) || reaching.mayBeUnsetBefore(point, slot)))
-        for (const slot of to) unsure.add(slot);
-  }
-}
-
 interface Residence {
   readonly reason: Reason;
   readonly source?: Statement;
@@ -43,18 +24,16 @@ interface Residence {
 
 /** The slots that never leave the partition of their scope. */
 function findResidents(analysis: Analysis): Map<Slot, Residence> {
-  const { statements, slots, cfg, reaching, footprintOf, compensation } = analysis;
+  const { statements, slots, footprintOf, compensation } = analysis;
   const residents = new Map<Slot, Residence>();
-  const unsure = new Set<Slot>();
   for (const slot of slots.all) if (!slot.type) residents.set(slot, { reason: 'uncarried' });
 
   for (const statement of statements) {
-    const { unknown, mayWrite, variables } = footprintOf(statement);
+    const { unknown, variables } = footprintOf(statement);
     const inside = is(statement, 'scope') ? analysis.names.inside(statement.activity) : statement.environment;
     for (const variable of unknown ? inside.visibleVariables() : [])
       for (const slot of slots.of({ variable }))
         entryOf(residents, slot, (): Residence => ({ reason: 'extension', source: statement }));
-    for (const slot of mayWrite) if (reaching.mayBeUnsetBefore(cfg.extentOf(statement).entry, slot)) unsure.add(slot);
 
     const undone = compensationAround(statement)?.parent;
     const requests = chain(undone?.scope, ({ scope }) => scope).flatMap(compensation.requestsOf);
@@ -65,20 +44,21 @@ function findResidents(analysis: Analysis): Map<Slot, Residence> {
         for (const slot of slots.of({ variable })) entryOf(residents, slot, (): Residence => ({ reason: 'hidden' }));
     }
   }
-  findPartialCopies(analysis, unsure);
-  for (const slot of unsure) entryOf(residents, slot, (): Residence => ({ reason: 'presence' }));
+  for (const slot of findUntrackedSlots(analysis)) entryOf(residents, slot, (): Residence => ({ reason: 'presence' }));
   return residents;
 }
 
 /** Whether a presence flag could lag behind the slot: a write may come before the flag is made, or be cut off from it. */
 function outrunsFlag({ reaching, opening }: Analysis, slot: Slot): boolean {
   if (!is(slot.owner, 'scope') || hasEventHandlers(slot.owner.activity)) return true;
+  const startsAlone = (writer: Statement): boolean =>
+    writer === opening.statement && !is(writer, 'scope') && inboundOf(writer.activity).length > 0;
   return reaching
     .of(slot)
     .some(
       ({ unset, point, statement }) =>
         !unset &&
-        (reaching.mayBeUnsetBefore(point, opening.slot) ||
+        ((!startsAlone(statement) && reaching.mayBeUnsetBefore(point, opening.slot)) ||
           (inboundOf(statement.activity).length > 0 && terminatorsOf(statement).length > 0)),
     );
 }
@@ -102,6 +82,7 @@ export function tieData(analysis: Analysis, ties: Ties): void {
     if (!footprint.functions.every(isPortableFunction)) keep(root, 'function');
     // A relay has no presence flags.
     if (is(statement, 'invoke') && footprint.mayWrite.length > 0) keep(root, 'extension');
+    if (is(statement, 'invoke') && mayReceiveNothing(analysis, statement)) keep(root, 'presence');
     for (const slot of distinct([...readsOf(footprint), ...writesOf(footprint)])) {
       const resident = residents.get(slot);
       if (resident?.reason === 'uncarried') keep(slot.owner, 'uncarried');

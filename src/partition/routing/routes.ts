@@ -1,12 +1,8 @@
-import type { Slot } from '../../analysis/slots.js';
+import type { CarriedValue } from '../../analysis/presence.js';
 import type { Statement } from '../../analysis/statements.js';
 import type { Partition } from '../layout.js';
 
-export interface Cargo {
-  readonly slot: Slot;
-  /** The sender may have no value, so a presence flag goes with it. */
-  readonly optional: boolean;
-}
+export type Cargo = CarriedValue;
 
 /** One of a scope's handlers. A default one has no `top`. */
 export interface Handler {

@@ -15,7 +15,13 @@ export const unpacked = new WeakSet<XmlElement>();
 const value = z.union([text, z.custom((each) => unpacked.has(each as XmlElement))]);
 const parts = z.record(text, value);
 const type = z.strictObject({ kind: z.enum(['message', 'element', 'type']), name });
-const fault = z.strictObject({ name, data: z.strictObject({ type, parts }).optional(), reason: text.optional() });
+const fault = z.strictObject({
+  name,
+  code: name.optional(),
+  data: z.strictObject({ type, parts }).optional(),
+  reason: text.optional(),
+  detail: z.array(value).optional(),
+});
 const answered = { branch: id, answer: z.union([z.strictObject({ parts }), z.strictObject({ fault })]) };
 
 const holder = { node: count, variables: z.array(parts.nullable()) };

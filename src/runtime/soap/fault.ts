@@ -20,7 +20,8 @@ export interface SoapFault {
 }
 
 /** The detail holds the fault's data. With none, it holds an empty element of the fault's name. */
-export function toSoapFault(definitions: Definitions, { name, data, reason }: Fault<XmlValue>): SoapFault {
+export function toSoapFault(definitions: Definitions, fault: Fault<XmlValue>): SoapFault {
+  const { name, code, data, reason } = fault;
   const whole = data?.parts[WHOLE];
   const values =
     data?.type.kind === 'message'
@@ -30,10 +31,11 @@ export function toSoapFault(definitions: Definitions, { name, data, reason }: Fa
         : [];
   // A value of a type has no name of its own.
   const detail =
-    data?.type.kind === 'type' ? values.map((each) => ({ ...each, namespace: namespaceOf(name) })) : values;
+    fault.detail?.filter((each) => typeof each !== 'string') ??
+    (data?.type.kind === 'type' ? values.map((each) => ({ ...each, namespace: namespaceOf(name) })) : values);
   const canBeWritten = isNCName(localOf(name));
   return {
-    name: canBeWritten ? name : undefined,
+    name: code ?? (canBeWritten ? name : undefined),
     reason: reason ? `${name}: ${reason}` : name,
     detail:
       !canBeWritten && data?.type.kind === 'type' ? [] : detail.length > 0 || !canBeWritten ? detail : [named(name)],
@@ -48,15 +50,24 @@ export function fromSoapFault(contract: Contract, dialect: Dialect, soap: SoapFa
     declared.find(({ name }) => name === soap.name) ??
     declared.find(({ name }) => reason.includes(localOf(name))) ??
     declared[0];
-  if (known) return known;
+  if (known) return reason && reason !== known.name ? { ...known, reason } : known;
   const [first] = detail;
   if (!first) return soap.name ? { name: soap.name, reason } : engineFault('partnerFault', reason);
-  return { ...undeclaredFault(dialect, nameOf(first), first), reason };
+  const name = nameOf(first);
+  const code = soap.name === name ? undefined : soap.name;
+  return {
+    ...undeclaredFault(dialect, name, first),
+    reason,
+    ...(code && { code }),
+    ...(detail.length > 1 && { detail }),
+  };
 }
 
 /** In 1.1 fault data is always a message, and data of another kind would keep a catch by name from taking the fault. */
 export const undeclaredFault = (dialect: Dialect, name: QName, value: XmlValue): Fault<XmlValue> =>
-  dialect === '1.1' ? { name } : { name, data: { type: { kind: 'element', name }, parts: { [WHOLE]: value } } };
+  dialect === '1.1'
+    ? { name, detail: [value] }
+    : { name, data: { type: { kind: 'element', name }, parts: { [WHOLE]: value } } };
 
 function asDeclared(
   definitions: Definitions,

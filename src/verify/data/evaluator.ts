@@ -1,8 +1,8 @@
 import type { Copy, Expression, ExtensionActivity, ExtensionOperation, PartnerLinkSpec } from '../../bpel/ast.js';
 import type { Definitions } from '../../bpel/definitions.js';
-import { XSD_NS } from '../../bpel/namespaces.js';
+import { UNKNOWN_FAULT, XSD_NS } from '../../bpel/namespaces.js';
 import { invariant } from '../../diagnostics/invariant.js';
-import type { Context, Evaluator, Parts, StandardFault, XmlValue } from '../../machine/index.js';
+import type { Context, Evaluator, FaultCause, Parts, StandardFault, XmlValue } from '../../machine/index.js';
 import { MESSAGE_IN_TRANSIT, Raised } from '../../machine/index.js';
 import { type QName, qname } from '../../xml/qname.js';
 import { remember, Table } from '../table.js';
@@ -122,6 +122,18 @@ export class SymbolicEvaluator implements Evaluator<Value> {
     if (this.meanings.isGenerated(variable) && type?.name === qname(XSD_NS, 'string')) return;
     const value = JSON.stringify([type?.name, Object.entries(context.partsOf(variable)).sort()]);
     this.ask('valid', value, this.vocabulary.acts.of(CHECK), [0], ['invalidVariables']);
+  }
+
+  saveCause({ name, reason }: FaultCause<Value>, variable: string, context: Context<Value>): void {
+    this.real.saveCause({ name, reason }, variable, this.generated.asXml(context));
+  }
+
+  /** A fault that the plain code can name must be right without the cause, which other engines ignore. */
+  savedCause(variable: string, context: Context<Value>): FaultCause<Value> | undefined {
+    const { activity } = context;
+    if (activity.kind !== 'throw' || activity.faultName !== UNKNOWN_FAULT) return undefined;
+    const saved = this.real.savedCause(variable, this.generated.asXml(context));
+    return saved && { name: saved.name, reason: saved.reason };
   }
 
   property(property: QName, messageType: QName | undefined, parts: Parts<Value>): string {
