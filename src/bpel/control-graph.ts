@@ -51,7 +51,9 @@ export class ControlGraph<N extends ControlNode<N>> {
     const peerAround = new Map(peers.flatMap((peer) => this.inside(peer).map((node) => [node, peer])));
     const dependents = new Map(linked.map((scope) => [scope, this.peersAfter(scope, peerAround)]));
     const follows = (later: N, earlier: N): boolean =>
-      dependents.get(earlier)!.has(later) && !dependents.get(later)!.has(earlier) && meetInFlow(earlier, later);
+      dependents.get(earlier)!.has(later) &&
+      !dependents.get(later)!.has(earlier) &&
+      commonAncestor(earlier, later).activity.kind === 'flow';
     return new Map(linked.map((scope) => [scope, linked.filter((other) => follows(other, scope))]));
   }
 
@@ -84,6 +86,43 @@ export class ControlGraph<N extends ControlNode<N>> {
   }
 }
 
+/**
+ * Returns a test of whether default compensation may undo some of these peers out of their order of completion. A scope
+ * is undone before a peer that it depends on, and a link from inside that peer lets it complete first.
+ */
+export function reorderingTest<N extends ControlNode<N>>(
+  nodes: readonly N[],
+  linkNamed: (name: string, at: N) => unknown,
+): (peers: readonly N[], compensable: readonly N[]) => boolean {
+  const sources = new Map(
+    nodes.flatMap((node) => (node.activity.sources ?? []).map(({ link }) => [linkNamed(link, node), node])),
+  );
+  const links = nodes.flatMap((target) =>
+    (target.activity.targets ?? []).flatMap(({ link }) => {
+      const source = sources.get(linkNamed(link, target));
+      return source ? [{ source, target }] : [];
+    }),
+  );
+  if (links.length === 0) return () => false;
+  const graph = new ControlGraph(nodes, links);
+  const awaited = new ControlGraph(nodes, links.filter(isAlwaysAwaited));
+  return (peers, compensable) =>
+    [...graph.concurrentDependents(peers, compensable)].some(([peer, dependents]) => {
+      const surelyLater = awaited.dependentsOf(peer);
+      return dependents.some((each) => !surelyLater.has(each));
+    });
+}
+
+/** Whatever is skipped, not chosen or faulted ends without waiting for the links that enter it. */
+function isAlwaysAwaited<N extends ControlNode<N>>({ source, target }: ControlLink<N>): boolean {
+  const fork = commonAncestor(source, target);
+  for (let each = target.parent; each && each.id > fork.id; each = each.parent) {
+    const { kind, targets = [] } = each.activity;
+    if ((kind !== 'sequence' && kind !== 'flow') || targets.length > 0) return false;
+  }
+  return true;
+}
+
 /** The flows around it that declare links, innermost first. */
 export function linkedFlowsAround<N extends ControlNode<N>>(node: N): N[] {
   const flows: N[] = [];
@@ -92,8 +131,8 @@ export function linkedFlowsAround<N extends ControlNode<N>>(node: N): N[] {
   return flows;
 }
 
-function meetInFlow<N extends ControlNode<N>>(a: N, b: N): boolean {
+function commonAncestor<N extends ControlNode<N>>(a: N, b: N): N {
   let ancestor = a;
   while (ancestor.parent && (b.id < ancestor.id || ancestor.last < b.id)) ancestor = ancestor.parent;
-  return ancestor.activity.kind === 'flow';
+  return ancestor;
 }

@@ -2,7 +2,7 @@ import { required } from '../diagnostics/invariant.js';
 import type { QName } from '../xml/qname.js';
 import type { Evaluator } from './evaluator.js';
 import { Raised } from './faults.js';
-import { lookUp } from './program/names.js';
+import { lookUp, type Slot } from './program/names.js';
 import { operationKey, type Program, type Receiver } from './program/program.js';
 import type { Branch, Incoming } from './state.js';
 import type { Wait } from './step.js';
@@ -25,12 +25,13 @@ export const receiverOf = <V>(view: View<V>, { node, index }: Wait): Receiver =>
 /** None until the first message has been taken: the correlation sets that tell instances apart come from it. */
 export function waitsOf<V>(view: View<V>): Wait[] {
   if (view.state.creating) return [];
-  return view.state.branches.flatMap((branch) => {
-    const { control } = branch;
-    if (control.kind !== 'wait' && control.kind !== 'listen') return [];
-    return view.node(control.node).receivers.flatMap((receiver) => waitAt(view, branch, receiver) ?? []);
-  });
+  return view.state.branches.flatMap((branch) =>
+    receiversOf(view, branch).flatMap((receiver) => waitAt(view, branch, receiver) ?? []),
+  );
 }
+
+const receiversOf = <V>(view: View<V>, { control }: Branch<V>): readonly Receiver[] =>
+  control.kind === 'wait' || control.kind === 'listen' ? view.node(control.node).receivers : [];
 
 function waitAt<V>(view: View<V>, branch: Branch<V>, receiver: Receiver): Wait | undefined {
   const correlations: Correlated[] = [];
@@ -80,15 +81,51 @@ export function matchesOf<V>(view: View<V>, evaluator: Evaluator<V>, message: In
   );
 }
 
-/** The fault for a message that several waits match: they conflict if they use the very same correlation sets. */
+/** Waits conflict if they have the same operation, and the same runs of the same partner link and correlation sets. */
+function identityOf<V>(view: View<V>, branch: Branch<V>, receiver: Receiver): string {
+  const { inbound, names } = receiver;
+  // What an onEvent's own scope declares has no run yet.
+  const runOf = (slot: Slot): string =>
+    `${view.findOwner(branch, slot)?.id ?? `${branch.id}/${slot.owner}`}:${slot.index}`;
+  const link = lookUp(names, 'partnerLink', inbound.partnerLink);
+  const sets = setsOf(receiver).map(({ slot }) => runOf(slot));
+  return `${keyOf(inbound)} ${link ? runOf(link) : ''} ${sets.sort().join()}`;
+}
+
+/** The parallel iterations that have their own runs of the receiver's sets. No wait outside them can conflict with it. */
+function pathOfSets<V>(view: View<V>, branch: Branch<V>, receiver: Receiver): string {
+  const innermost = Math.max(...setsOf(receiver).map(({ slot }) => slot.owner));
+  return view.findOwner(branch, { owner: innermost })?.id.slice(String(innermost).length) ?? '';
+}
+
+/** A wait that `waiting` is about to open, and that is open already or that it opens twice. */
+export function conflictingWait<V>(view: View<V>, waiting: Branch<V>): Wait | undefined {
+  const receivers = receiversOf(view, waiting);
+  if (receivers.length === 0) return undefined;
+  for (const receiver of receivers) {
+    const { partnerLink, operation } = receiver.inbound;
+    const path = pathOfSets(view, waiting, receiver);
+    const others = view.state.branches.filter((each) => each.path.startsWith(path) && each.id !== waiting.id);
+    let identity: string | undefined;
+    const isRival = (branch: Branch<V>, rival: Receiver): boolean =>
+      rival.inbound.operation === operation &&
+      rival.inbound.partnerLink === partnerLink &&
+      identityOf(view, branch, rival) === (identity ??= identityOf(view, waiting, receiver)) &&
+      waitAt(view, branch, rival) !== undefined;
+    if (
+      receivers.some((rival) => rival !== receiver && isRival(waiting, rival)) ||
+      others.some((branch) => receiversOf(view, branch).some((rival) => isRival(branch, rival)))
+    )
+      return waitAt(view, waiting, receiver);
+  }
+  return undefined;
+}
+
+/** The fault for a message that several waits match. An event handler that waited for its set can conflict this late. */
 export function contention<V>(view: View<V>, chosen: Wait, matches: readonly Wait[]): Raised | undefined {
   const rivals = matches.filter(({ branch, index }) => branch !== chosen.branch || index !== chosen.index);
   if (rivals.length === 0) return undefined;
-  const identity = (wait: Wait): string =>
-    setsOf(receiverOf(view, wait))
-      .map(({ slot }) => `${view.findOwner(view.branch(wait.branch), slot)?.id ?? slot.owner} ${slot.index}`)
-      .sort()
-      .join();
+  const identity = (wait: Wait): string => identityOf(view, view.branch(wait.branch), receiverOf(view, wait));
   const conflicts = view.isVersion11 || rivals.some((rival) => identity(rival) === identity(chosen));
   const reason = `${rivals.length + 1} activities wait for this ${chosen.operation} message`;
   return new Raised(conflicts ? 'conflictingReceive' : 'ambiguousReceive', reason);

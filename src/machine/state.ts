@@ -181,4 +181,6 @@ export interface OpenRequest {
   readonly owner: string | null;
   /** A fault has been thrown for it already, so missingReply will not be. */
   readonly reported: boolean;
+  /** The fault that its message met as it came in. Its client gets that, unless a reply is sent. */
+  readonly fault?: Fault<never>;
 }

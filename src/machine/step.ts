@@ -12,6 +12,10 @@ export interface Step<V> {
 export type Effect<V> =
   | Call<V>
   | ReplyEffect<V>
+  /** Answer a request with the fault that its own message caused. The instance goes on. */
+  | { readonly kind: 'refuse'; readonly request: string; readonly fault: Fault<V> }
+  /** For information: this wait has met `conflictingReceive`, and the sender of its message has not heard so. */
+  | { readonly kind: 'conflict'; readonly wait: Wait }
   | ({ readonly kind: 'timer' } & Timer)
   /** Forget the branch's timers and its call. Ids are used again, so a late answer must not be passed on. */
   | { readonly kind: 'cancel'; readonly branch: string }

@@ -112,7 +112,9 @@ class Driver {
       this.agenda.push({ id, branch, at, happen: (state) => machine.fire(state, effect) });
     } else if (kind === 'reply') {
       this.replies.set(effect.request, effect);
-    } else {
+    } else if (kind === 'refuse') {
+      this.replies.set(effect.request, { outcome: { kind: 'faulted', fault: effect.fault } });
+    } else if (kind !== 'conflict') {
       this.agenda = this.agenda.filter((each) => each.id !== id || (kind === 'cancel' && each.branch !== branch));
     }
     if (kind === 'end') {

@@ -47,10 +47,65 @@ describe.each(DIALECTS)('messages in %s', (dialect) => {
     ]);
   });
 
-  it('faults when two receives could take one message', async () => {
-    expect(ask(await launch(dialect, flow(receive('ask'), receive('ask'))))).toBe('!conflictingReceive');
-    const different = flow(receive('ask'), receive('ask', {}, correlate('second', 'yes')));
-    expect(ask(await launch(dialect, different))).toBe(by('!conflictingReceive', '!ambiguousReceive'));
+  const picking = (...operations) =>
+    tag('pick', {}, ...operations.map((each) => inbound('onMessage', each, {}, correlate('id', 'no'), '<empty/>')));
+  const listening = (...body) => scope({ events: onEvent('tell', 'y', mark('event')) }, ...body);
+
+  it.each([
+    ['two receives', flow(receive('tell'), sequence(wait(5), receive('tell')))],
+    ['a receive and a pick', flow(receive('tell'), picking('ask', 'tell'))],
+    ['two branches of a pick', picking('tell', 'tell')],
+    ['an event handler and a receive', listening(receive('tell'))],
+    ['two event handlers', listening(listening(wait(5)))],
+  ])('faults as soon as %s wait for the same message', async (_, body) => {
+    expect(await run(dialect, body)).toBe('!conflictingReceive');
+  });
+
+  it('faults the second of two like receives, and leaves the first waiting', async () => {
+    const second = scope({ faults: catchAll(mark('caught')) }, wait(5), receive('ask'));
+    const driver = await launch(dialect, flow(sequence(receive('ask'), reply('ask')), second));
+    driver.pass();
+    expect([ask(driver), logOf(driver)]).toEqual(['1', 'caught']);
+  });
+
+  it('finds no conflict with a wait that is over', async () => {
+    const driver = await launch(dialect, listening(wait(5)) + receive('tell') + mark('received'));
+    driver.pass();
+    tell(driver);
+    expect(logOf(driver)).toBe('received');
+  });
+
+  describe('tells the sender of a message that faults, though a handler catches the fault', () => {
+    const caught = (...body) => scope({ faults: catchAll(mark('caught')) }, ...body);
+    const initiatesAgain = receive('ask', {}, correlate('id', 'yes'));
+
+    it('when two receives could take it', async () => {
+      const different = flow(receive('ask'), receive('ask', {}, correlate('second', 'yes')));
+      const driver = await launch(dialect, caught(different) + wait(5));
+      expect(ask(driver)).toBe(by('!conflictingReceive', '!ambiguousReceive'));
+      driver.pass();
+      expect(logOf(driver)).toBe('caught');
+    });
+
+    it('when a request like it is open', async () => {
+      const driver = await launch(dialect, receive('ask') + caught(receive('ask')) + wait(5) + reply('ask'));
+      const first = driver.send(message('ask', '1'));
+      expect(ask(driver)).toBe('!conflictingRequest');
+      driver.pass();
+      expect([answerTo(driver, first), logOf(driver)]).toEqual(['1', 'caught']);
+    });
+
+    it('when it violates a correlation set, unless the process replies', async () => {
+      const silent = await launch(dialect, caught(initiatesAgain));
+      expect([ask(silent), logOf(silent)]).toEqual(['!correlationViolation', 'caught']);
+      expect(ask(await launch(dialect, caught(initiatesAgain) + reply('ask', { variable: 'input' })))).toBe('1');
+    });
+
+    it('and takes the next request', async () => {
+      const driver = await launch(dialect, caught(initiatesAgain) + receive('ask') + reply('ask'));
+      const first = driver.send(message('ask', '1'));
+      expect([ask(driver), answerTo(driver, first)]).toEqual(['1', '!correlationViolation']);
+    });
   });
 
   it('holds messages to their correlation sets', async () => {
@@ -213,4 +268,18 @@ describe('messages in 2.0', () => {
       expect(logOf(driver)).toBe('R,1');
     }
   });
+});
+
+it('finds a conflict between parallel iterations only if they share their correlation sets', async () => {
+  const bounds = tag('startCounterValue', {}, '1') + tag('finalCounterValue', {}, '2');
+  const each = (options) =>
+    tag(
+      'forEach',
+      { counterName: 'n', parallel: 'yes' },
+      bounds,
+      scope(options, receive('tell', {}, correlate('id', 'join'))),
+    );
+  const declare = tag('correlationSets', {}, tag('correlationSet', { name: 'id', properties: 't:key' }));
+  expect(await run('2.0', each({}))).toBe('!conflictingReceive');
+  expect(await run('2.0', each({ declare }))).toBe(' (stuck)');
 });

@@ -236,3 +236,15 @@ describe('closing', () => {
     expect(log).toMatchObject([{ code: 'work-lost', message: expect.stringContaining('1 instance ') }]);
   });
 });
+
+it('gives a conflict that no client has heard of to the next request of its conversation, once', async () => {
+  const { send, server } = await served([
+    begin('open'),
+    reply('open', 'input'),
+    flow(receive('open'), receive('open')),
+  ]);
+  expect(await send('open', 'k')).toBe('k');
+  expect(server.status().instances).toBe(0);
+  const answers = [await send('open', 'other'), await send('open', 'k'), await send('open', 'k')];
+  expect(answers).toEqual(['other', '!conflictingReceive', 'k']);
+});

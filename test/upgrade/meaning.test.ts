@@ -85,6 +85,13 @@ describe('a compensation handler', () => {
       ),
     ));
 
+  test('that a link may put in another order is reported', () => {
+    const first = scope({ undo: mark('undoA') }, tag('empty', {}, source('l')));
+    const second = scope({ undo: mark('undoB') }, joined(['l'], undefined, mark('slow')));
+    const body = tag('flow', {}, '<links><link name="l"/></links>', first, second);
+    return both('slow -B -A !stop', body + raise('stop'), { reports: ['upgrade-differs'] });
+  });
+
   test('that is called again is reported', () =>
     both(
       'A -A',

@@ -3,6 +3,7 @@ import type { Catch, Expression, Process, Scope } from '../ast.js';
 import type { Project } from '../definitions.js';
 import { BPEL_NS, standardFault } from '../namespaces.js';
 import { MAX_ADDED, upgradeActivity } from './activities.js';
+import { reportReorderedCompensation } from './compensation-order.js';
 import { Site, Upgrade } from './context.js';
 import { upgradedLanguage, upgradeExpression } from './expressions.js';
 import { withDocumentationMoved } from './vendors.js';
@@ -20,6 +21,7 @@ export function upgradeProject(project: Project): Result<Project> {
     const details = { limit: MAX_ADDED, what: 'activities added by the upgrade', remedy: 'Nest handlers less deeply.' };
     return { diagnostics: [diagnostic('limit-exceeded', details, process.scope.span)] };
   }
+  if (upgrade.isVersion11) reportReorderedCompensation(upgrade);
   const { exchanges, mayStayOpen } = upgrade.requests;
   const isBpel = (namespace: string) => Object.values(BPEL_NS).includes(namespace);
   const declared = new Set(process.extensionDeclarations.map(({ namespace }) => namespace));

@@ -23,6 +23,10 @@ const DIFFERENCES = {
     '2.0 puts a scope around this event handler, which undoes the scopes inside it on a fault and hides their names',
     'Make the activity of the event handler a scope, and compensate that.',
   ],
+  'compensation-order': [
+    'Links join scopes inside this one. 2.0 undoes the target of a link first, and 1.1 whichever completed last',
+    'Compensate those scopes by name, in the order that you want.',
+  ],
   'repeated-compensation': [
     'If this compensates a scope again, 2.0 does nothing where 1.1 throws repeatedCompensation',
     'Compensate each scope once.',

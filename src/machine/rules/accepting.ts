@@ -6,7 +6,7 @@ import type { Turn } from '../turn.js';
 import { Access } from './access.js';
 import { correlate } from './correlation.js';
 import { unpack } from './payloads.js';
-import { openRequest } from './requests.js';
+import { failRequest, openRequest } from './requests.js';
 
 export interface Delivery<V> {
   readonly receiver: Receiver;
@@ -15,14 +15,24 @@ export interface Delivery<V> {
   readonly contention?: Raised;
 }
 
-/** Takes a message in. Its request is opened first, so that any fault from here on reaches the client. */
-export function accept<V>(turn: Turn<V>, branch: Branch<V>, { receiver, message, contention }: Delivery<V>): void {
-  const { inbound, names, payload, node } = receiver;
-  const { partnerLink, operation, request, parts } = message;
+/** Takes a message in. If that faults, the sender hears of the fault even where a handler catches it. */
+export function accept<V>(turn: Turn<V>, branch: Branch<V>, delivery: Delivery<V>): void {
+  const { inbound, names, node } = delivery.receiver;
+  const { partnerLink, operation, request } = delivery.message;
   turn.trace.push({ kind: 'received', node, branch: branch.id, partnerLink, operation });
-  const clashes = request !== undefined && openRequest(turn, branch, names, inbound, request);
-  if (contention) throw contention;
-  if (clashes) throw new Raised('conflictingRequest', `a request for ${operation} on ${partnerLink} is open already`);
+  try {
+    if (delivery.contention) throw delivery.contention;
+    if (request !== undefined) openRequest(turn, branch, names, inbound, request);
+    store(turn, branch, delivery);
+  } catch (thrown) {
+    if (thrown instanceof Raised && request !== undefined)
+      failRequest(turn, request, thrown.in(turn.program.project.process.dialect));
+    throw thrown;
+  }
+}
+
+function store<V>(turn: Turn<V>, branch: Branch<V>, { receiver, message: { parts } }: Delivery<V>): void {
+  const { inbound, names, payload, node } = receiver;
   // 1.1 has no `join`: each of several start activities says that it initiates the set, and the first one does.
   const joins = turn.isVersion11 && receiver.createsInstance;
   const correlations = joins ? inbound.correlations.map(asJoin) : inbound.correlations;

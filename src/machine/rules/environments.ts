@@ -3,6 +3,7 @@ import type { ProgramNode } from '../program/program.js';
 import type { Branch, Environment, Parts, ScopeData } from '../state.js';
 import type { Turn } from '../turn.js';
 import type { View } from '../view.js';
+import { refuseFailed } from './requests.js';
 
 const unset = (declarations: readonly unknown[] = []): null[] => declarations.map(() => null);
 
@@ -40,6 +41,7 @@ export function leaveEnvironment<V>(
   outer = turn.environment(branch.environment).parent,
 ): Branch<V> {
   const { id } = turn.environment(branch.environment);
+  if (outer !== null) refuseFailed(turn, ({ owner }) => owner === id);
   const { requests } = turn.state;
   turn.removeEnvironment(id);
   if (requests.some(({ owner }) => owner === id)) {

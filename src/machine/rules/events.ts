@@ -6,6 +6,7 @@ import type { Turn } from '../turn.js';
 import { Access } from './access.js';
 import { accept, type Delivery } from './accepting.js';
 import { endBranch, forked, JOIN, popped, proceed, pushed, release, RESUME } from './branches.js';
+import { checkNoConflict } from './conflicts.js';
 import { attempt } from './failure.js';
 import { openScope } from './scopes.js';
 import { delayOf, setTimers } from './timers.js';
@@ -41,7 +42,9 @@ function listen<V>(turn: Turn<V>, listener: Branch<V>, scope: ProgramNode): void
       const every = repeats[index];
       return every && !alarm.for && !alarm.until ? { for: every } : delayOf(turn, alarm, access);
     });
-    setTimers(turn, { ...listener, control: { kind: 'listen', node: scope.id, alarms, repeats } });
+    const listening: Branch<V> = { ...listener, control: { kind: 'listen', node: scope.id, alarms, repeats } };
+    checkNoConflict(turn, listening);
+    setTimers(turn, listening);
   });
 }
 

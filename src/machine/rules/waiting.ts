@@ -5,6 +5,7 @@ import type { Turn } from '../turn.js';
 import { Access } from './access.js';
 import { accept, type Delivery } from './accepting.js';
 import { goTo, proceed, release, RESUME } from './branches.js';
+import { checkNoConflict } from './conflicts.js';
 import { notInitiated, valuesOf } from './correlation.js';
 import { startOnAlarm, startOnEvent, wakeListeners } from './events.js';
 import { attempt } from './failure.js';
@@ -32,7 +33,9 @@ export function startWaiting<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramN
   const { activity } = node;
   const timers = activity.kind === 'wait' ? [activity] : activity.kind === 'pick' ? activity.onAlarms : [];
   const alarms = timers.map((timer) => delayOf(turn, timer, new Access(turn, branch, node)));
-  setTimers(turn, { ...branch, control: { kind: 'wait', node: node.id, alarms } });
+  const waiting: Branch<V> = { ...branch, control: { kind: 'wait', node: node.id, alarms } };
+  checkNoConflict(turn, waiting);
+  setTimers(turn, waiting);
 }
 
 export function receive<V>(turn: Turn<V>, waiting: Branch<V>, delivery: Delivery<V>): void {

@@ -1,6 +1,5 @@
 import type { Analysis } from '../../analysis/analyse.js';
 import { groupBy } from '../../analysis/collections.js';
-import { findScopesOrderedByLinks } from '../../analysis/peer-order.js';
 import {
   compensationAround,
   contains,
@@ -13,6 +12,7 @@ import {
   terminatorsOf,
 } from '../../analysis/statements.js';
 import type { Scope } from '../../bpel/ast.js';
+import { reorderingTest } from '../../bpel/control-graph.js';
 import type { Ties } from './ties.js';
 
 /** Whether partitions may outlive their excursion. They may not where the root could end without releasing them. */
@@ -36,10 +36,14 @@ export class CompensationOrder {
     private readonly ties: Ties,
     holders: boolean,
   ) {
-    const orderedByLinks = findScopesOrderedByLinks(analysis);
+    const mayReorder = reorderingTest(analysis.statements, (link, { environment }) => environment.link(link));
+    // A log knows only the order of completion, which is all that counts in 1.1.
+    const isOrderedByLinks = (scope: Statement): boolean =>
+      analysis.process.dialect !== '1.1' &&
+      mayReorder(analysis.compensation.childrenOf(scope), this.compensableIn(scope));
     for (const scope of analysis.statements) {
       if (!is(scope, 'scope')) continue;
-      if (holders && !orderedByLinks.has(scope) && this.canLog(scope)) this.logged.add(scope);
+      if (holders && this.canLog(scope) && !isOrderedByLinks(scope)) this.logged.add(scope);
       else this.leaveToEngine(scope);
     }
   }

@@ -2,6 +2,7 @@ import { required } from '../../diagnostics/invariant.js';
 import type { Answer, Wait, XmlValue } from '../../machine/index.js';
 import { engineFault } from '../faults.js';
 import type { Saved } from '../store/journal.js';
+import { UnreportedConflicts } from './conflicts.js';
 import { conversationsFor, conversationsOf } from './conversations.js';
 import type { EngineHost, Receipt } from './host.js';
 import { type Held, type HeldRecord, Inbox } from './inbox.js';
@@ -18,9 +19,11 @@ export class Engine<P extends Runnable> {
   private readonly live = new Map<string, Live<P>>();
   private readonly waiting = new KeyIndex<Live<P>>();
   private readonly inbox: Inbox;
+  private readonly conflicts: UnreportedConflicts;
 
   constructor(private readonly host: EngineHost<P>) {
     this.inbox = new Inbox(host, (messages) => this.expire(messages));
+    this.conflicts = new UnreportedConflicts(host.clock);
   }
 
   instances = (): Live<P>[] => [...this.live.values()];
@@ -53,6 +56,7 @@ export class Engine<P extends Runnable> {
         return 'taken';
       }
     const process = this.processOf(message);
+    if (this.reportConflict(process, message, keys)) return 'taken';
     const link = message.partnerLinks.find((name) => process.machine.creates(name, message.operation));
     if (link === undefined) return this.inbox.hold(message, keys) ? 'held' : 'refused';
     if (!mayCreate) return 'refused';
@@ -81,6 +85,15 @@ export class Engine<P extends Runnable> {
   stop(): void {
     for (const live of this.live.values()) this.forget(live);
     this.inbox.stop();
+  }
+
+  private reportConflict(process: P, message: Message, keys: readonly string[]): boolean {
+    const given = incoming(message, message.partnerLinks[0]!);
+    const fault = given.request === undefined ? undefined : this.conflicts.take(keys);
+    if (!fault) return false;
+    const instance = newInstance(process.machine.start(this.host.newId(), given), message.request);
+    this.host.release(process, abort(instance, { kind: 'proceed' }, fault));
+    return true;
   }
 
   private versionsOf(process: string): readonly P[] {
@@ -113,6 +126,7 @@ export class Engine<P extends Runnable> {
     if (turn.outcome) {
       this.forget(live);
       this.host.journal.remove('instance', live.id);
+      this.conflicts.note(process.name, turn);
     } else {
       this.watch(live);
       this.host.journal.put('instance', live.id, () => live.save());

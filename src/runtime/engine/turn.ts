@@ -16,6 +16,8 @@ export interface Instance {
   readonly busy: boolean;
   /** For logs: the id of the instance that the client started, at whichever site. */
   readonly request?: string;
+  /** The key of the correlated wait that last met `conflictingReceive`. */
+  readonly conflict?: string;
 }
 
 export type Input =
@@ -100,6 +102,7 @@ class Progress {
   private callsMade: number;
   private readonly events: Turn['events'][number][] = [];
   private outcome?: Outcome<XmlValue>;
+  private conflict?: string;
 
   constructor(
     private readonly machine: Machine<XmlValue>,
@@ -110,6 +113,7 @@ class Progress {
     this.timers = [...before.timers];
     this.calls = [...before.calls];
     this.callsMade = before.callsMade;
+    this.conflict = before.conflict;
   }
 
   take(input: Input): void {
@@ -134,8 +138,12 @@ class Progress {
   }
 
   result(busy: boolean): Turn {
-    const { state, timers, calls, callsMade, events, outcome } = this;
-    return { instance: { state, timers, calls, callsMade, busy, request: this.before.request }, events, outcome };
+    const { state, timers, calls, callsMade, events, outcome, conflict } = this;
+    return {
+      instance: { state, timers, calls, callsMade, busy, request: this.before.request, ...(conflict && { conflict }) },
+      events,
+      outcome,
+    };
   }
 
   private note(effect: Effect<XmlValue>): void {
@@ -152,6 +160,12 @@ class Progress {
         this.events.push({ kind: 'answer', node, request, answer: name ? { fault: { name, data } } : { parts } });
         break;
       }
+      case 'refuse':
+        this.events.push(...unanswered([effect.request], effect.fault));
+        break;
+      case 'conflict':
+        this.conflict = effect.wait.correlations.length > 0 ? effect.wait.key : undefined;
+        break;
       case 'timer':
         this.timers.push({ branch: effect.branch, alarm: effect.alarm, due: dueAt(effect.delay, this.now) });
         break;
@@ -163,6 +177,8 @@ class Progress {
         const { outcome, open } = effect;
         this.outcome = outcome;
         if (open.length === 0) break;
+        // These clients hear how the instance has ended.
+        this.conflict = undefined;
         const fault =
           outcome.kind === 'faulted'
             ? outcome.fault

@@ -1,4 +1,4 @@
-import type { Answer, Call, Effect, ReplyEffect, Step, TraceEvent } from '../../machine/index.js';
+import type { Answer, Call, Effect, Outcome, ReplyEffect, Step, TraceEvent } from '../../machine/index.js';
 import { ENGINE_NS } from '../../machine/index.js';
 import { localOf, qname } from '../../xml/qname.js';
 import type { Value } from '../data/terms.js';
@@ -42,6 +42,7 @@ export class Effects {
   private carryOut(effect: Effect<Value>): void {
     if (effect.kind === 'call') this.call(effect);
     else if (effect.kind === 'reply') this.reply(effect);
+    else if (effect.kind === 'refuse') this.leaveUnanswered(effect.request, { kind: 'faulted', fault: effect.fault });
     else if (effect.kind === 'cancel') this.abandon(({ branch }) => branch === effect.branch);
     else if (effect.kind === 'end') this.end(effect);
   }
@@ -79,14 +80,17 @@ export class Effects {
   }
 
   private end({ outcome, open }: Effect<Value> & { kind: 'end' }): void {
-    const { actor } = this;
     this.abandon(() => true);
-    for (const token of open)
-      this.outputs.push(
-        token.startsWith(PROTOCOL_TOKEN)
-          ? { kind: 'respond', token, answer: { fault: outcome.kind === 'faulted' ? outcome.fault : NO_REPLY } }
-          : { kind: 'leave', sight: { ...actor.stage.outside.end(token, outcome), place: { actor, node: 0 } } },
-      );
+    for (const token of open) this.leaveUnanswered(token, outcome);
+  }
+
+  private leaveUnanswered(token: string, outcome: Outcome<Value>): void {
+    const { actor } = this;
+    this.outputs.push(
+      token.startsWith(PROTOCOL_TOKEN)
+        ? { kind: 'respond', token, answer: { fault: outcome.kind === 'faulted' ? outcome.fault : NO_REPLY } }
+        : { kind: 'leave', sight: { ...actor.stage.outside.end(token, outcome), place: { actor, node: 0 } } },
+    );
   }
 
   private await(call: PendingCall): void {
