@@ -127,7 +127,12 @@ export function reachDefinitions(
     }
   }
 
-  const overwrite = (bits: Bits, { slot }: Definition): Bits => without(bits, run(firstOf(slot), of(slot).length));
+  const overwrite = (bits: Bits, { slot, statement, unset }: Definition): Bits => {
+    const earlier = run(firstOf(slot), of(slot).length);
+    // A write that may be skipped leaves an unset slot unset.
+    const maySkip = !unset && footprints[statement.id]!.mayWrite.includes(slot);
+    return without(bits, maySkip ? without(earlier, unsure) : earlier);
+  };
   solve(cfg, 'forwards', (point) => {
     const arrived = arrive(point);
     const own = byPoint.get(point);

@@ -12,6 +12,6 @@ test.each(readdirSync(FOLDER).map((name) => basename(name, '.bpel')))('%s', asyn
   const text = readFileSync(new URL(`${name}.bpel`, FOLDER), 'utf8');
   const { target, ...settings } = JSON.parse(/<!-- (\{.*\}) -->/.exec(text)![1]);
   const files = { [PROCESS_FILE]: text, [WSDL_FILE]: wsdlFor(text), [SETTINGS_FILE]: JSON.stringify(settings) };
-  const { outcome, report } = await examineFiles(files, target);
-  expect(outcome, report).toBe('equivalent');
+  const { outcome, wire, report } = await examineFiles(files, target, { requests: 12 });
+  expect([outcome, wire?.verdict], report).toEqual(['equivalent', 'same']);
 });

@@ -30,6 +30,8 @@ export class Monitor {
     const facts = this.listeners.log && factsOf(event);
     if (!facts) return;
     const activity = event.node === undefined ? undefined : process.machine.program.nodes[event.node]?.activity.name;
+    // Generated code learns that a value is unset by catching the fault of a read. Nothing has gone wrong.
+    if (event.kind === 'thrown' && process.prefix !== undefined && activity === `${process.prefix}probe`) return;
     this.log(process, turn, { ...facts, activity });
   }
 
