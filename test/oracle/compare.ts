@@ -1,5 +1,4 @@
 import type { Project } from '../../src/bpel/definitions.js';
-import { PROTOCOL_NS } from '../../src/bpel/namespaces.js';
 import { descendants } from '../../src/bpel/walk.js';
 import type { Topology } from '../../src/config/load-topology.js';
 import { deploy } from '../../src/runtime/deployment.js';
@@ -26,9 +25,8 @@ export interface WireOptions {
 }
 
 /** In percent. The first request goes well, so that it reaches the end. */
-const FAULTS = [0, 12, 25, 12, 40, 18];
+const FAULTS = [0, 15, 8, 8, 35, 20];
 const ABSENT_HEADERS = [0, 0, 30, 100, 0, 30];
-const UNKNOWN_FAULT = `{${PROTOCOL_NS}}unknownFault`;
 
 const isConcurrent = ({ process }: Project) =>
   descendants(process.scope).some(
@@ -78,7 +76,6 @@ export async function compareOnWire(
     const code = firstDifference(expected, observed);
     if (!code) continue;
     if (!hasSchedules) return differs(code, `Whole and split differ in the ${code}.`);
-    if (observed.loggedFaults.has(UNKNOWN_FAULT)) return differs('log', 'A fault has lost its name.');
     const isPossible = await someScheduleGives(whole, observed, maxStates);
     if (isPossible === false) return differs('schedule', 'No schedule of the whole process gives what the split did.');
     if (isPossible && !observed.isCutOff) counts.rescheduled++;
@@ -91,18 +88,12 @@ export async function compareOnWire(
 const linesOf = ({ events }: Observation) =>
   events.map((event) => `${event.kind}${'of' in event ? ` to ${event.of}` : ''} ${event.text}`);
 
-/** The partitions' own faults, which steer generated code, may be logged beside those of the process. */
-const faultsOf = ({ loggedFaults }: Observation) =>
-  [...loggedFaults]
-    .filter((name) => name === UNKNOWN_FAULT || !(name.includes(PROTOCOL_NS) || name.includes('/partitions/')))
-    .sort();
-
 function firstDifference(expected: Observation, observed: Observation): string | undefined {
   const [want, got] = [linesOf(expected), linesOf(observed)];
   const at = [...want, ''].findIndex((line, index) => line !== (got[index] ?? ''));
   if (at >= 0) return (observed.events[at] ?? expected.events[at]).kind === 'reply' ? 'reply' : 'calls';
   if (expected.ending !== observed.ending || observed.isCutOff) return 'ending';
-  return faultsOf(expected).join() === faultsOf(observed).join() ? undefined : 'log';
+  return expected.loggedFaults.join() === observed.loggedFaults.join() ? undefined : 'log';
 }
 
 function reportOf(what: string, scenario: Scenario, expected: Observation, observed: Observation) {
@@ -110,7 +101,7 @@ function reportOf(what: string, scenario: Scenario, expected: Observation, obser
     `\n${title}:`,
     ...linesOf(observation).map((line, index) => `${String(index).padStart(3)} ${line}`),
     `    ${observation.isCutOff ? 'cut off in a loop' : observation.ending}`,
-    `    faults in the log: ${faultsOf(observation).join(' ') || 'none'}`,
+    `    faults in the log: ${observation.loggedFaults.join(' ') || 'none'}`,
   ];
   return [what, JSON.stringify(scenario), ...story('Whole', expected), ...story('Split', observed), ''].join('\n');
 }

@@ -1,3 +1,4 @@
+import { PROTOCOL_NS } from '../../src/bpel/namespaces.js';
 import type { Deployed } from '../../src/runtime/deployment.js';
 import { Monitor } from '../../src/runtime/operations/monitor.js';
 import { Site } from '../../src/runtime/site/site.js';
@@ -19,8 +20,8 @@ export interface Observation {
   readonly events: readonly WireEvent[];
   /** How the client's instance ended, as the log has it: `waiting` if it did not. */
   readonly ending: string;
-  /** The names of the faults in the log of any site. */
-  readonly loggedFaults: ReadonlySet<string>;
+  /** The names of the faults in the log of any site, sorted. */
+  readonly loggedFaults: readonly string[];
   /** Instances and messages between sites that outlived the request, and failures of the engine. */
   readonly problems: readonly string[];
   /** It was stopped in a loop. */
@@ -44,6 +45,10 @@ export const responseText = ({ status, body }: HttpResponse) => `${status ?? 'un
 export const endingText = (outcome: string, fault?: string) => (fault ? `${outcome} with ${fault}` : outcome);
 /** Of a finding, without the id of its instance. */
 export const causeIn = (message: string) => `, logged as ${message.slice(message.indexOf('{'))}`;
+
+/** The partitions have faults of their own. `unknownFault` is not such a one: it stands in for one of the process's. */
+const steersGeneratedCode = (fault: string) =>
+  (fault.includes(PROTOCOL_NS) || fault.includes('/partitions/')) && localOf(fault) !== 'unknownFault';
 
 /** Serves a process or its partitions, the root first, and plays one request against them. */
 export const observe = (processes: readonly Deployed[], scenario: Scenario): Promise<Observation> =>
@@ -71,7 +76,7 @@ class Run {
     let lastToEnd: string | undefined;
     this.monitor = new Monitor({
       log: ({ event, process, outcome, fault }) => {
-        if (event === 'fault') this.loggedFaults.add(fault!);
+        if (event === 'fault' && !steersGeneratedCode(fault!)) this.loggedFaults.add(fault!);
         if (event === 'ended') lastToEnd = process;
         if (event === 'ended' && process === this.root.name) this.ending = endingText(outcome!, fault);
       },
@@ -94,7 +99,7 @@ class Run {
     while (!isCutOff && (await clock.advance(HORIZON)))
       isCutOff = ++tasks > MOST_TASKS || events.length > MOST_EVENTS || clock.pauses > MOST_PAUSES;
     if (!isCutOff && this.ending !== 'waiting') this.problems.push(...this.leftovers());
-    const { ending, loggedFaults } = this;
+    const [ending, loggedFaults] = [this.ending, [...this.loggedFaults].sort()];
     const observation = { events: [...events], ending, loggedFaults, problems: [...this.problems], isCutOff };
     for (const site of sites) site.stop();
     return observation;

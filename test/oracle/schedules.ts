@@ -18,11 +18,13 @@ interface Position {
   readonly used: readonly number[];
   /** By the number of each open call: its answer, and the index of the event that brings it. */
   readonly answers: Readonly<Record<number, { readonly at: number; readonly answer }>>;
+  /** The names of the faults that it has raised, sorted. */
+  readonly faults: readonly string[];
   readonly ending: string;
 }
 
 /**
- * Whether some schedule of the whole process gives exactly the calls, replies and ending that were observed, taking each
+ * Whether some schedule of the whole process gives exactly the calls, replies, faults and ending that were observed, taking each
  * answer and message no sooner than it came. It tries every order of single steps. Undefined if it reaches the limit.
  */
 export async function someScheduleGives(whole: Deployed, observed: Observation, limit: number) {
@@ -67,12 +69,15 @@ class Replay {
 
   start(): Position {
     const instance = newInstance(this.whole.machine.start('whole', this.messages[0].message));
-    return { instance, used: [0], answers: {}, ending: 'waiting' };
+    return { instance, used: [0], answers: {}, faults: [], ending: 'waiting' };
   }
 
-  isComplete({ instance, used, ending }: Position): boolean {
+  isComplete({ instance, used, answers, faults, ending }: Position): boolean {
     if (!this.outputs.every((at) => used.includes(at))) return false;
     if (this.observed.isCutOff) return true;
+    // The site that made a call logs its fault, even if the call has been abandoned.
+    const raised = [...faults, ...Object.values(answers).map(({ answer }) => answer?.fault?.name)];
+    if (!this.observed.loggedFaults.every((name) => raised.includes(name))) return false;
     if (ending !== 'waiting') return ending === this.observed.ending;
     const { machine } = this.whole;
     const isAtRest = machine.ready(instance.state).length + instance.calls.length + instance.timers.length === 0;
@@ -82,11 +87,11 @@ class Replay {
     return this.observed.ending === 'waiting' && isAtRest && !hasUnread;
   }
 
-  keyOf({ instance: { state, calls, timers }, used, answers, ending }: Position): string {
+  keyOf({ instance: { state, calls, timers }, used, answers, faults, ending }: Position): string {
     const open = calls.map(({ branch, number }) => `${branch} ${answers[number].at}`).sort();
     const alarms = timers.map(({ branch, alarm }) => `${branch} ${alarm}`).sort();
     const shortened = (_key: string, value) => (value?.kind === 'element' && value.children ? this.idOf(value) : value);
-    return JSON.stringify([state, open, alarms, used.toSorted((a, b) => a - b), ending], shortened);
+    return JSON.stringify([state, open, alarms, used.toSorted((a, b) => a - b), faults, ending], shortened);
   }
 
   async after(position: Position): Promise<Position[]> {
@@ -129,7 +134,9 @@ class Replay {
     const { instance, outcome } = turn;
     const causes = faultFinding(this.whole, turn).map(({ message }) => causeIn(message));
     const ending = outcome ? endingText(outcome.kind, outcome['fault']?.name) + causes.join('') : 'waiting';
-    let positions: Position[] = [{ ...before, instance, ending }];
+    const thrown = turn.events.flatMap((event) => (event.kind === 'thrown' ? event.fault : []));
+    const faults = [...new Set([...before.faults, ...thrown])].sort();
+    let positions: Position[] = [{ ...before, instance, faults, ending }];
     for (const event of turn.events) {
       if (event.kind === 'answer') {
         const { at: of, contract } = this.messages.find(({ at }) => String(at) === event.request);

@@ -157,14 +157,19 @@ class Drawing {
     return this.several(this.random.nextInt(1, size), { load: 0 });
   }
 
+  /** With each `throw` and `exit` outside handlers under a condition, so that later stages are not dead code. */
+  readonly guarded = (sketch: Sketch): Sketch =>
+    ['throw', 'exit'].includes(sketch.kind)
+      ? this.node('if', [sketch])
+      : { ...sketch, children: sketch.children.map((child) => (isActivity(child) ? this.guarded(child) : child)) };
+
   /** A scope with handlers around activities that are there already. */
   enclosing(activities: Sketch[]): Sketch {
     const handlers = (kind: string, percent: number) => this.handler(kind, percent, { load: 0 });
-    const mayThrow = activities.flatMap(kindsIn).includes('throw');
     return this.node('scope', [
       ...activities,
       ...handlers('catch', 30),
-      ...handlers('catchAll', mayThrow ? 90 : 30),
+      ...handlers('catchAll', 40),
       ...handlers('compensation', 30),
     ]);
   }
@@ -213,19 +218,16 @@ function lengthened(
   { size, limit, realWorld }: { size: number; limit: number; realWorld?: boolean },
   isLongEnough: (process: Sketch) => boolean,
 ): Sketch {
-  let steps = start.children.filter(isActivity);
+  let steps = start.children.filter(isActivity).map(drawing.guarded);
   const attachments = start.children.filter((child) => !isActivity(child));
   // The process's event handlers would run beside every stage, so they are kept to the first.
   const isListener = ({ kind }: Sketch) => kind === 'onEvent' || kind === 'onAlarm';
   if (attachments.some(isListener)) steps = [{ ...start, children: [...steps, ...attachments.filter(isListener)] }];
-  else if (steps.flatMap(kindsIn).includes('throw')) steps = [drawing.enclosing(steps)];
   const process = () => ({ ...start, children: [...steps, ...attachments.filter((each) => !isListener(each))] });
   while (!isLongEnough(process())) {
     const linksPeers = realWorld && drawing.chance(6);
-    let stage = linksPeers ? drawing.linkedPeers() : drawing.stage(size);
+    const stage = linksPeers ? drawing.linkedPeers() : drawing.stage(size).map(drawing.guarded);
     if (!linksPeers && weightOf({ ...start, children: stage }) > limit) continue;
-    // A throw that nothing catches would make all later stages dead code.
-    if (stage.flatMap(kindsIn).includes('throw')) stage = [drawing.enclosing(stage)];
     steps = drawing.chance(65) ? [...steps, ...stage] : [...stage, ...steps];
     if (drawing.chance(20)) steps = [drawing.enclosing(steps.slice(0, 2)), ...steps.slice(2)];
   }

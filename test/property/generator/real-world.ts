@@ -39,7 +39,7 @@ class RealWorldForms {
   }
 
   of(written) {
-    const steps = { headers: this.headerForms, handlers: this.handlerForms, vendor: this.vendorForms };
+    const steps = { handlers: this.handlerForms, vendor: this.vendorForms, headers: this.headerForms };
     return Object.entries(steps).reduce((activity, [step, formsOf]) => {
       const forms = formsOf.call(this, activity).filter(Boolean);
       return forms.length > 0 ? pickFor(`${step} ${activity.name}`, this.seed, forms) : activity;
@@ -51,10 +51,21 @@ class RealWorldForms {
     const { data } = this.writer;
     if (activity.toParts?.length === 2)
       return [{ ...activity, toParts: [...activity.toParts, { part: 'token', variable: 'item' }] }];
+    const token = (variable: string) => data.spec([variable, 'token']);
+    const sent = activity.kind === 'reply' ? activity.variable : activity.inputVariable;
+    if (['pair', 'request'].includes(sent)) {
+      // A message cannot be sent with a part unset, so a process that may have got no header sets its own.
+      const setting = {
+        kind: 'assign',
+        name: `before_${activity.name}`,
+        operations: [copy(data.literal('token'), token(sent))],
+      };
+      const prepared = { kind: 'sequence', activities: [setting, activity] };
+      return [prepared, prepared, activity];
+    }
     if (activity.kind !== 'assign') return [];
-    const token = (variable: string, child?: string) => data.spec([variable, 'token'], child);
     const also = (from, to) => ({ ...activity, operations: [...activity.operations, copy(from, to)] });
-    const setsPair = activity.operations.some(({ from, to }) => from.kind === 'literal' && to.variable === 'pair');
+    const setsPair = activity.operations.some(({ from, to }) => from?.kind === 'literal' && to.variable === 'pair');
     const own = also(data.literal('token'), token('pair'));
     // Most runs should get past the first call that sends `pair`.
     if (setsPair) return [own, own, own, own, also(token('request'), token('pair')), activity];
@@ -102,7 +113,7 @@ class RealWorldForms {
     const traced = (...logs) =>
       logs.every(Boolean) && extended(activity, { elements: this.xml(`<sxt:trace>${logs.join('')}</sxt:trace>`) });
     const { kind, inputVariable, outputVariable, variable, operations } = activity;
-    const written = operations?.[0].to.variable;
+    const written = operations?.[0].to?.variable;
     return [
       traced(log('onStart', inputVariable)),
       traced(log('onComplete', outputVariable)),
