@@ -109,7 +109,6 @@ describe('doXslTransform', { timeout: 60_000 }, () => {
     ['a source of several elements', root(''), "'main.xsl', $order.body/item", 'xsltInvalidSource'],
     ['a static error', rule('none', '<xsl:call-template name="none"/>'), undefined, 'subLanguageExecutionFault'],
     ['a message that terminates', root('<xsl:message terminate="yes"/>'), undefined, 'subLanguageExecutionFault'],
-    ['numbering by levels', root('<xsl:number level="multiple"/>'), undefined, 'subLanguageExecutionFault'],
     ['endless recursion', root('<xsl:apply-templates select="."/>'), undefined, 'subLanguageExecutionFault'],
   ])('faults on %s', async (_, content, operands, fault) => {
     expect(await transform(content, { operands })).toBe(`!${fault}`);

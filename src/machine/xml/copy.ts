@@ -6,14 +6,14 @@ import { attribute, childElements, element, isElement, textOf, type XmlElement, 
 import type { Context } from '../evaluator.js';
 import { Raised } from '../faults.js';
 import { substitutionChain } from '../../bpel/substitution.js';
-import { COMMENT, Cursor, type Origin } from './cursor.js';
+import { COMMENT, Cursor, NAMESPACE, type Origin } from './cursor.js';
 import { detached, isRoot, replaced, withText } from './edits.js';
 import { endpointAddress, endpointReference } from './endpoints.js';
 import { expectsPathsMade, withPath } from './missing-path.js';
 import { onlyNode, Selection } from './selection.js';
 import { cached, type Setting } from './setting.js';
 import type { XmlValue } from './value.js';
-import { asBoolean, asString, isNodeSet, type XPathValue } from './xpath-values.js';
+import { asBoolean, asString, isNodeSet, type XPathValue } from './xpath/values.js';
 
 export const XSI_NS = 'http://www.w3.org/2001/XMLSchema-instance';
 
@@ -119,7 +119,7 @@ function select(selection: Selection, spec: To): XPathValue {
 
 export function originOf(target: Cursor): Origin {
   const { origin } = target.document;
-  if (!origin || target.nodeType === COMMENT || target.element?.local === '') {
+  if (!origin || target.nodeType === COMMENT || target.nodeType === NAMESPACE || target.element?.local === '') {
     throw new Raised('selectionFailure', 'the to must select an element, an attribute or text in a variable');
   }
   return origin;
@@ -127,7 +127,7 @@ export function originOf(target: Cursor): Origin {
 
 export function valueAt(node: Cursor): XmlValue {
   if (node.nodeType === COMMENT) throw new Raised('selectionFailure', 'the from selects a comment');
-  if (node.element?.local === '') return valueAt(node.firstChild!);
+  if (node.element?.local === '') return valueAt(node.childAt(0)!);
   return node.element ? detached(node) : node.text;
 }
 

@@ -38,8 +38,6 @@ export function withText(at: Cursor, value: string | undefined): XmlElement {
 /** The element as it can stand elsewhere: with the prefixes that it had in scope. */
 export function detached(at: Cursor): XmlElement {
   const element = required(at.element, 'element');
-  if (element.namespaces) return element;
-  let holder = at.up;
-  while (holder && !holder.element?.namespaces) holder = holder.up;
-  return holder ? { ...element, namespaces: holder.element?.namespaces } : element;
+  const { namespaces } = at;
+  return namespaces === element.namespaces ? element : { ...element, namespaces };
 }

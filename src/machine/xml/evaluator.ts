@@ -15,8 +15,8 @@ import { type AddressOf, expressionCaches, type Setting } from './setting.js';
 import { builtInBase, canonical } from './simple-types.js';
 import { loadValidator, validateVariable } from './validation.js';
 import type { XmlValue } from './value.js';
-import { asBoolean, asNumber, asString, isNodeSet, type XPathValue } from './xpath-values.js';
-import { loadTransformer } from './xslt.js';
+import { asBoolean, asNumber, asString, isNodeSet, type XPathValue } from './xpath/values.js';
+import { loadTransformer } from './transformer.js';
 
 export interface XmlEvaluatorOptions {
   /** The address at which a role is served, for a copy from its partner link. By default, its WSDL port's. */

@@ -1,14 +1,13 @@
 import type { Expression } from '../../bpel/ast.js';
 import { FUNCTIONS_NS, ODE_NS } from '../../bpel/namespaces.js';
 import { partsOf } from '../../bpel/lookup.js';
-import { resolveQName } from '../../xml/qname.js';
+import { type QName, resolveQName } from '../../xml/qname.js';
 import { Raised } from '../faults.js';
 import { Cursor, ELEMENT, type Origin } from './cursor.js';
 import { detached } from './edits.js';
 import { onlyNode, type Selection } from './selection.js';
-import type { Bindings } from './xpath.js';
-import { asString, isNodeSet, type XPathValue } from './xpath-values.js';
-import type { Parameter } from './xslt.js';
+import type { Bindings } from './expression.js';
+import { asString, isNodeSet, type XPathValue } from './xpath/values.js';
 
 /** The variables and functions that an expression of the process can use. */
 export function bindingsOf(selection: Selection, expression: Expression): Bindings {
@@ -65,14 +64,13 @@ function transform({ setting }: Selection, within: Expression, operands: readonl
   const root = isNodeSet(source) && source.length === 1 ? source[0] : undefined;
   if (root?.nodeType !== ELEMENT) throw new Raised('xsltInvalidSource', 'the source must be one element');
   if (rest.length % 2 > 0) throw new Raised('subLanguageExecutionFault', 'a parameter of the stylesheet has no value');
-  const parameters = rest.flatMap((value, index): Parameter[] => {
-    if (index % 2 === 0) return [];
-    const given = isNodeSet(value) ? value.map((node) => (node.element ? detached(node) : node.text)) : value;
-    const written = asString(rest[index - 1]!);
+  const parameters = new Map<QName, XPathValue>();
+  for (let index = 0; index < rest.length; index += 2) {
+    const written = asString(rest[index]!);
     const parameter = resolveQName(written, { ...within.namespaces, '': '' });
     if (!parameter) throw new Raised('subLanguageExecutionFault', `the prefix of ${written} is not declared`);
-    return [{ name: parameter, value: given }];
-  });
+    parameters.set(parameter, rest[index + 1]!);
+  }
   const result = setting.transform(stylesheet, detached(root), parameters);
   return typeof result === 'string' ? result : [Cursor.at(result, undefined, -1)];
 }

@@ -9,7 +9,7 @@ import { isRoot, normalised, replaced, spliced, withText } from './edits.js';
 import { onlyNode } from './selection.js';
 import { cached } from './setting.js';
 import type { XmlValue } from './value.js';
-import { asString, isNodeSet } from './xpath-values.js';
+import { asString, isNodeSet } from './xpath/values.js';
 
 export const ORACLE_OPERATIONS = ['append', 'insertBefore', 'insertAfter', 'copyList', 'remove', 'rename'];
 

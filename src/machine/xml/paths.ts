@@ -1,10 +1,8 @@
 import type { XPath } from '../../bpel/xpath/syntax.js';
 import { isNCName } from '../../xml/names.js';
 import { type Namespaces, namespaceOf, localOf, qname, resolveQName } from '../../xml/qname.js';
-import { isElement } from '../../xml/tree.js';
-import type { Cursor } from './cursor.js';
 
-/** Most expressions are a variable and a few names. They are followed here, at a fraction of the library's cost. */
+/** A path of names alone, which says what nodes to make where they are missing. */
 export interface SimplePath {
   /** Where it starts. Without one, at the context node, or at its document if it is absolute. */
   readonly variable?: string;
@@ -39,22 +37,4 @@ function nameStep(tree: XPath, namespaces: Namespaces): NameStep | undefined {
   if (!tree.test.split(':').every(isNCName)) return undefined;
   const name = tree.test.includes(':') ? resolveQName(tree.test, namespaces) : qname('', tree.test);
   return name && { isAttribute, name: { namespace: namespaceOf(name), local: localOf(name) } };
-}
-
-export function follow(start: readonly Cursor[], steps: readonly NameStep[]): readonly Cursor[] {
-  return steps.reduce((nodes, step) => nodes.flatMap((node) => stepFrom(node, step)), start);
-}
-
-function stepFrom(from: Cursor, { isAttribute, name, position }: NameStep): Cursor[] {
-  const isNamed = (node: { namespace: string; local: string }): boolean =>
-    !name || (node.local === name.local && node.namespace === name.namespace);
-  const found: Cursor[] = [];
-  if (isAttribute) {
-    for (const each of from.attributes ?? []) if (isNamed(from.element!.attributes[each.index]!)) found.push(each);
-  } else {
-    from.element?.children.forEach((child, index) => {
-      if (isElement(child) && isNamed(child)) found.push(from.childAt(index)!);
-    });
-  }
-  return position === undefined ? found : found.filter((_, index) => index + 1 === position);
 }

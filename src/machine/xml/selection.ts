@@ -9,7 +9,7 @@ import { bindingsOf } from './functions.js';
 import type { Setting } from './setting.js';
 import { builtInBase, scalarOf } from './simple-types.js';
 import type { XmlValue } from './value.js';
-import { isNodeSet, type XPathValue } from './xpath-values.js';
+import { isNodeSet, type XPathValue } from './xpath/values.js';
 
 /** What evaluation reads. A message that is being correlated has this much too. */
 export type Variables = Pick<Context<XmlValue>, 'instanceId' | 'typeOf' | 'read' | 'peek'>;

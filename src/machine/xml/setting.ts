@@ -2,8 +2,8 @@ import type { Expression, PartnerLink } from '../../bpel/ast.js';
 import type { Project } from '../../bpel/definitions.js';
 import type { PartnerRole } from '../../bpel/lookup.js';
 import type { Validator } from './validation.js';
-import { compile, type Compiled } from './xpath.js';
-import type { Transformer } from './xslt.js';
+import { compile, type Compiled } from './expression.js';
+import type { Transformer } from './transformer.js';
 
 export type AddressOf = (partnerLink: PartnerLink, role: PartnerRole) => string | undefined;
 
