@@ -47,11 +47,10 @@ function compileCounting(element: XmlElement, scope: StylesheetScope): (focus: X
     const numberOf = (last: Cursor, axis: Axis, endsAt?: (each: Cursor) => boolean): number => {
       let number = 0;
       axis(last, (each) => {
-        if (isCounted(each)) {
-          number += known.get(each) ?? 1;
-          if (known.has(each)) return true;
-        }
-        return endsAt?.(each) ?? false;
+        if (endsAt?.(each)) return true;
+        if (!isCounted(each)) return false;
+        number += known.get(each) ?? 1;
+        return known.has(each);
       });
       if (isCounted(last)) known.set(last, number);
       return number;
@@ -59,8 +58,9 @@ function compileCounting(element: XmlElement, scope: StylesheetScope): (focus: X
     if (level === 'any') return [numberOf(node, selfAndEarlier, isStart)];
     const counted: Cursor[] = [];
     AXES['ancestor-or-self'](node, (each) => {
+      if (each !== node && isStart(each)) return true;
       if (isCounted(each)) counted.unshift(each);
-      return isStart(each) || (level === 'single' && counted.length > 0);
+      return level === 'single' && counted.length > 0;
     });
     return counted.map((each) => numberOf(each, selfAndEarlierSiblings));
   };
