@@ -29,6 +29,8 @@ export interface Evaluator<V> {
   saveCause(cause: FaultCause<V>, variable: string, context: Context<V>): void;
   /** Undefined if none was saved there, as when another engine caught the fault. */
   savedCause(variable: string, context: Context<V>): FaultCause<V> | undefined;
+  /** The name that an element really has. Without this method, it counts as the one that was declared. */
+  elementName?(value: V): QName | undefined;
   /** A message's value for a correlation property, in a form such that equal values are equal strings. */
   property(property: QName, messageType: QName | undefined, parts: Parts<V>): string;
 }

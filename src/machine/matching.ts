@@ -103,7 +103,9 @@ export function conflictingWait<V>(view: View<V>, waiting: Branch<V>): Wait | un
   const receivers = receiversOf(view, waiting);
   if (receivers.length === 0) return undefined;
   for (const receiver of receivers) {
-    const { partnerLink, operation } = receiver.inbound;
+    const wait = waitAt(view, waiting, receiver);
+    if (!wait) continue;
+    const { partnerLink, operation } = wait;
     const path = pathOfSets(view, waiting, receiver);
     const others = view.state.branches.filter((each) => each.path.startsWith(path) && each.id !== waiting.id);
     let identity: string | undefined;
@@ -116,7 +118,7 @@ export function conflictingWait<V>(view: View<V>, waiting: Branch<V>): Wait | un
       receivers.some((rival) => rival !== receiver && isRival(waiting, rival)) ||
       others.some((branch) => receiversOf(view, branch).some((rival) => isRival(branch, rival)))
     )
-      return waitAt(view, waiting, receiver);
+      return wait;
   }
   return undefined;
 }

@@ -141,6 +141,10 @@ describe('faults in 2.0', () => {
     expect(await caught(by('order'), 'rush')).toBe('order1');
     expect(await caught(by('rushOrder') + by('order'), 'order')).toBe('order2');
     expect(await caught(by('rushOrder'), 'order')).toBe('!f');
+
+    const substitute = `<assign><copy keepSrcElementName="yes"><from variable="rush"/><to variable="order" part="body"/></copy></assign>`;
+    const thrown = scope({ faults: by('order') + by('rushOrder') }, raise('f', 'order'));
+    expect(await run('2.0', fill + substitute + thrown, { variables })).toBe('rushOrder1');
   });
 
   it('exits on a standard fault where asked, but not on joinFailure or its own faults', async () => {

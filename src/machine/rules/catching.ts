@@ -1,9 +1,8 @@
-import type { Definitions } from '../../bpel/definitions.js';
 import type { QName } from '../../xml/qname.js';
 import type { CatchPlan, ScopePlan } from '../program/program.js';
 import { type Fault, type Parts, WHOLE } from '../state.js';
 import { substitutionChain } from '../../bpel/substitution.js';
-import type { View } from '../view.js';
+import type { Turn } from '../turn.js';
 
 export interface Selected<V> {
   readonly handler: CatchPlan;
@@ -12,41 +11,45 @@ export interface Selected<V> {
 }
 
 /** The catch that takes a fault, by the rules of the dialect. Where there is none, catchAll is next. */
-export function selectCatch<V>(view: View<V>, scope: ScopePlan, fault: Fault<V>): Selected<V> | undefined {
-  return byName(view, scope, fault) ?? (fault.code && byName(view, scope, { ...fault, name: fault.code }));
+export function selectCatch<V>(turn: Turn<V>, scope: ScopePlan, fault: Fault<V>): Selected<V> | undefined {
+  return byName(turn, scope, fault) ?? (fault.code && byName(turn, scope, { ...fault, name: fault.code }));
 }
 
-function byName<V>(view: View<V>, { catches }: ScopePlan, fault: Fault<V>): Selected<V> | undefined {
+function byName<V>(turn: Turn<V>, { catches }: ScopePlan, fault: Fault<V>): Selected<V> | undefined {
   const named = catches.filter(({ clause }) => clause.faultName === fault.name);
   const bare = named.find(({ variable }) => !variable);
   const { data } = fault;
   if (!data) {
-    const handler = bare ?? (view.isVersion11 ? named[0] : undefined);
+    const handler = bare ?? (turn.isVersion11 ? named[0] : undefined);
     return handler && { handler };
   }
   const byType = (candidates: readonly CatchPlan[]): Selected<V> | undefined => {
     const handler = candidates.find(
       ({ variable }) => variable?.type.kind === data.type.kind && variable.type.name === data.type.name,
     );
-    if (handler) return { handler, value: data.parts };
-    return view.isVersion11 ? undefined : byElement(view.program.project.definitions, candidates, data);
+    const exact = handler && { handler, value: data.parts };
+    if (turn.isVersion11 || (exact && data.type.kind !== 'element')) return exact;
+    return byElement(turn, candidates, data) ?? exact;
   };
-  const byNameAlone = bare && !view.isVersion11 ? { handler: bare } : undefined;
+  const byNameAlone = bare && !turn.isVersion11 ? { handler: bare } : undefined;
   return byType(named) ?? byNameAlone ?? byType(catches.filter(({ clause }) => !clause.faultName));
 }
 
-/** The data is an element, alone or as a message's only part. The nearest in its substitution group wins. */
+/** The data is an element, alone or as a message's only part. The nearest to its real name in its substitution group wins. */
 function byElement<V>(
-  definitions: Definitions,
+  { program, evaluator }: Turn<V>,
   candidates: readonly CatchPlan[],
   { type, parts }: NonNullable<Fault<V>['data']>,
 ): Selected<V> | undefined {
+  const { definitions } = program.project;
   const declared = type.kind === 'message' ? definitions.messages.get(type.name)?.parts : [{ name: WHOLE, type }];
   const only = declared?.length === 1 ? declared[0] : undefined;
   const value = only && parts[only.name];
   if (only?.type.kind !== 'element' || value === undefined) return undefined;
   const catching = (name: QName): CatchPlan[] =>
     candidates.filter(({ variable }) => variable?.type.kind === 'element' && variable.type.name === name);
-  const [handler] = substitutionChain(definitions, only.type.name).flatMap(catching);
+  const actual = substitutionChain(definitions, evaluator.elementName?.(value) ?? only.type.name);
+  const chain = actual.includes(only.type.name) ? actual : substitutionChain(definitions, only.type.name);
+  const [handler] = chain.flatMap(catching);
   return handler && { handler, value: { [WHOLE]: value } };
 }

@@ -2,7 +2,7 @@ import type { Activity, Expression } from '../../bpel/ast.js';
 import type { Project } from '../../bpel/definitions.js';
 import { portFor } from '../../bpel/lookup.js';
 import { descendants } from '../../bpel/walk.js';
-import type { QName } from '../../xml/qname.js';
+import { type QName, qname } from '../../xml/qname.js';
 import type { Context, Evaluator } from '../evaluator.js';
 import { Raised } from '../faults.js';
 import { type Parts, WHOLE } from '../state.js';
@@ -62,6 +62,7 @@ export async function xmlEvaluator(project: Project, options: XmlEvaluatorOption
     validate: (variable, context) => validateVariable(setting, variable, context),
     saveCause,
     savedCause,
+    elementName: (value) => (typeof value === 'string' ? undefined : qname(value.namespace, value.local)),
     property: (name, type, parts) => property(setting, name, type, parts),
   };
 }
