@@ -8,7 +8,6 @@ import { resolveNames } from '../bpel/resolve.js';
 import { descendants, scopeAround } from '../bpel/walk.js';
 import type { Listener } from '../config/settings/recovery.js';
 import { diagnostic } from '../diagnostics/diagnostic.js';
-import { qname } from '../xml/qname.js';
 import type { Tools } from './calls.js';
 import { CALL_FAULTS } from './policies/classify.js';
 import { RecordedFaults, type Signature } from './recorded-faults.js';

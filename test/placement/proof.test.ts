@@ -66,8 +66,15 @@ describe('check proves constraints from the generated files', () => {
   test('it finds the data of a fault that is sent after all', async () => {
     const copy =
       '<copy><from variable="$2" part="text"/><to variable="bp_report" part="body"><query>fault</query></to></copy>';
-    const send = editing('pharmacy', /(faultVariable="(bp_caught\w+)"[^>]*>\s*<assign>)/, `$1${copy}`);
+    const send = editing('pharmacy', /(faultVariable="(bp_caught\w+)"[^>]*>\s*<assign[^>]*>)/, `$1${copy}`);
     expect(await findings(settings, send)).toMatch(/reaches the site (root|insurer) in Fault/);
+  });
+
+  test('it finds the text of a fault that is not withheld', async () => {
+    const tell = editing('records', / \w+:withholdText="yes"/, '');
+    expect(await findings(settings, tell)).toContain(
+      'the text of a fault, which may quote data from the partner records',
+    );
   });
 
   test('it finds data in a call to a partner at a forbidden site', async () => {

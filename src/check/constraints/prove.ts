@@ -1,5 +1,6 @@
 import { distinct, entryOf } from '../../analysis/collections.js';
 import { chain } from '../../analysis/statements.js';
+import { causeSavedIn, withholdsText } from '../../bpel/fault-causes.js';
 import { allowsPartner, allowsSite, type DataRule, subjectOf } from '../../config/data-rules.js';
 import type { Manifest } from '../../config/manifest.js';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
@@ -21,7 +22,12 @@ export function checkConstraints({ constraints, rootSite }: Manifest, units: rea
   if (!constraints) return [];
   const flows = constraints.data.length > 0 && new Flows(units);
   return [
-    ...(flows ? constraints.data.flatMap((rule) => checkData(rule, flows, constraints, rootSite)) : []),
+    ...(flows
+      ? constraints.data.flatMap((rule) => [
+          ...checkData(rule, flows, constraints, rootSite),
+          ...checkCauses(rule, flows, units),
+        ])
+      : []),
     ...checkPlaces(constraints, units),
   ];
 }
@@ -65,6 +71,26 @@ function checkData(
     }
   }
   return [...findings.values()];
+}
+
+/** A fault's text may quote anything that its site may know. */
+function checkCauses(rule: DataRule, { cells }: Flows, units: readonly Unit[]): Diagnostic[] {
+  return units
+    .filter(({ entry }) => allowsSite(rule, entry.site))
+    .flatMap((unit) => {
+      const leaks = unit.activities.flatMap((activity) => {
+        const saved = withholdsText(activity) ? undefined : causeSavedIn(activity);
+        const message = saved === undefined ? undefined : unit.within(activity).variable(saved)?.type.name;
+        const receiver = [...((message && cells.receivers.get(message)) ?? [])].find(
+          ({ entry }) => !allowsSite(rule, entry.site),
+        );
+        return receiver ? [{ site: receiver.entry.site, span: activity.span }] : [];
+      });
+      return leaks.slice(0, 1).map(({ site, span }) => {
+        const cause = `the text of a fault, which may quote data from ${subjectOf(rule)}, reaches the site ${site}`;
+        return diagnostic('constraint-broken', { cause }, span);
+      });
+    });
 }
 
 /** Generated code may repeat or replace these, or wait for them in two places. */

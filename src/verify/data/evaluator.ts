@@ -5,6 +5,7 @@ import { invariant } from '../../diagnostics/invariant.js';
 import type { Context, Evaluator, FaultCause, Parts, StandardFault, XmlValue } from '../../machine/index.js';
 import { MESSAGE_IN_TRANSIT, Raised } from '../../machine/index.js';
 import { type QName, qname } from '../../xml/qname.js';
+import { UNDECLARED_FAULT } from '../system/outside.js';
 import { remember, Table } from '../table.js';
 import type { Vocabulary } from '../vocabulary.js';
 import { addressOf, holderOf, inputsOf, named, partsIn, propertyTerm } from './cells.js';
@@ -124,11 +125,11 @@ export class SymbolicEvaluator implements Evaluator<Value> {
     this.ask('valid', value, this.vocabulary.acts.of(CHECK), [0], ['invalidVariables']);
   }
 
+  /** A fault that a catch can name must arrive without its cause too, since other engines save none. */
   saveCause({ name, reason }: FaultCause<Value>, variable: string, context: Context<Value>): void {
-    this.real.saveCause({ name, reason }, variable, this.generated.asXml(context));
+    if (name === UNDECLARED_FAULT) this.real.saveCause({ name, reason }, variable, this.generated.asXml(context));
   }
 
-  /** A fault that the plain code can name must be right without the cause, which other engines ignore. */
   savedCause(variable: string, context: Context<Value>): FaultCause<Value> | undefined {
     const { activity } = context;
     if (activity.kind !== 'throw' || activity.faultName !== UNKNOWN_FAULT) return undefined;
