@@ -9,11 +9,14 @@ import { assign, copy, EMPTY, present, sequence, simpleVariable } from '../synta
 
 /** One assign that does nothing if it reads an unset value. BPEL has no other test for that. */
 export const ifSet = ({ xpath }: AnyFrame, ...copies: readonly Copy[]): Activity =>
-  scopeAround(sequence(assign(copies)), {
-    comment: 'This value may be unset.',
-    exitOnStandardFault: xpath.dialect === '1.1' ? undefined : false,
-    catches: [{ faultName: standardFault(xpath.dialect, 'uninitializedVariable'), activity: EMPTY }],
-  });
+  scopeAround(
+    { kind: 'assign', name: xpath.name('probe'), operations: copies },
+    {
+      comment: 'This value may be unset.',
+      exitOnStandardFault: xpath.dialect === '1.1' ? undefined : false,
+      catches: [{ faultName: standardFault(xpath.dialect, 'uninitializedVariable'), activity: EMPTY }],
+    },
+  );
 
 /** Raises the flags of the `slots` that the statement has just written. */
 export function noteWrites(frame: AnyFrame, statement: Statement, slots: readonly Slot[]): Activity[] {

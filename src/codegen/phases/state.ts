@@ -106,11 +106,14 @@ export function openLate(frame: Frame, place: Statement | undefined, mayBeEarly:
   // A business key cannot be read from a message that never arrived.
   const requestId = expressionFacts(topology.requestId).reads.length > 0 ? xpath.of(`'unopened'`) : topology.requestId;
   const opened = place ? open(frame, place, requestId) : assign(xpath.set('key', `'#'`), initialiseState(frame, state));
-  const probe = assign(xpath.set('key', { kind: 'variable', variable: xpath.name('key') }));
-  return scopeAround(sequence(probe), {
-    comment: 'The fault may have come before the request had its key.',
-    catches: [{ faultName: standardFault(xpath.dialect, 'uninitializedVariable'), activity: sequence(opened) }],
-  });
+  const operations = [xpath.set('key', { kind: 'variable', variable: xpath.name('key') })];
+  return scopeAround(
+    { kind: 'assign', name: xpath.name('probe'), operations },
+    {
+      comment: 'The fault may have come before the request had its key.',
+      catches: [{ faultName: standardFault(xpath.dialect, 'uninitializedVariable'), activity: sequence(opened) }],
+    },
+  );
 }
 
 /** Whether a fault can reach the scope's handlers before the request has its id. */
