@@ -4,12 +4,14 @@ import type { Counterexample, Pair } from './search.js';
 import type { Place } from './system/actor.js';
 import type { Instance } from './system/instances.js';
 import type { Flaw } from './system/snapshot.js';
+import type { MissingTimer } from './timer-coverage.js';
 import type { Difference, TraceStep } from './verdict.js';
 
 type Finding = Pick<Difference, 'check' | 'summary' | 'span' | 'source'>;
 
-export function explain(narrator: Narrator, { kind, at }: Counterexample): Difference {
+export function explain(narrator: Narrator, { kind, at, missing }: Counterexample): Difference {
   const trace = traceTo(narrator, at, kind === 'unexpected');
+  if (missing) return { ...lacking(narrator, missing), trace, expected: expectedOf(narrator, at.allowed, at) };
   if (kind === 'flaw') return { ...flawed(narrator, at.origin!.transition.flaw!, trace), trace, expected: [] };
   if (kind === 'disagreement')
     return { check: 'outcome', summary: at.agreement!.breachIn(at.world)!, trace, expected: [] };
@@ -40,6 +42,13 @@ function expectedOf(narrator: Narrator, { worlds }: Allowed, { knowledge }: Pair
     ),
   ]);
   return [...new Map(sights.map((sight) => [sight.subject, sight])).values()].map((sight) => narrator.sight(sight));
+}
+
+function lacking(narrator: Narrator, { timer, during }: MissingTimer): Finding {
+  const summary = during
+    ? `the original has an alarm of ${nameOf(timer)} set during ${nameOf(during)}, which the topology never has`
+    : `no partition has the timer of ${nameOf(timer)}`;
+  return { check: 'behaviour', summary, ...narrator.where(timer) };
 }
 
 function flawed(narrator: Narrator, flaw: Flaw, trace: readonly TraceStep[]): Finding {

@@ -25,8 +25,12 @@ export class Narrator {
 
   /** With an `event`, it is the next thing that happens in the run. */
   sight({ subject, place }: Sight, event?: Event): TraceStep {
-    const fault = event && subject.reactions[event.reaction]?.fault;
-    const text = this.wording(subject) + (fault ? `, and faults with ${localOf(fault)}` : '');
+    const { fault, absent } = (event && subject.reactions[event.reaction]) ?? {};
+    const sender = subject.kind === 'call' ? ', and answers' : ',';
+    const text =
+      this.wording(subject) +
+      (fault ? `, and faults with ${localOf(fault)}` : '') +
+      (absent ? `${sender} without the part ${absent.join(' and the part ')}` : '');
     if (event) this.nameArrival(place, event, ++this.events);
     return this.step(subject.kind, place, text);
   }
@@ -46,8 +50,6 @@ export class Narrator {
         const step = this.step('choice', note, `${brief(expression.text)} is ${value}`);
         return { ...step, source: this.inOriginal(note.actor.meanings.of(expression).operator.span) };
       }
-      case 'fired':
-        return this.step('timer', note, `a timer of ${nameOf(note)} fires`);
       case 'machine':
         return this.event(note, note.event);
     }
@@ -89,6 +91,7 @@ export class Narrator {
     );
     const data = shown.length > 0 ? ` {${shown.join(', ')}}` : '';
     const faulted = fault && `the fault ${localOf(fault)}`;
+    if (kind === 'timer') return `a timer fires${data}`;
     if (kind === 'call') return `${partnerLink} gets ${operation}${data}`;
     if (kind === 'take') return `${partnerLink} sends ${operation}${data}`;
     if (kind === 'reply') return `${partnerLink} gets ${faulted ?? 'the reply'} to ${operation}${data}`;

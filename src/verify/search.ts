@@ -5,6 +5,7 @@ import type { Event } from './system/outside.js';
 import type { Sight } from './system/snapshot.js';
 import type { Offer, Step, Transition, World, Worlds } from './system/worlds.js';
 import { remember } from './table.js';
+import { type MissingTimer, TimerCoverage } from './timer-coverage.js';
 import type { Vocabulary } from './vocabulary.js';
 
 /** A state of the topology, with all that the original allows after the same events. */
@@ -26,8 +27,9 @@ export interface Seen extends Sight {
 }
 
 export interface Counterexample {
-  readonly kind: 'unexpected' | 'stuck' | 'spinning' | 'flaw' | 'disagreement';
+  readonly kind: 'unexpected' | 'stuck' | 'spinning' | 'flaw' | 'disagreement' | 'timer';
   readonly at: Pair;
+  readonly missing?: MissingTimer;
 }
 
 class Found {
@@ -39,21 +41,23 @@ export class Search {
   private readonly visited = new Map<string, Pair[]>();
   private level: Pair[] = [];
   private nextLevel: Pair[] = [];
+  private readonly timers: TimerCoverage;
 
   constructor(
     private readonly vocabulary: Vocabulary,
     private readonly topology: Worlds,
     private readonly original: Worlds,
-  ) {}
+  ) {
+    this.timers = new TimerCoverage(topology, original);
+  }
 
   run(agreement?: Agreement): Counterexample | undefined {
-    this.nextLevel = [
-      { world: this.topology.first, allowed: Allowed.atFirst(this.original), knowledge: Knowledge.NONE, agreement },
-    ];
+    const start = { world: this.topology.first, allowed: Allowed.atFirst(this.original), knowledge: Knowledge.NONE, agreement };
+    this.nextLevel = [start];
     try {
       for (this.vocabulary.meter.depth = 0; this.nextLevel.length > 0; this.vocabulary.meter.depth++)
         this.exploreLevel();
-      return undefined;
+      return this.timers.firstGap(start);
     } catch (thrown) {
       if (thrown instanceof Found) return thrown.counterexample;
       throw thrown;
@@ -101,10 +105,11 @@ export class Search {
     const { subject, place } = offer;
     const { faults } = this.vocabulary.bounds;
     const occurrence = this.topology.stage.outside.freeOccurrence(subject, from.world.origins | from.allowed.origins);
-    const reactions = from.knowledge.faults < faults ? subject.reactions.length : 1;
-    for (let reaction = 0; reaction < reactions; reaction++) {
+    this.timers.observe(from, offer);
+    for (const [reaction, { fault }] of subject.reactions.entries()) {
+      if (fault && from.knowledge.faults >= faults) continue;
       const event = { subject, reaction, occurrence };
-      (reaction > 0 ? from.knowledge.withFault() : from.knowledge).forEachCase(
+      (fault ? from.knowledge.withFault() : from.knowledge).forEachCase(
         faults,
         (oracle) => [offer.take(event, oracle), from.allowed.after(event, oracle)] as const,
         ([transition, allowed], knowledge) =>

@@ -40,7 +40,7 @@ export interface Difference {
 }
 
 export interface TraceStep {
-  /** A partner or the client sees the first four. */
+  /** The first four are seen by a partner or the client. Those and `timer` are observable. */
   readonly kind: 'take' | 'call' | 'reply' | 'end' | 'message' | 'choice' | 'fault' | 'handler' | 'timer';
   readonly text: string;
   readonly partition?: string;
@@ -54,4 +54,4 @@ export interface TraceStep {
   readonly source?: Span;
 }
 
-export const isObservable = ({ kind }: TraceStep): boolean => ['take', 'call', 'reply', 'end'].includes(kind);
+export const isObservable = ({ kind }: TraceStep): boolean => ['take', 'call', 'reply', 'end', 'timer'].includes(kind);

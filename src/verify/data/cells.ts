@@ -1,5 +1,5 @@
 import type { Definitions } from '../../bpel/definitions.js';
-import { aliasOf, type PartnerRole } from '../../bpel/lookup.js';
+import { aliasOf, type PartnerRole, partsOf } from '../../bpel/lookup.js';
 import type { DataType } from '../../bpel/ast.js';
 import { type Context, type Parts, Raised, WHOLE } from '../../machine/index.js';
 import { localOf, type QName } from '../../xml/qname.js';
@@ -48,7 +48,9 @@ export function holderOf(
 ): { values: Value[]; query?: string } {
   const alias = type && aliasOf(definitions, property, type);
   const part = alias && (alias.part ?? WHOLE);
-  if (part === undefined || !Object.hasOwn(parts, part)) return { values: Object.values(parts), query: '?' };
+  const isMissing = part !== undefined && !Object.hasOwn(parts, part);
+  if (isMissing && partsOf(definitions, type!)?.some(({ name }) => name === part)) throw new Raised('selectionFailure');
+  if (part === undefined || isMissing) return { values: Object.values(parts), query: '?' };
   return { values: [parts[part]!], query: alias?.query?.text.trim() };
 }
 

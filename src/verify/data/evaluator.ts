@@ -30,8 +30,6 @@ export interface Situation {
 /** Among the `acts` of whatever checks a correlation set or validates a variable. */
 export const CHECK = 'check a value';
 
-const ANY_TIME = 'PT1S';
-
 /** Treats the user's expressions as uninterpreted functions, and hands generated ones to the real evaluator. */
 export class SymbolicEvaluator implements Evaluator<Value> {
   situation: Situation = { oracle: () => 0 };
@@ -139,6 +137,8 @@ export class SymbolicEvaluator implements Evaluator<Value> {
 
   property(property: QName, messageType: QName | undefined, parts: Parts<Value>): string {
     const { terms, acts } = this.vocabulary;
+    const { correlated, isAddressed } = this.situation;
+    if (isAddressed && correlated?.has(property)) return correlated.get(property)!;
     const value = Object.values(parts).some((part) => typeof terms.toXml(part) !== 'string')
       ? this.real.property(property, messageType, this.generated.partsAsXml(parts))
       : propertyTerm(
@@ -146,9 +146,8 @@ export class SymbolicEvaluator implements Evaluator<Value> {
           property,
           holderOf(this.definitions, property, messageType && { kind: 'message', name: messageType }, parts),
         );
-    const { correlated, isAddressed } = this.situation;
     const known = correlated?.get(property) ?? value;
-    if (known !== value && !isAddressed)
+    if (known !== value)
       this.ask('agree', JSON.stringify([known, value]), acts.of(CHECK), [0], ['correlationViolation']);
     return known;
   }
@@ -173,10 +172,10 @@ export class SymbolicEvaluator implements Evaluator<Value> {
     return !isVendors && reads.every(isFlag);
   }
 
-  private time(kind: 'duration' | 'deadline', expression: Expression, context: Context<Value>): string {
-    if (this.isReal(expression)) this.real[kind](expression, this.generated.asXml(context));
-    else this.decide(kind, expression, context, [0]);
-    return ANY_TIME;
+  private time(kind: 'duration' | 'deadline', expression: Expression, context: Context<Value>): Value {
+    if (this.isReal(expression)) return this.real[kind](expression, this.generated.asXml(context));
+    this.decide(kind, expression, context, [0]);
+    return this.resultOf(this.meanings.of(expression), context);
   }
 
   private resultOf(meaning: Meaning, context: Context<Value>): Value {

@@ -8,10 +8,12 @@ import type { Value } from '../data/terms.js';
 import { Actions } from '../reduction/actions.js';
 import { Futures } from '../reduction/futures.js';
 import { Independence } from '../reduction/independence.js';
+import { remember } from '../table.js';
 import { loopCondition, type Vocabulary } from '../vocabulary.js';
 import type { Outside } from './outside.js';
 import type { Ports } from './ports.js';
 import type { Post } from './post.js';
+import { isPoll } from './timers.js';
 
 /** The original, or one partition. */
 export interface Member {
@@ -52,6 +54,9 @@ export class Actor {
   readonly independence: Independence;
   /** The invokes that some run has come to. */
   readonly called = new Set<number>();
+  /** The waits, picks and scopes whose timers some run has set. */
+  readonly timed = new Set<number>();
+  private readonly polls = new Map<ProgramNode, boolean>();
 
   constructor(
     readonly stage: Stage,
@@ -85,22 +90,8 @@ export class Actor {
     );
   }
 
-  /** A pick whose alarm only makes it look again for a message of the protocol. */
   isPoll(node: ProgramNode): boolean {
-    const ofProtocol = node.receivers.filter(({ inbound }) => this.isProtocol(inbound));
-    if (node.activity.kind !== 'pick' || ofProtocol.length === 0) return false;
-    // A conversation waits for a callback and for Stop in one pick, whose alarm may be the user's.
-    return ofProtocol.length === node.receivers.length || this.onlyBacksOff(node);
-  }
-
-  /** A poll in a loop, whose one alarm changes only how long the next one waits. Time is not observable. */
-  onlyBacksOff({ activity, parent }: ProgramNode): boolean {
-    if (activity.kind !== 'pick' || activity.onAlarms.length !== 1 || parent?.activity.kind !== 'while') return false;
-    const { for: pause, activity: body } = activity.onAlarms[0]!;
-    if (!pause || !this.meanings.of(pause).isGenerated || body.kind !== 'assign') return false;
-    return body.operations.every(
-      (each) => each.kind === 'copy' && each.to.kind === 'variable' && pause.text === `$${each.to.variable}`,
-    );
+    return remember(this.polls, node, () => isPoll(this, node));
   }
 
   sending(invoke: ProgramNode): bigint {

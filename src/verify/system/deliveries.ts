@@ -100,7 +100,7 @@ export class Deliveries {
     const isAlone =
       branchOf(state, wait.branch).control.kind === 'wait' &&
       actor.node(wait.node).receivers.every(({ inbound }) => actor.isProtocol(inbound)) &&
-      !instance.moves.some(({ branch }) => branch === wait.branch);
+      !instance.timers.some(({ branch }) => branch === wait.branch);
     const rivals = isAlone ? actor.independence.rivalsOf(state, candidate) : undefined;
     if (!rivals) return null;
     if (state.branches.length === 1) return 0n;

@@ -1,9 +1,10 @@
-import type { Answer, Call, Effect, Outcome, ReplyEffect, Step, TraceEvent } from '../../machine/index.js';
+import type { Answer, Call, Effect, Outcome, ProgramNode, ReplyEffect, Step, TraceEvent } from '../../machine/index.js';
 import { ENGINE_NS } from '../../machine/index.js';
 import { localOf, qname } from '../../xml/qname.js';
 import type { Value } from '../data/terms.js';
 import type { Actor } from './actor.js';
 import { type Note, type Output, type PendingCall, PROTOCOL_TOKEN, type Snapshot } from './snapshot.js';
+import { armedTimers } from './timers.js';
 
 const ACCEPTED: Answer<Value> = { parts: {} };
 const NO_REPLY = { name: qname(ENGINE_NS, 'noReply') };
@@ -16,11 +17,11 @@ export class Effects {
 
   constructor(
     private readonly actor: Actor,
-    before: Snapshot['calls'],
+    private readonly before: Snapshot,
     readonly notes: Note[],
     { effects, trace }: Step<Value>,
   ) {
-    this.calls = before;
+    this.calls = before.calls;
     for (const event of trace) this.observe(event);
     for (const effect of effects) this.carryOut(effect);
   }
@@ -29,6 +30,7 @@ export class Effects {
     const { actor } = this;
     const { node } = event;
     if (event.kind !== 'ran') this.notes.push({ kind: 'machine', actor, node, event });
+    if (event.kind === 'terminated') this.abandonAlarms(event.branch, actor.node(node));
     if (event.kind !== 'thrown' || !PROTOCOL_FAULTS.test(localOf(event.fault))) return;
     const { activity, receivers } = actor.node(node);
     const messages = activity.kind === 'reply' ? [activity] : receivers.map(({ inbound }) => inbound);
@@ -43,6 +45,7 @@ export class Effects {
     if (effect.kind === 'call') this.call(effect);
     else if (effect.kind === 'reply') this.reply(effect);
     else if (effect.kind === 'refuse') this.leaveUnanswered(effect.request, { kind: 'faulted', fault: effect.fault });
+    else if (effect.kind === 'timer') this.actor.timed.add(effect.node);
     else if (effect.kind === 'cancel') this.abandon(({ branch }) => branch === effect.branch);
     else if (effect.kind === 'end') this.end(effect);
   }
@@ -95,6 +98,14 @@ export class Effects {
 
   private await(call: PendingCall): void {
     this.calls = [...this.calls, call].sort((a, b) => (a.branch < b.branch ? -1 : 1));
+  }
+
+  /** A pick for a callback may wait at the partner's site, where its alarm can fire while the order to stop travels. */
+  private abandonAlarms(branch: string, { activity, receivers }: ProgramNode): void {
+    const { actor } = this;
+    if (activity.kind !== 'pick' || receivers.some(({ inbound }) => inbound.correlations.length > 0)) return;
+    for (const { subject, node } of armedTimers(actor, this.before.state).filter((each) => each.branch === branch))
+      this.outputs.push({ kind: 'leave', sight: { subject, place: { actor, node } } });
   }
 
   /** A request that is on its way may still reach the partner. */

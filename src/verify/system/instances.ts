@@ -5,10 +5,10 @@ import type { Value } from '../data/terms.js';
 import { canWait } from '../reduction/alarms.js';
 import { remember, Table, unionOf } from '../table.js';
 import type { Actor } from './actor.js';
-import { branchOf, makeMove } from './moves.js';
 import type { Letter } from './post.js';
 import { moveAndSettle, type OwnMove, ownMovesOf } from './settle.js';
 import { countKey, type Move, type Note, type Output, type Snapshot } from './snapshot.js';
+import { type ArmedTimer, armedTimers } from './timers.js';
 
 export interface Advance {
   readonly instance: Instance;
@@ -22,6 +22,7 @@ export class Instance {
   private readonly advances = new Map<string, Memo<Advance | undefined>>();
   private knownMatches?: Map<Letter, readonly Wait[]>;
   private knownMoves?: readonly OwnMove[];
+  private knownTimers?: readonly ArmedTimer[];
   private knownWaits?: readonly Wait[];
   private knownSharedWait?: Wait | null;
 
@@ -56,17 +57,19 @@ export class Instance {
     return this.knownSharedWait;
   }
 
-  /** Without the alarms that have reached the bound, and those that change nothing. */
+  /** A poll changes nothing, so only a search with no reduction fires its alarm. */
   get moves(): readonly OwnMove[] {
-    return (this.knownMoves ??= ownMovesOf(this.actor, this.snapshot).filter(
-      ({ action, branch, node }) =>
-        action.kind !== 'fire' ||
-        !(
-          this.isSpent(branch, node, `alarm ${action.alarm}`) ||
-          canWait(this.actor, this.snapshot, this.actor.node(node), action.alarm) ||
-          this.isIdlePoll(action, node)
-        ),
-    ));
+    return (this.knownMoves ??= [...ownMovesOf(this.actor, this.snapshot), ...(this.actor.stage.reduces ? [] : this.polls())]);
+  }
+
+  get timers(): readonly ArmedTimer[] {
+    return (this.knownTimers ??= armedTimers(this.actor, this.snapshot.state));
+  }
+
+  /** Not an alarm that has reached the bound, nor one that can as well fire later. */
+  mayFire({ branch, node, alarm }: ArmedTimer): boolean {
+    const { actor, snapshot } = this;
+    return !this.isSpent(branch, node, `alarm ${alarm}`) && !canWait(actor, snapshot, actor.node(node), alarm);
   }
 
   isSpent(branch: string, node: number, handler: string): boolean {
@@ -92,26 +95,14 @@ export class Instance {
     });
   }
 
-  /** Whether the alarm leads straight back to the same wait, and nothing else sees any of it. */
-  private isIdlePoll(fire: Move & { branch: string }, node: number): boolean {
+  private polls(): OwnMove[] {
     const { actor, snapshot } = this;
-    if (!actor.stage.reduces || !actor.isPoll(actor.node(node))) return false;
-    if (actor.onlyBacksOff(actor.node(node))) return true;
-    let hasAsked = false;
-    const oracle: Oracle = () => ((hasAsked = true), 0);
-    let next = makeMove(actor, snapshot, fire, oracle);
-    for (let steps = 0; steps < MAX_POLL_STEPS && next && !hasAsked && next.outputs.length === 0; steps++) {
-      const { state } = next.snapshot;
-      if (state.environments !== snapshot.state.environments || !branchOf(state, fire.branch)) return false;
-      if (!actor.machine.ready(state).some(({ branch }) => branch === fire.branch))
-        return this.instances.intern(actor, next.snapshot) === this;
-      next = makeMove(actor, next.snapshot, { kind: 'step', branch: fire.branch }, oracle);
-    }
-    return false;
+    return actor.machine
+      .timers(snapshot.state)
+      .filter(({ node }) => actor.isPoll(actor.node(node)))
+      .map(({ branch, node, alarm }) => ({ branch, node, move: 'arrival', action: { kind: 'fire', branch, alarm }, mayShow: false }));
   }
 }
-
-const MAX_POLL_STEPS = 20;
 
 function keyOf(move: Move): string {
   switch (move.kind) {

@@ -38,10 +38,7 @@ export function makeMove(actor: Actor, snapshot: Snapshot, move: Move, oracle: O
     case 'fire': {
       const node = nodeOf(branchOf(state, move.branch));
       const counted = countEvent(actor, snapshot, move.branch, node, `alarm ${move.alarm}`);
-      const fired = run(actor, counted, node, { oracle }, () => machine.fire(state, move));
-      return actor.isPoll(actor.node(node))
-        ? fired
-        : { ...fired, notes: [{ kind: 'fired', actor, node }, ...fired.notes] };
+      return run(actor, counted, node, { oracle }, () => machine.fire(state, move));
     }
     case 'deliver':
       return run(actor, snapshot, move.wait.node, { oracle }, () => machine.deliver(state, move.wait, move.letter));
@@ -101,7 +98,7 @@ function run(actor: Actor, before: Snapshot, node: number, situation: Situation,
   };
   actor.stage.vocabulary.meter.countStep(before.state.branches.length);
   const step = take();
-  const { calls, outputs } = new Effects(actor, before.calls, notes, step);
+  const { calls, outputs } = new Effects(actor, before, notes, step);
   return {
     snapshot: { state: step.state, calls, counts: stillCounting(before.counts, step.state) },
     outputs,

@@ -1,46 +1,30 @@
 import type { DataType, PartnerLink } from '../../bpel/ast.js';
-import { BPEL_NS } from '../../bpel/namespaces.js';
-import type {
-  Answer,
-  Call,
-  Fault,
-  Incoming,
-  Outcome,
-  Parts,
-  ProgramNode,
-  ReplyEffect,
-  Wait,
-} from '../../machine/index.js';
+import type { Answer, Call, Fault, Incoming, Outcome, Parts, ReplyEffect, Wait } from '../../machine/index.js';
 import { WHOLE } from '../../machine/index.js';
 import { findOperation } from '../../machine/program/messaging.js';
-import { type CatchPlan, operationKey } from '../../machine/program/program.js';
-import { CALL_FAULTS } from '../../recovery/policies/classify.js';
-import { localOf, namespaceOf, type QName } from '../../xml/qname.js';
+import { operationKey } from '../../machine/program/program.js';
+import type { Delay } from '../../machine/state.js';
+import { localOf, type QName } from '../../xml/qname.js';
 import { addressOf } from '../data/cells.js';
 import type { Value } from '../data/terms.js';
 import { remember, Table } from '../table.js';
 import type { Vocabulary } from '../vocabulary.js';
+import { formsOfMessage, messageType, type Reaction, reactionsTo, UNDECLARED_FAULT } from './reactions.js';
 
-/** Something that a partner or the client can see, without how the partner answers. Equal ones are one object. */
+/** Something that can be seen from outside, without how the partner answers. Equal ones are one object. */
 export interface Subject {
   readonly id: number;
-  readonly kind: 'call' | 'take' | 'reply' | 'end';
+  readonly kind: 'call' | 'take' | 'reply' | 'end' | 'timer';
   readonly partnerLink: string;
   readonly operation: string;
-  /** The payload, the endpoint, or the correlation values that a message must have. */
+  /** The payload, the endpoint, the correlation values that a message must have, or the times of a timer. */
   readonly values: Parts<Value>;
   readonly fault?: QName;
   readonly ending?: Outcome<Value>['kind'];
-  /** How a partner may answer: the first is no fault. */
+  /** How a partner may answer, or the forms that a message may take. The first is whole, and no fault. */
   readonly reactions: readonly Reaction[];
   /** The messages from outside that its values were made from. */
   readonly origins: bigint;
-}
-
-export interface Reaction {
-  readonly fault?: QName;
-  readonly type?: DataType;
-  readonly isUndeclared?: true;
 }
 
 export interface Event {
@@ -50,9 +34,7 @@ export interface Event {
   readonly occurrence: number;
 }
 
-/** A partner's fault that neither its WSDL nor any catch names. */
-export const UNDECLARED_FAULT: QName = '{urn:bpel-partition:verify}undeclaredFault';
-/** What such a fault becomes on its way between partitions. */
+/** What an undeclared fault becomes on its way between partitions. */
 const UNKNOWN_FAULT: QName = '{urn:bpel-partition:protocol}unknownFault';
 
 const UNDECLARED = 'the partner does not declare it';
@@ -63,17 +45,19 @@ const PLAIN: readonly Reaction[] = [{}];
 export class Outside {
   private readonly subjects = new Table<Subject>();
   private readonly reactions = new Map<string, Reaction[]>();
+  private readonly forms = new Map<string, Reaction[]>();
   private readonly replied = new Set<string>();
   private guessedParts?: string[];
 
   constructor(private readonly vocabulary: Vocabulary) {
-    for (const node of vocabulary.original.nodes) {
+    const { project, nodes, receivers } = vocabulary.original;
+    for (const [key, [receiver]] of receivers) this.forms.set(key, formsOfMessage(project, receiver!));
+    for (const node of nodes) {
       const { activity } = node;
       if (activity.kind === 'reply') this.replied.add(operationKey(activity.partnerLink, activity.operation));
       if (activity.kind !== 'invoke') continue;
       const known = remember(this.reactions, operationKey(activity.partnerLink, activity.operation), () => []);
-      for (const each of reactionsTo(node))
-        if (!known.some(({ fault, type }) => fault === each.fault && type?.name === each.type?.name)) known.push(each);
+      for (const each of reactionsTo(project, node)) if (!known.some((other) => isSame(each, other))) known.push(each);
     }
   }
 
@@ -104,7 +88,13 @@ export class Outside {
         properties.map((name, index) => [localOf(name), values[index]!]),
       ),
     );
-    return this.subject({ kind: 'take', partnerLink, operation, values }, '');
+    return this.subject({ kind: 'take', partnerLink, operation, values }, '', this.forms.get(operationKey(partnerLink, operation)));
+  }
+
+  /** The end of a wait, or an alarm. */
+  timer(delay: Delay, repeatEvery?: Value | null): Subject {
+    const values = repeatEvery ? { ...delay, repeatEvery } : delay;
+    return this.subject({ kind: 'timer', partnerLink: '', operation: '', values }, '');
   }
 
   reply({ partnerLink, operation, request, faultName: fault, parts }: ReplyEffect<Value>): Subject {
@@ -131,21 +121,22 @@ export class Outside {
   }
 
   answer({ subject, reaction, occurrence }: Event): Answer<Value> {
-    const { fault, type, isUndeclared } = subject.reactions[reaction]!;
+    const { fault, type, isUndeclared, absent } = subject.reactions[reaction]!;
     const label = fault ? localOf(fault) : `${subject.operation}.reply`;
-    const parts = type ? this.fresh(type, label, this.arrivalOf(subject, occurrence)) : {};
+    const parts = type ? this.fresh(type, label, this.arrivalOf(subject, occurrence), absent) : {};
     if (!fault) return { parts };
     return { fault: { name: fault, data: type && { type, parts }, reason: isUndeclared && UNDECLARED } };
   }
 
-  message({ subject, occurrence }: Event): Incoming<Value> {
+  message({ subject, reaction, occurrence }: Event): Incoming<Value> {
     const { partnerLink, operation } = subject;
     const arrival = this.arrivalOf(subject, occurrence);
     const { project, receivers } = this.vocabulary.original;
     const key = operationKey(partnerLink, operation);
     const [receiver] = receivers.get(key) ?? [];
     const declared = receiver && findOperation(project.definitions, receiver.names, receiver.inbound, 'myRole');
-    const parts = this.fresh(messageType(receiver?.payload.type), `${partnerLink}.${operation}`, arrival);
+    const { absent } = subject.reactions[reaction]!;
+    const parts = this.fresh(messageType(receiver?.payload.type), `${partnerLink}.${operation}`, arrival, absent);
     const token = this.vocabulary.terms.pieceOf(arrival, 'request', 'request');
     const isAnswered = declared ? declared.output !== undefined : this.replied.has(key);
     return {
@@ -160,7 +151,7 @@ export class Outside {
     return this.vocabulary.terms.arrival(`${kind} ${operationKey(partnerLink, operation)} ${occurrence}`);
   }
 
-  private fresh(type: DataType, label: string, arrival: bigint): Parts<Value> {
+  private fresh(type: DataType, label: string, arrival: bigint, absent: readonly string[] = []): Parts<Value> {
     const { terms, original } = this.vocabulary;
     const declared = original.project.definitions.messages.get(type.name)?.parts.map(({ name }) => name);
     const names =
@@ -168,7 +159,8 @@ export class Outside {
         ? (declared ?? (this.guessedParts ??= [WHOLE, ...this.vocabulary.guessParts()]))
         : [WHOLE];
     const valueOf = (part: string) => terms.pieceOf(arrival, `${label} ${part}`, `${label}${part && '.'}${part}`);
-    return Object.fromEntries(names.toSorted().map((part) => [part, valueOf(part)]));
+    const present = names.filter((part) => !absent.includes(part));
+    return Object.fromEntries(present.sort().map((part) => [part, valueOf(part)]));
   }
 
   private subject(seen: Omit<Subject, 'id' | 'reactions' | 'origins'>, more: string, reactions = PLAIN): Subject {
@@ -184,51 +176,5 @@ export class Outside {
 
 const roleOf = ({ partnerLinkType, partnerRole }: PartnerLink): string => `${partnerLinkType} ${partnerRole}`;
 
-const messageType = (name: QName | undefined): DataType => ({ kind: 'message', name: name ?? '{}' });
-
-/** The reply, each declared fault, a fault that nobody names, and each other fault that a catch around it asks for. */
-function reactionsTo(invoke: ProgramNode): Reaction[] {
-  const { operation, received } = invoke.sender!;
-  if (!received) {
-    // A one-way call has no fault of its partner's, but the engine may say how it failed.
-    const failures = catchesAround(invoke).flatMap(({ clause: { faultName: fault } }) =>
-      fault && CALL_FAULTS.has(fault) ? { fault, isUndeclared: true as const } : [],
-    );
-    return [{}, { fault: UNDECLARED_FAULT }, ...failures];
-  }
-  const declared = (operation?.faults ?? []).map(({ name, message }) => ({ fault: name, type: messageType(message) }));
-  const reactions: Reaction[] = [{ type: messageType(received.type) }, ...declared, { fault: UNDECLARED_FAULT }];
-  for (const { clause, variable } of catchesAround(invoke)) {
-    const { faultName: fault = UNDECLARED_FAULT } = clause;
-    if (Object.values(BPEL_NS).includes(namespaceOf(fault)) || declared.some((each) => each.fault === fault)) continue;
-    // Only a declared fault has a message type. The data of any other is an element.
-    const type = variable?.type.kind === 'element' || !operation ? variable?.type : undefined;
-    if (type || clause.faultName) reactions.push({ fault, type, isUndeclared: true });
-  }
-  return reactions;
-}
-
-/** A scope catches nothing from its own handlers, nor from the compensation that they start. Scopes inside those may. */
-function catchesAround(invoke: ProgramNode): CatchPlan[] {
-  const catches: CatchPlan[] = [];
-  let compensator: number | undefined;
-  for (let inner = invoke; inner.parent; inner = inner.parent) {
-    const { id, scope } = inner.parent;
-    const handlers =
-      inner.handlerOf === id || !scope ? [] : inner.parent.children.filter((each) => each.handlerOf === id);
-    if (scope && inner.handlerOf !== id && compensator !== id) catches.push(...scope.catches);
-    const isUndoing = compensator !== undefined;
-    catches.push(...handlers.flatMap((each) => catchesOver(each, isUndoing ? PASSING_ON : ['rethrow']) ?? []));
-    if (scope?.compensationHandler === inner) compensator = scope.installsIn;
-  }
-  return catches;
-}
-
-const PASSING_ON = ['rethrow', 'compensate'];
-
-/** The catches around the activities of these kinds. Undefined where there are no such activities. */
-function catchesOver({ activity, scope, children }: ProgramNode, kinds: readonly string[]): CatchPlan[] | undefined {
-  if (kinds.includes(activity.kind)) return [];
-  const inner = children.map((child) => catchesOver(child, kinds)).filter((each) => each !== undefined);
-  return inner.length > 0 ? [...(scope?.catches ?? []), ...inner.flat()] : undefined;
-}
+const isSame = (a: Reaction, b: Reaction): boolean =>
+  a.fault === b.fault && a.type?.name === b.type?.name && a.absent?.join() === b.absent?.join();

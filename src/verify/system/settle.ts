@@ -9,8 +9,6 @@ export interface OwnMove extends Candidate {
   readonly action: Move & { readonly branch: string };
   /** A reply that the client sees. */
   readonly mayShow: boolean;
-  /** An alarm that something else may come before. */
-  readonly isRace: boolean;
 }
 
 export function ownMovesOf(actor: Actor, { state, calls }: Snapshot): OwnMove[] {
@@ -18,15 +16,11 @@ export function ownMovesOf(actor: Actor, { state, calls }: Snapshot): OwnMove[] 
   for (const { branch, node, move } of actor.machine.ready(state)) {
     const { activity } = actor.node(node);
     const mayShow = move === 'start' && activity.kind === 'reply' && !actor.isProtocol(activity);
-    moves.push({ branch, node, move, action: { kind: 'step', branch }, mayShow, isRace: false });
+    moves.push({ branch, node, move, action: { kind: 'step', branch }, mayShow });
   }
   for (const { branch, node, answer } of calls)
     if (answer)
-      moves.push({ branch, node, move: 'arrival', action: { kind: 'answer', branch }, mayShow: false, isRace: false });
-  for (const { branch, node, alarm } of actor.machine.timers(state)) {
-    const isRace = actor.node(node).activity.kind !== 'wait';
-    moves.push({ branch, node, move: 'arrival', action: { kind: 'fire', branch, alarm }, mayShow: false, isRace });
-  }
+      moves.push({ branch, node, move: 'arrival', action: { kind: 'answer', branch }, mayShow: false });
   return moves;
 }
 
@@ -72,7 +66,7 @@ function independentMove(actor: Actor, snapshot: Snapshot, oracle: Oracle, lates
   const at = moves.findIndex(({ branch }) => branch === latest);
   if (at > 0) moves.unshift(...moves.splice(at, 1));
   for (const move of moves) {
-    const rivals = move.mayShow || move.isRace ? undefined : independence.rivalsOf(snapshot.state, move);
+    const rivals = move.mayShow ? undefined : independence.rivalsOf(snapshot.state, move);
     const stepped = rivals && makeMove(actor, snapshot, move.action, oracle);
     if (!stepped?.step) continue;
     const isLasting = stepped.outputs.some(({ kind }) => kind === 'send' || kind === 'respond');

@@ -68,7 +68,6 @@ export type Note = Place &
     | { readonly kind: 'machine'; readonly event: TraceEvent }
     | { readonly kind: 'chose'; readonly expression: Expression; readonly value: boolean | number }
     | { readonly kind: 'sent'; readonly inbox: Inbox }
-    | { readonly kind: 'fired' }
   );
 
 export interface Stepped {

@@ -4,7 +4,7 @@ import { byId, idsOf, remember, Table, unionOf } from '../table.js';
 import type { Actor, Stage } from './actor.js';
 import { Deliveries } from './deliveries.js';
 import { type Contents, Draft } from './draft.js';
-import { Instances } from './instances.js';
+import { type Instance, Instances } from './instances.js';
 import type { Event } from './outside.js';
 import { creates } from './post.js';
 import { EVENTS, type Flaw, type Note, type Sight } from './snapshot.js';
@@ -25,12 +25,14 @@ export interface Step {
   take(oracle: Oracle): Transition | undefined;
 }
 
-/** Something that a partner or the client may see or do next. */
+/** Something that a partner or the client may see or do next, or a timer that may fire. */
 export interface Offer extends Sight {
   /** It is sure to happen. An abandoned call may be lost, and nobody has to send a message. */
   readonly isDue: boolean;
   /** An event handler whose scope has taken as many messages as the bound allows. */
   readonly isSpent?: boolean;
+  /** The branch that waits for it, if one does. */
+  readonly waiter?: { readonly instance: Instance; readonly branch: string };
   take(event: Event, oracle: Oracle): Transition;
 }
 
@@ -86,10 +88,8 @@ export class Worlds {
       return { mayShow, isPoll, take: (oracle) => memo.get(oracle, (oracle) => this.after(contents, oracle, change)) };
     };
     if (phase === 'busy') return [step((draft) => draft.settleAll())];
-    const steps = contents.instances.flatMap(({ moves, actor }, index) =>
-      moves.map(({ action, mayShow, isRace, node }) =>
-        step((draft) => draft.move(index, action), mayShow, isRace && actor.isPoll(actor.node(node))),
-      ),
+    const steps = contents.instances.flatMap(({ moves }, index) =>
+      moves.map(({ action, mayShow }) => step((draft) => draft.move(index, action), mayShow, action.kind === 'fire')),
     );
     for (const letter of new Set(contents.letters))
       for (const delivery of this.deliveries.possible(contents, letter))
@@ -129,14 +129,22 @@ export class Worlds {
       const { actor } = instance;
       for (const { unseen: subject, branch, node } of instance.snapshot.calls)
         if (subject)
-          offer({ subject, place: { actor, node }, isDue: true }, (draft, event) =>
+          offer({ subject, place: { actor, node }, isDue: true, waiter: { instance, branch } }, (draft, event) =>
             draft.move(index, { kind: 'see', branch, event }),
           );
+      for (const timer of instance.timers) {
+        const { subject, branch, node, alarm } = timer;
+        if (instance.mayFire(timer))
+          offer({ subject, place: { actor, node }, isDue: true, waiter: { instance, branch } }, (draft) =>
+            draft.move(index, { kind: 'fire', branch, alarm }),
+          );
+      }
       for (const wait of instance.waits) {
         if (actor.isProtocol(wait)) continue;
         const subject = outside.take(wait.partnerLink, wait.operation, wait.correlations);
         const isSpent = instance.isSpent(wait.branch, wait.node, EVENTS);
-        offer({ subject, place: { actor, node: wait.node }, isDue: false, isSpent }, (draft, event) => {
+        const waiter = { instance, branch: wait.branch };
+        offer({ subject, place: { actor, node: wait.node }, isDue: false, isSpent, waiter }, (draft, event) => {
           checkReach(draft, actor, actor.node(wait.node).receivers[wait.index]!);
           draft.move(index, { kind: 'take', wait, message: outside.message(event) });
         });
