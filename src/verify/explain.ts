@@ -63,13 +63,17 @@ function flawed(narrator: Narrator, flaw: Flaw, trace: readonly TraceStep[]): Fi
     return { check: 'protocol', summary: `${name} faults with ${flaw.fault}`, ...where };
   if (flaw.kind === 'out-of-reach')
     return { check: 'protocol', summary: `${name} waits for a message that would go to another address`, ...where };
-  return flaw.kind === 'unroutable'
-    ? { check: 'protocol', summary: `no partition offers the operation at the address that ${name} calls`, ...where }
-    : {
-        check: 'isolation',
-        summary: `${name} would take the message of another request just as well, since its correlation does not set the request's id apart`,
-        ...where,
-      };
+  if (flaw.kind === 'mixed')
+    return {
+      check: 'isolation',
+      summary: `${name} takes the message ${flaw.operation} of a second request with the same data and another id`,
+      ...where,
+    };
+  return {
+    check: 'protocol',
+    summary: `no partition offers the operation at the address that ${name} calls`,
+    ...where,
+  };
 }
 
 function stalled(narrator: Narrator, { world, allowed }: Pair, isSpinning: boolean): Finding {

@@ -52,7 +52,12 @@ export class Search {
   }
 
   run(agreement?: Agreement): Counterexample | undefined {
-    const start = { world: this.topology.first, allowed: Allowed.atFirst(this.original), knowledge: Knowledge.NONE, agreement };
+    const start = {
+      world: this.topology.first,
+      allowed: Allowed.atFirst(this.original),
+      knowledge: Knowledge.NONE,
+      agreement,
+    };
     this.nextLevel = [start];
     try {
       for (this.vocabulary.meter.depth = 0; this.nextLevel.length > 0; this.vocabulary.meter.depth++)

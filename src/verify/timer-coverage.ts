@@ -50,9 +50,10 @@ export class TimerCoverage {
     });
   }
 
-  /** Once every run has been tried. */
+  /** At the end of the search. A run that it left out might have had the alarm set. */
   firstGap(start: Pair): Counterexample | undefined {
-    const gap = [...this.gaps.values()].find((each) => each !== null);
+    const { hasLeftRunsOut } = this.actor.stage.vocabulary.meter;
+    const gap = hasLeftRunsOut ? undefined : [...this.gaps.values()].find((each) => each !== null);
     const timer = gap ? undefined : this.lostTimer();
     return gap ?? (timer && { kind: 'timer', at: start, missing: { timer } });
   }
@@ -63,13 +64,13 @@ export class TimerCoverage {
     const kept = this.topology.actors.flatMap((each) =>
       each.member.program.nodes.flatMap((node) => timesOf(node).map((time) => each.meanings.of(time).operator)),
     );
-    for (const node of actor.timed)
-      for (const time of timesOf(actor.node(node))) {
-        const index = kept.indexOf(actor.meanings.of(time).operator);
-        if (index < 0) return { actor, node };
-        kept.splice(index, 1);
-      }
-    return undefined;
+    const set = [...actor.timed].flatMap((node) =>
+      timesOf(actor.node(node)).map((time) => ({ node, operator: actor.meanings.of(time).operator })),
+    );
+    if (kept.length >= set.length) return undefined;
+    const isFewer = ({ operator }: (typeof set)[number]) =>
+      kept.filter((each) => each === operator).length < set.filter((each) => each.operator === operator).length;
+    return { actor, node: set.find(isFewer)!.node };
   }
 }
 

@@ -9,6 +9,14 @@ const TAKES_HAND_OFF =
   '<eventHandlers><onEvent partnerLink="bp_self" operation="HandOff_a" variable="bp_other" ' +
   'messageType="partitions:HandOff_a"><scope><empty/></scope></onEvent></eventHandlers>';
 
+/** It changes nothing, unless the part is unset. */
+const COPIES_HEADER =
+  '<assign><copy><from variable="order" part="session"/><to variable="order" part="session"/></copy></assign>';
+
+const FOR = "<for>'PT5S'</for>";
+const WAIT = `<wait>${FOR}</wait>`;
+const IDLE_ALARM = `<eventHandlers><onAlarm>${FOR}<scope><empty/></scope></onAlarm></eventHandlers>`;
+
 /** Another partition makes the call, and the conversation still waits for the callback. */
 const callFromElsewhere: Edit = (text) =>
   skip('invoke name="agent1"')(text).replace(
@@ -46,6 +54,8 @@ export const MISTAKES: Mistake[] = [
   ['a request for data that is not answered', 'booking', A, skip(operation('reply', 'Fetch_')), 'deadlock'],
   ['results that are never sent', 'results', A, skip(sending('Data_')), 'deadlock'],
   ['a presence flag that is never raised', 'branch', ANY, rewrite('copy', (copy) => (copy.includes('bp_has_') ? copy.replace('yes', 'no') : copy)), 'behaviour'],
+  ['a copy of a header that the client may leave out', 'headers', ROOT, rewrite(operation('receive', 'order'), (each) => each + COPIES_HEADER), 'behaviour'],
+  ['a copy of a header that a partner may leave out', 'headers', ANY, rewrite(operation('invoke', 'price'), (each) => each + COPIES_HEADER), 'behaviour'],
 
   // Compensation
   ['swapped compensations', 'booking', B, swap(/concat\('\|', ('b1@', .*), (\$bp_log\w+)\)/g, "concat($2, $1, '|')"), 'behaviour'],
@@ -72,6 +82,11 @@ export const MISTAKES: Mistake[] = [
   ['a key that the settings do not name', 'keyed', ROOT, swap("'#', $input.value", "'#', count($input.value)"), 'isolation'],
   ['a key that is cut short afterwards', 'chain', ROOT, rewrite('copy', (copy) => (copy.includes('requestId') ? `${copy}<copy><from>substring($bp_key, 1, 12)</from><to variable="bp_key"/></copy>` : copy)), 'isolation'],
   ["a wait that takes another request's hand-off", 'chain', A, rewrite('invoke name="a1"', (call) => `<scope>${TAKES_HAND_OFF}${call}</scope>`), 'isolation'],
+  ['a key with a constant in place of the id', 'chain', ROOT, swap('bpf:requestId()', "'id'"), 'isolation'],
+  ['a key whose id runs into a number', 'chain', ROOT, swap("concat('#', bpf:", "concat('#1', bpf:"), 'isolation'],
+  ['a key that drops the id', 'chain', ROOT, rewrite('copy', (copy) => (copy.includes('requestId') ? `${copy}<copy><from>concat(substring-before($bp_key, '#'), '#')</from><to variable="bp_key"/></copy>` : copy)), 'isolation'],
+  ['a holder that waits with no correlation', 'booking', B, rewrite('onMessage', drop('correlations')), 'isolation'],
+  ['results that are taken with no correlation', 'results', ROOT, rewrite(operation('receive', 'Data_'), drop('correlations')), 'isolation'],
   ['one key for all iterations', 'loop', ANY, swap('$bp_turns + 1', '$bp_turns'), 'behaviour'],
   ['a wrong address', 'chain', /^a\/protocol\.wsdl$/, swap('/p_b"', '/p_d"'), 'protocol'],
   ['a partner at another address', 'chain', /^b\/t\.wsdl$/, swap('127.0.0.1/partner', '127.0.0.1/other'), 'behaviour'],
@@ -81,6 +96,24 @@ export const MISTAKES: Mistake[] = [
   ['a generated loop that never ends', 'chain', A, rewrite(sending('HandOff_'), () => '<while><condition>$bp_key</condition><empty/></while>'), 'deadlock'],
   ['a hand-off sent twice', 'chain', A, twice(sending('HandOff_')), 'behaviour'],
   ['a relay that never replies', 'race', /^[ab]\/.*\.bpel$/, skip('reply'), 'behaviour'],
+
+  // Timers
+  ['a wait that is left out', 'pause', ANY, skip('wait'), 'behaviour'],
+  ['a wait of another duration', 'pause', ANY, swap('PT5S', 'PT6S'), 'behaviour'],
+  ['a duration that has become a deadline', 'pause', ANY, swap("<for>'PT5S'</for>", "<until>'2030-01-01'</until>"), 'behaviour'],
+  ['a wait that runs twice', 'pause', ANY, twice('wait'), 'behaviour'],
+  ['a wait that the original does not have', 'chain', B, rewrite('invoke name="b1"', (call) => `${WAIT}${call}`), 'behaviour'],
+  ['a wait that has moved past a call', 'pause', ANY, (text) => rewrite('invoke name="a2"', (call) => call + WAIT)(drop('wait')(text)), 'behaviour'],
+  ['a lost wait that nothing follows', 'idle', ANY, skip('wait'), 'behaviour'],
+  ["a scope's alarm that is left out", 'reminder', ROOT, drop('eventHandlers'), 'behaviour'],
+  ['an alarm at another time', 'reminder', ROOT, swap('PT9S', 'PT90S'), 'behaviour'],
+  ['an alarm that the original does not have', 'chain', B, rewrite('invoke name="b1"', (call) => `<scope>${IDLE_ALARM}${call}</scope>`), 'behaviour'],
+  ['an alarm at another deadline', 'repeating', ANY, swap('<until>$input.value', '<until>$input.value/t:later'), 'behaviour'],
+  ['an alarm that repeats at another interval', 'repeating', ANY, swap('PT3S', 'PT4S'), 'behaviour'],
+  ['an alarm that no longer repeats', 'repeating', ANY, drop('repeatEvery'), 'behaviour'],
+  ["a pick's alarm that is left out", 'patience', ROOT, drop('onAlarm'), 'deadlock'],
+  ["a pick's alarm at another time", 'patience', ROOT, swap('PT7S', 'PT8S'), 'behaviour'],
+  ['an alarm that gives up on a partition', 'chain', ROOT, swap('</pick>', `<onAlarm>${FOR}<empty/></onAlarm></pick>`), 'behaviour'],
 
   // The user's own activities
   ['a call that is left out', 'results', B, skip('invoke name="b1"'), 'behaviour'],

@@ -1,12 +1,25 @@
 import { call, callback, split, tell } from '../compiler/kit.js';
-import { catchAll, flow, scope, sequence, tag, texts, wordsOf } from '../machine/processes.js';
-import { reply } from '../runtime/project.js';
+import {
+  catchAll,
+  correlate,
+  flow,
+  inbound,
+  raise,
+  scope,
+  sequence,
+  tag,
+  texts,
+  wordsOf,
+} from '../machine/processes.js';
+import { receive, reply } from '../runtime/project.js';
 
 const undoneBy = (activity) => tag('compensationHandler', {}, activity);
+const newSession =
+  '<assign><copy><from variable="input" part="value"/><to variable="order" part="session"/></copy></assign>';
 
 /** Small processes that between them use each part of the protocol. Each is built when it is first asked for. */
 export function samplesIn(dialect) {
-  const { choose, compensate, joined, loop, set, source, value } = wordsOf(dialect);
+  const { choose, compensate, joined, loop, onAlarm, set, source, value, wait } = wordsOf(dialect);
   const variables = texts('p', 'q');
   const refused = tag(
     'catch',
@@ -16,6 +29,13 @@ export function samplesIn(dialect) {
     sequence(compensate(), reply('open', 'why', 't:refused')),
   );
   const odd = tag('catch', { faultName: 't:odd' }, tell('b1', 'input'));
+  const repeating = tag(
+    'onAlarm',
+    {},
+    tag('until', {}, value('input')),
+    tag('repeatEvery', {}, "'PT3S'"),
+    scope({}, tell('c1', 'input')),
+  );
   const build = (body, options?) => {
     let built: ReturnType<typeof split>;
     return () => (built ??= split(dialect, body, options));
@@ -72,6 +92,37 @@ export function samplesIn(dialect) {
     undoing: build([call('a1', 'input', 'x', undoneBy(call('a2', 'x', 'x'))), tell('c1', 'input'), reply('open')], {
       faults: catchAll(scope({ faults: odd }, compensate()), reply('open', 'input')),
     }),
+    headers: build([
+      reply('open', 'input'),
+      receive('order', 'order'),
+      newSession,
+      tag('invoke', {
+        partnerLink: 'a',
+        portType: 't:Partner',
+        operation: 'price',
+        inputVariable: 'order',
+        outputVariable: 'order',
+      }),
+      newSession,
+      reply('order', 'order'),
+    ]),
+    pause: build([tell('a1', 'input'), wait(5), tell('a2', 'input'), tell('b1', 'input'), reply('open', 'input')]),
+    idle: build([reply('open', 'input'), flow(wait(5), sequence(tell('a1', 'input'), raise('odd')))]),
+    reminder: build([
+      scope({ events: onAlarm(9, scope({}, tell('c1', 'input'))) }, tell('a1', 'input'), tell('b1', 'input')),
+      reply('open', 'input'),
+    ]),
+    repeating: build([scope({ events: repeating }, tell('a1', 'input')), reply('open', 'input')]),
+    patience: build([
+      tag(
+        'pick',
+        {},
+        inbound('onMessage', 'tell', { variable: 'x' }, correlate('id', 'no'), '<empty/>'),
+        onAlarm(7, '<empty/>'),
+      ),
+      tell('a1', 'input'),
+      reply('open', 'input'),
+    ]),
     race: build([set('x', "'0'"), flow(call('a1', 'x', 'x'), call('b1', 'x', 'x')), reply('open')]),
   };
 }

@@ -9,7 +9,7 @@ import { qname } from '../../xml/qname.js';
 import { remember } from '../table.js';
 import type { Vocabulary } from '../vocabulary.js';
 import { holderOf, propertyTerm } from './cells.js';
-import { computes, idIn, isUnique, keepsIds } from './keys.js';
+import { computes, keepsIds, withRequestId } from './keys.js';
 import type { Meanings } from './meanings.js';
 import { Replays } from './replays.js';
 import type { Value } from './terms.js';
@@ -29,6 +29,7 @@ interface Plan {
 /** Runs generated code for real, with opaque terms as tokens in its XML. */
 export class GeneratedCode {
   private readonly plans = new Map<Copy, Plan>();
+  private readonly identities = new Map<string, Value>();
   private readonly replays = new Replays();
 
   constructor(
@@ -57,7 +58,7 @@ export class GeneratedCode {
     const { terms } = this.vocabulary;
     const toXml = (value: Value | undefined) => (value === undefined ? undefined : terms.toXml(value));
     return {
-      instanceId: context.instanceId,
+      instanceId: this.identity(context.instanceId),
       node: context.node,
       activity: context.activity,
       typeOf: (name) => (name === STAND_IN ? TEXT : context.typeOf(name)),
@@ -105,7 +106,7 @@ export class GeneratedCode {
 
   private opaqueSource(from: From): Plan['source'] {
     if (from.kind === 'partnerLink') return (context) => this.endpointOf(from, context);
-    if (from.kind === 'expression') return this.requestKey(from.expression);
+    if (from.kind === 'expression') return this.businessKey(from.expression);
     if (from.kind !== 'property' || this.meanings.isGenerated(from.variable)) return undefined;
     const { variable, property } = from;
     return (context) => {
@@ -117,20 +118,27 @@ export class GeneratedCode {
     };
   }
 
-  private requestKey(expression: Expression): Plan['source'] {
-    if (idIn(expression) === undefined) return undefined;
-    const { reads, functions } = expressionFacts(expression);
-    if (reads.length + functions.length === 0 || reads.some((each) => this.meanings.isGenerated(each.variable)))
-      return undefined;
-    const { terms, identities } = this.vocabulary;
+  /** A key made from the `requestId` of the settings, which the user has promised to differ between requests. */
+  private businessKey(written: Expression): Plan['source'] {
+    const { requestId } = this.meanings.spelling;
+    const expression = requestId === undefined ? undefined : withRequestId(written, requestId, this.identity(''));
+    const compute = expression && this.computedSource({ kind: 'expression', expression });
+    if (!compute) return undefined;
+    const { reads } = expressionFacts(written);
     return (context) => {
-      const inputs = reads.flatMap(({ variable, part }) =>
-        part === undefined ? Object.values(context.partsOf(variable)) : context.read(variable, part),
-      );
-      const label = `requestId${context.instanceId && ` of ${context.instanceId}`}`;
-      const identity = terms.apply(terms.operator(`${label} ${expression.text}`, label), inputs);
-      if (isUnique(expression, this.meanings.spelling.requestId)) identities.add(identity);
-      return `#${identity}`;
+      // The promise covers a part that might be left out, but not a message that has not come.
+      for (const { variable, part } of reads)
+        if (part !== undefined && Object.keys(context.partsOf(variable)).length === 0) context.read(variable, part);
+      return compute(context);
     };
+  }
+
+  /** What the engine gives generated code as the id of an instance. */
+  private identity(instance: string): Value {
+    return remember(this.identities, instance, () => {
+      const identity = this.vocabulary.terms.atom(`requestId${instance && ` of ${instance}`}`);
+      this.vocabulary.identities.add(identity);
+      return identity;
+    });
   }
 }

@@ -86,6 +86,19 @@ export class Terms {
     return value[0] === TREE ? (this.contents[Number.parseInt(value.slice(1))] as XmlElement) : value;
   }
 
+  /** With each run of text and each attribute's value changed. */
+  mapText(value: Value, change: (text: string) => string): Value {
+    const inElement = (element: XmlElement): XmlElement => ({
+      ...element,
+      attributes: element.attributes.map((each) => ({ ...each, value: change(each.value) })),
+      children: element.children.map((each) =>
+        typeof each === 'string' ? change(each) : isElement(each) ? inElement(each) : each,
+      ),
+    });
+    const xml = this.toXml(value);
+    return typeof xml === 'string' ? change(xml) : this.fromXml(inElement(xml));
+  }
+
   /** `names` has a better name for some terms. */
   describe(value: Value, names: ReadonlyMap<Value, string>, depth = DESCRIBED_DEPTH): string {
     const described = value.replace(TOKENS, (token, id: string) => {

@@ -12,7 +12,7 @@ import { remember } from '../table.js';
 import { loopCondition, type Vocabulary } from '../vocabulary.js';
 import type { Outside } from './outside.js';
 import type { Ports } from './ports.js';
-import type { Post } from './post.js';
+import type { Letter, Post } from './post.js';
 import { isPoll } from './timers.js';
 
 /** The original, or one partition. */
@@ -56,6 +56,7 @@ export class Actor {
   readonly called = new Set<number>();
   /** The waits, picks and scopes whose timers some run has set. */
   readonly timed = new Set<number>();
+  private readonly keys = new Map<Letter, readonly string[]>();
   private readonly polls = new Map<ProgramNode, boolean>();
 
   constructor(
@@ -92,6 +93,14 @@ export class Actor {
 
   isPoll(node: ProgramNode): boolean {
     return remember(this.polls, node, () => isPoll(this, node));
+  }
+
+  /** Those of every wait that could take it. */
+  keysOf(letter: Letter): readonly string[] {
+    return remember(this.keys, letter, () => {
+      this.evaluator.situation = { oracle: () => 0 };
+      return this.machine.keysOf(letter);
+    });
   }
 
   sending(invoke: ProgramNode): bigint {

@@ -22,7 +22,6 @@ export class Reopened {}
  */
 export class Deliveries {
   private readonly reaches = new Map<bigint, bigint>();
-  private readonly keys = new Map<Letter, readonly string[]>();
   private readonly verdicts = new Map<string, bigint | null>();
 
   constructor(
@@ -111,8 +110,7 @@ export class Deliveries {
   private checkClosed({ closed, instances, letters }: Draft): void {
     if (closed.length === 0) return;
     const isClosed = (partition: number, key: string) => closed.some((each) => each.key === `${partition} ${key}`);
-    const keysOf = (letter: Letter) =>
-      remember(this.keys, letter, () => this.actors[letter.inbox.partition]!.machine.keysOf(letter));
+    const keysOf = (letter: Letter) => this.actors[letter.inbox.partition]!.keysOf(letter);
     if (
       instances.some(({ actor, waits }) => waits.some(({ key }) => isClosed(actor.index, key))) ||
       letters.some((letter) => keysOf(letter).some((key) => isClosed(letter.inbox.partition, key)))

@@ -3,6 +3,7 @@ import type { Oracle } from '../data/choices.js';
 import type { Value } from '../data/terms.js';
 import type { Actor } from './actor.js';
 import type { Instance, Instances } from './instances.js';
+import type { Interference } from './interference.js';
 import type { Letter, Post } from './post.js';
 import { type Flaw, type Move, type Note, type Output, PROTOCOL_TOKEN, type Sight } from './snapshot.js';
 
@@ -39,6 +40,7 @@ export class Draft implements Contents {
     from: Contents,
     private readonly all: Instances,
     private readonly post: Post,
+    private readonly interference: Interference,
     readonly oracle: Oracle,
   ) {
     this.instances = [...from.instances];
@@ -65,8 +67,7 @@ export class Draft implements Contents {
       this.instances[index] = advance.instance;
       if (advance.notes.length > 0) this.notes.push(advance.notes);
       for (const output of advance.outputs) this.carryOut(index, output);
-      const { actor, sharedWait } = advance.instance;
-      if (sharedWait) this.flaw ??= { kind: 'shared-key', place: { actor, node: sharedWait.node } };
+      this.flaw ??= this.interference.ofInstance(advance.instance);
       if (advance.instance === before && move === SETTLE && !advance.isSettled) this.advances = MAX_ADVANCES;
       if (++this.advances >= MAX_ADVANCES || advance.isSettled) return true;
     }
@@ -84,8 +85,10 @@ export class Draft implements Contents {
     switch (output.kind) {
       case 'send': {
         const { inbox, parts, caller: branch } = output;
-        const token = branch === undefined ? undefined : this.freshToken(this.post.letter(inbox, parts));
-        this.letters.push(this.post.letter(inbox, parts, token));
+        const letter = this.post.letter(inbox, parts);
+        const token = branch === undefined ? undefined : this.freshToken(letter);
+        this.flaw ??= this.interference.ofLetter(letter);
+        this.letters.push(token === undefined ? letter : this.post.letter(inbox, parts, token));
         if (token !== undefined) this.move(index, { kind: 'tag', branch: branch!, token });
         return;
       }

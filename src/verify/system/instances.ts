@@ -1,6 +1,5 @@
 import type { Branch, Environment, Incoming, Wait } from '../../machine/index.js';
 import { Memo, type Oracle } from '../data/choices.js';
-import { holdsId } from '../data/keys.js';
 import type { Value } from '../data/terms.js';
 import { canWait } from '../reduction/alarms.js';
 import { remember, Table, unionOf } from '../table.js';
@@ -24,7 +23,6 @@ export class Instance {
   private knownMoves?: readonly OwnMove[];
   private knownTimers?: readonly ArmedTimer[];
   private knownWaits?: readonly Wait[];
-  private knownSharedWait?: Wait | null;
 
   constructor(
     readonly id: number,
@@ -44,22 +42,12 @@ export class Instance {
     return (this.knownWaits ??= this.actor.machine.waits(this.snapshot.state));
   }
 
-  /**
-   * A wait that could take a message of another request. Requests share nothing but their messages, so however many run
-   * at once, none mix if there is never such a wait.
-   */
-  get sharedWait(): Wait | null {
-    const { actor } = this;
-    const isShared = (wait: Wait) =>
-      actor.isProtocol(wait) &&
-      !wait.correlations.some(({ values }) => values.some((key) => holdsId(key, actor.stage.vocabulary.identities)));
-    if (this.knownSharedWait === undefined) this.knownSharedWait = this.waits.find(isShared) ?? null;
-    return this.knownSharedWait;
-  }
-
   /** A poll changes nothing, so only a search with no reduction fires its alarm. */
   get moves(): readonly OwnMove[] {
-    return (this.knownMoves ??= [...ownMovesOf(this.actor, this.snapshot), ...(this.actor.stage.reduces ? [] : this.polls())]);
+    return (this.knownMoves ??= [
+      ...ownMovesOf(this.actor, this.snapshot),
+      ...(this.actor.stage.reduces ? [] : this.polls()),
+    ]);
   }
 
   get timers(): readonly ArmedTimer[] {
@@ -100,7 +88,13 @@ export class Instance {
     return actor.machine
       .timers(snapshot.state)
       .filter(({ node }) => actor.isPoll(actor.node(node)))
-      .map(({ branch, node, alarm }) => ({ branch, node, move: 'arrival', action: { kind: 'fire', branch, alarm }, mayShow: false }));
+      .map(({ branch, node, alarm }) => ({
+        branch,
+        node,
+        move: 'arrival',
+        action: { kind: 'fire', branch, alarm },
+        mayShow: false,
+      }));
   }
 }
 

@@ -88,7 +88,11 @@ export class Outside {
         properties.map((name, index) => [localOf(name), values[index]!]),
       ),
     );
-    return this.subject({ kind: 'take', partnerLink, operation, values }, '', this.forms.get(operationKey(partnerLink, operation)));
+    return this.subject(
+      { kind: 'take', partnerLink, operation, values },
+      '',
+      this.forms.get(operationKey(partnerLink, operation)),
+    );
   }
 
   /** The end of a wait, or an alarm. */

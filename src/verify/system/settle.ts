@@ -19,8 +19,7 @@ export function ownMovesOf(actor: Actor, { state, calls }: Snapshot): OwnMove[] 
     moves.push({ branch, node, move, action: { kind: 'step', branch }, mayShow });
   }
   for (const { branch, node, answer } of calls)
-    if (answer)
-      moves.push({ branch, node, move: 'arrival', action: { kind: 'answer', branch }, mayShow: false });
+    if (answer) moves.push({ branch, node, move: 'arrival', action: { kind: 'answer', branch }, mayShow: false });
   return moves;
 }
 
@@ -60,7 +59,7 @@ function independentMove(actor: Actor, snapshot: Snapshot, oracle: Oracle, lates
   const { independence } = actor;
   const moves = ownMovesOf(actor, snapshot);
   if (actor.member.runsUntilBlocked) {
-    const first = moves.find(({ mayShow, isRace }) => !mayShow && !isRace);
+    const first = moves.find(({ mayShow }) => !mayShow);
     return first && makeMove(actor, snapshot, first.action, oracle);
   }
   const at = moves.findIndex(({ branch }) => branch === latest);

@@ -58,7 +58,8 @@ export interface Sight {
 
 /** What is wrong whatever the original does. */
 export type Flaw =
-  | { readonly kind: 'unroutable' | 'out-of-reach' | 'shared-key'; readonly place: Place }
+  | { readonly kind: 'unroutable' | 'out-of-reach'; readonly place: Place }
+  | { readonly kind: 'mixed'; readonly place: Place; readonly operation: string }
   | { readonly kind: 'protocol-fault'; readonly place: Place; readonly fault: string }
   | { readonly kind: 'unread'; readonly letter: Letter };
 

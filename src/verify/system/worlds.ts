@@ -5,6 +5,7 @@ import type { Actor, Stage } from './actor.js';
 import { Deliveries } from './deliveries.js';
 import { type Contents, Draft } from './draft.js';
 import { type Instance, Instances } from './instances.js';
+import { Interference } from './interference.js';
 import type { Event } from './outside.js';
 import { creates } from './post.js';
 import { EVENTS, type Flaw, type Note, type Sight } from './snapshot.js';
@@ -72,6 +73,7 @@ export class Worlds {
   private readonly known = new Table<World>();
   private readonly instances = new Instances();
   private readonly deliveries: Deliveries;
+  private readonly interference: Interference;
 
   constructor(
     readonly stage: Stage,
@@ -79,6 +81,7 @@ export class Worlds {
     guesses: boolean,
   ) {
     this.deliveries = new Deliveries(stage, actors, guesses);
+    this.interference = new Interference(stage, actors);
     this.first = new World(-1, EMPTY, -1n, 'unborn', this);
   }
 
@@ -157,7 +160,7 @@ export class Worlds {
   }
 
   private after(contents: Contents, oracle: Oracle, change: (draft: Draft) => boolean | void): Transition | undefined {
-    const draft = new Draft(contents, this.instances, this.stage.post, oracle);
+    const draft = new Draft(contents, this.instances, this.stage.post, this.interference, oracle);
     if (change(draft) === false) return undefined;
     if (this.stage.reduces) this.deliveries.deliverIndependent(draft);
     const world = this.intern(draft);
