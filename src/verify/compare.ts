@@ -4,6 +4,7 @@ import type { Topology } from '../config/load-topology.js';
 import type { Recovery } from '../recovery/apply.js';
 import { Agreement } from './agreement.js';
 import { type Bounds, LimitReached, type Limits, Meter, type Progress } from './bounds.js';
+import { causePromiseOf } from './data/causes.js';
 import { explain } from './explain.js';
 import { Narrator } from './narrator.js';
 import { Search } from './search.js';
@@ -45,7 +46,8 @@ export async function compare(
   const steered = (side: Side): Side => ({ ...side, spelling: { ...side.spelling, controls, timeOuts } });
   const [original, split] = [steered(await originalSide(project)), steered(await topologySide(topology))];
   const agreement = recovery?.tellings.size ? new Agreement(recovery) : undefined;
-  const vocabulary = new Vocabulary(original.members[0]!.program, bounds, meter);
+  const causes = causePromiseOf(topology.manifest.target, split.members);
+  const vocabulary = new Vocabulary(original.members[0]!.program, bounds, meter, causes);
   const outside = new Outside(vocabulary);
   const allowed = worldsOf(original, vocabulary, outside);
 

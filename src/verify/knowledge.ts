@@ -49,7 +49,7 @@ export class Knowledge {
         const { id, bit, origins, answers } = question;
         const { choice } = (script[learnt.size] ??= {
           choice: 0,
-          choices: faults < maxFaults ? answers.length : answers.findIndex(isFault),
+          choices: faults < maxFaults ? answers.length : answers.filter((each) => !isFault(each)).length,
         });
         const value = answers[choice]!;
         if (isFault(value)) faults++;

@@ -1,12 +1,13 @@
 import type { Expression } from '../bpel/ast.js';
 import { controlExpressionsOf, specsOf } from '../bpel/expressions.js';
 import { standardFault } from '../bpel/namespaces.js';
-import type { Program, ProgramNode, StandardFault } from '../machine/index.js';
+import type { FaultCause, Program, ProgramNode, StandardFault } from '../machine/index.js';
 
 import type { QName } from '../xml/qname.js';
 import type { Bounds, Meter } from './bounds.js';
+import type { CausePromise } from './data/causes.js';
 import type { Topic } from './data/choices.js';
-import { Terms } from './data/terms.js';
+import { Terms, type Value } from './data/terms.js';
 import { Bits, Table } from './table.js';
 
 /** What the two sides must have in common for their runs to be compared. */
@@ -16,6 +17,8 @@ export class Vocabulary {
   readonly acts = new Bits();
   /** The tokens that differ from one request to the next, which keys are made from. */
   readonly identities = new Set<string>();
+  /** The causes of faults that have been saved, by the term that stands for each. */
+  readonly causes = new Map<Value, FaultCause<Value>>();
   private readonly topics = new Table<Topic>();
   private readonly caught: ReadonlySet<QName | undefined>;
   private readonly loops: ReadonlySet<string>;
@@ -24,6 +27,7 @@ export class Vocabulary {
     readonly original: Program,
     readonly bounds: Bounds,
     readonly meter: Meter,
+    readonly causePromise: CausePromise = 'none',
   ) {
     const catches = original.nodes.flatMap(({ scope }) => scope?.catches ?? []);
     this.caught = new Set(catches.map(({ clause }) => clause.faultName));
@@ -38,6 +42,10 @@ export class Vocabulary {
   distinctFaults(...faults: StandardFault[]): StandardFault[] {
     const { dialect } = this.original.project.process;
     return faults.filter((fault, index) => index === 0 || this.caught.has(standardFault(dialect, fault)));
+  }
+
+  isCaught(fault: QName): boolean {
+    return this.caught.has(fault);
   }
 
   hasLoopOn(condition: Expression): boolean {

@@ -13,6 +13,8 @@ const TAKES_HAND_OFF =
 const COPIES_HEADER =
   '<assign><copy><from variable="order" part="session"/><to variable="order" part="session"/></copy></assign>';
 
+const SAVES_CAUSE = / \w+:saveCause="\w+"/g;
+
 const FOR = "<for>'PT5S'</for>";
 const WAIT = `<wait>${FOR}</wait>`;
 const IDLE_ALARM = `<eventHandlers><onAlarm>${FOR}<scope><empty/></scope></onAlarm></eventHandlers>`;
@@ -40,6 +42,11 @@ export const MISTAKES: Mistake[] = [
   ['a fault that is never reported', 'chain', B, skip(sending('Fault_')), 'deadlock'],
   ['a fault that the host swallows', 'results', ROOT, skip('throw'), 'behaviour'],
   ['a fault that the root does not pass on', 'loop', ROOT, rewrite('catchAll', skip('throw name="bp_raise"|<rethrow')), 'behaviour'],
+  ["an undeclared fault's cause that is not saved", 'chain', B, rewrite('catchAll', swap(SAVES_CAUSE, '')), 'behaviour'],
+  ["a declared fault's text that is not saved", 'chain', B, rewrite('catch faultName="t:refused"', swap(SAVES_CAUSE, '')), 'behaviour'],
+  ["the text of a fault in the user's data that is not saved", 'sum', A, rewrite('catch faultName="\\w+:selectionFailure"', swap(SAVES_CAUSE, '')), 'behaviour'],
+  ['a cause that is not restored', 'chain', ROOT, swap(/ \w+:restoreCause="\w+"/g, ''), 'behaviour'],
+  ["a relay's cause that is not saved", 'race', /^[ab]\/.*\.bpel$/, swap(SAVES_CAUSE, ''), 'behaviour'],
 
   // Data
   ['a stale variable', 'chain', B, swap('outputVariable="x"', ''), 'behaviour'],

@@ -1,13 +1,13 @@
 import type { Copy, Expression, ExtensionActivity, ExtensionOperation, PartnerLinkSpec } from '../../bpel/ast.js';
 import type { Definitions } from '../../bpel/definitions.js';
-import { UNKNOWN_FAULT, XSD_NS } from '../../bpel/namespaces.js';
+import { XSD_NS } from '../../bpel/namespaces.js';
 import { invariant } from '../../diagnostics/invariant.js';
 import type { Context, Evaluator, FaultCause, Parts, StandardFault, XmlValue } from '../../machine/index.js';
 import { MESSAGE_IN_TRANSIT, Raised } from '../../machine/index.js';
 import { type QName, qname } from '../../xml/qname.js';
-import { UNDECLARED_FAULT } from '../system/outside.js';
 import { remember, Table } from '../table.js';
 import type { Vocabulary } from '../vocabulary.js';
+import { DATA_FAULT_TEXT, SavedCauses } from './causes.js';
 import { addressOf, holderOf, inputsOf, named, partsIn, propertyTerm } from './cells.js';
 import { isFault, type Oracle, type Question } from './choices.js';
 import { type CopyPlan, planCopy } from './copies.js';
@@ -34,6 +34,7 @@ export const CHECK = 'check a value';
 export class SymbolicEvaluator implements Evaluator<Value> {
   situation: Situation = { oracle: () => 0 };
   private readonly generated: GeneratedCode;
+  private readonly causes: SavedCauses;
   private readonly plans = new Map<Copy, CopyPlan>();
   private readonly questions = new Table<Question>();
   private readonly expressionFaults: readonly StandardFault[];
@@ -46,6 +47,7 @@ export class SymbolicEvaluator implements Evaluator<Value> {
     private readonly real: Evaluator<XmlValue>,
   ) {
     this.generated = new GeneratedCode(vocabulary, definitions, meanings, real, this.endpointOf);
+    this.causes = new SavedCauses(vocabulary, this.generated);
     const common = ['selectionFailure', 'subLanguageExecutionFault'] as const;
     this.expressionFaults = vocabulary.distinctFaults(...common, 'invalidExpressionValue');
     this.copyFaults = vocabulary.distinctFaults(...common, 'mismatchedAssignmentFailure', 'xsltInvalidSource');
@@ -123,16 +125,14 @@ export class SymbolicEvaluator implements Evaluator<Value> {
     this.ask('valid', value, this.vocabulary.acts.of(CHECK), [0], ['invalidVariables']);
   }
 
-  /** A fault that a catch can name must arrive without its cause too, since other engines save none. */
-  saveCause({ name, reason }: FaultCause<Value>, variable: string, context: Context<Value>): void {
-    if (name === UNDECLARED_FAULT) this.real.saveCause({ name, reason }, variable, this.generated.asXml(context));
+  saveCause(cause: FaultCause<Value>, variable: string, context: Context<Value>): void {
+    if (this.vocabulary.causePromise !== 'none') this.causes.save(cause, variable, context);
   }
 
   savedCause(variable: string, context: Context<Value>): FaultCause<Value> | undefined {
-    const { activity } = context;
-    if (activity.kind !== 'throw' || activity.faultName !== UNKNOWN_FAULT) return undefined;
-    const saved = this.real.savedCause(variable, this.generated.asXml(context));
-    return saved && { name: saved.name, reason: saved.reason };
+    if (this.vocabulary.causePromise === 'none') return undefined;
+    const isOfProtocol = this.meanings.isGenerated(variable) && !this.meanings.spelling.controls?.has(variable);
+    return this.causes.restore(variable, context, () => isOfProtocol && this.ask('ignored', '', 0n, [0, 1], []) === 1);
   }
 
   property(property: QName, messageType: QName | undefined, parts: Parts<Value>): string {
@@ -194,7 +194,7 @@ export class SymbolicEvaluator implements Evaluator<Value> {
       answers: [...plain, ...faults.map((_, index) => ~index)],
     }));
     const answer = this.situation.oracle(question);
-    if (isFault(answer)) throw new Raised(faults[~answer]!);
+    if (isFault(answer)) throw new Raised(faults[~answer]!, DATA_FAULT_TEXT);
     return answer;
   }
 

@@ -1,5 +1,6 @@
 import type { Messaging } from '../../bpel/ast.js';
 import { controlExpressionsOf } from '../../bpel/expressions.js';
+import { causeRestoredFrom, causeSavedIn } from '../../bpel/fault-causes.js';
 import type { ProgramNode } from '../../machine/index.js';
 import { type BoundVariable, lookUp, type Names, type Slot } from '../../machine/program/names.js';
 import { isIsolated, type Payload, type Receiver } from '../../machine/program/program.js';
@@ -131,7 +132,10 @@ export class Actions {
     const check = (bits: bigint) => inOrder(reading(bits), acting(this.vocabulary.acts.of(CHECK)));
     switch (activity.kind) {
       case 'assign': {
-        const copies = inOrder(...activity.operations.map((operation) => this.formula(operation, names)));
+        const copies = inOrder(
+          ...activity.operations.map((operation) => this.formula(operation, names)),
+          changing(this.variables(names, [causeSavedIn(activity)])),
+        );
         const written = activity.operations.flatMap((operation) => this.meanings.of(operation).writes);
         return activity.validate
           ? inOrder(copies, check(unionOf(written, ({ variable }) => this.cell({ variable }))))
@@ -142,7 +146,7 @@ export class Actions {
       case 'validate':
         return check(this.variables(names, activity.variables));
       case 'throw':
-        return reading(this.variables(names, [activity.faultVariable]));
+        return reading(this.variables(names, [activity.faultVariable, causeRestoredFrom(activity)]));
       case 'invoke':
       case 'reply':
         return inOrder(

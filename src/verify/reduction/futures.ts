@@ -1,3 +1,4 @@
+import { causeSavedIn } from '../../bpel/fault-causes.js';
 import type { Branch, Control, Frame, Program, ProgramNode } from '../../machine/index.js';
 import type { ScopePlan } from '../../machine/program/program.js';
 import type { Value } from '../data/terms.js';
@@ -123,7 +124,8 @@ export class Futures {
 
   private readonly rethrowsOutward: (node: ProgramNode) => boolean = cached(({ activity, scope, children }) => {
     const own = [scope?.catchAll, ...(scope?.catches ?? []).map((each) => each.node)];
-    return activity.kind === 'rethrow' || children.some((child) => !own.includes(child) && this.rethrowsOutward(child));
+    const usesFault = activity.kind === 'rethrow' || causeSavedIn(activity) !== undefined;
+    return usesFault || children.some((child) => !own.includes(child) && this.rethrowsOutward(child));
   });
 
   hasUndoInside({ id }: ProgramNode): boolean {

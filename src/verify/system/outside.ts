@@ -1,10 +1,12 @@
 import type { DataType, PartnerLink } from '../../bpel/ast.js';
+import { UNKNOWN_FAULT } from '../../bpel/namespaces.js';
 import type { Answer, Call, Fault, Incoming, Outcome, Parts, ReplyEffect, Wait } from '../../machine/index.js';
 import { WHOLE } from '../../machine/index.js';
 import { findOperation } from '../../machine/program/messaging.js';
 import { operationKey } from '../../machine/program/program.js';
 import type { Delay } from '../../machine/state.js';
 import { localOf, type QName } from '../../xml/qname.js';
+import { type CausePromise, IGNORED_CAUSE, PARTNER_TEXT, shownOf, UNDECLARED_CODE } from '../data/causes.js';
 import { addressOf } from '../data/cells.js';
 import type { Value } from '../data/terms.js';
 import { remember, Table } from '../table.js';
@@ -33,11 +35,6 @@ export interface Event {
   /** Tells the message that it brings from the others of its operation: see `freeOccurrence`. */
   readonly occurrence: number;
 }
-
-/** What an undeclared fault becomes on its way between partitions. */
-const UNKNOWN_FAULT: QName = '{urn:bpel-partition:protocol}unknownFault';
-
-const UNDECLARED = 'the partner does not declare it';
 
 const PLAIN: readonly Reaction[] = [{}];
 
@@ -105,23 +102,24 @@ export class Outside {
     return this.subject({ kind: 'reply', partnerLink: partnerLink.name, operation, values: parts, fault }, request);
   }
 
-  /**
-   * What the client of an unanswered request learns when the instance ends. A fault that the partner's WSDL does not
-   * declare may lose its data, or its name too, on its way between partitions: those forms are its `aliases`.
-   */
+  /** What the client of an unanswered request learns when the instance ends, and what a topology may show in its place. */
   end(request: string, outcome: Outcome<Value>): { subject: Subject; aliases: Subject[] } {
     const [partnerLink, operation] = JSON.parse(request) as [string, string];
-    const ending = ({ name, data }: Partial<Fault<Value>> = {}): Subject =>
+    const ending = (fault?: Fault<Value>): Subject =>
       this.subject(
-        { kind: 'end', partnerLink, operation, values: data?.parts ?? {}, fault: name, ending: outcome.kind },
-        request + (data?.type.name ?? ''),
+        {
+          kind: 'end',
+          partnerLink,
+          operation,
+          values: fault ? shownOf(fault) : {},
+          fault: fault?.name,
+          ending: outcome.kind,
+        },
+        request + ((!fault?.detail && fault?.data?.type.name) || ''),
       );
-    const fault = outcome.kind === 'faulted' ? outcome.fault : undefined;
-    const nameless = { name: UNDECLARED_FAULT };
-    if (fault?.name === UNKNOWN_FAULT || fault?.name === UNDECLARED_FAULT)
-      return { subject: ending(nameless), aliases: [] };
-    const aliases = fault?.reason === UNDECLARED ? [ending({ name: fault.name }), ending(nameless)] : [];
-    return { subject: ending(fault), aliases };
+    if (outcome.kind !== 'faulted') return { subject: ending(), aliases: [] };
+    const [subject, ...aliases] = formsOfFault(outcome.fault, this.vocabulary.causePromise).map(ending);
+    return { subject: subject!, aliases };
   }
 
   answer({ subject, reaction, occurrence }: Event): Answer<Value> {
@@ -129,7 +127,10 @@ export class Outside {
     const label = fault ? localOf(fault) : `${subject.operation}.reply`;
     const parts = type ? this.fresh(type, label, this.arrivalOf(subject, occurrence), absent) : {};
     if (!fault) return { parts };
-    return { fault: { name: fault, data: type && { type, parts }, reason: isUndeclared && UNDECLARED } };
+    const declared = { name: fault, data: type && { type, parts }, reason: PARTNER_TEXT };
+    if (!isUndeclared && fault !== UNDECLARED_FAULT) return { fault: declared };
+    const detail = type?.kind === 'message' ? undefined : [parts[WHOLE] ?? this.vocabulary.terms.atom('detail')];
+    return { fault: { ...declared, code: UNDECLARED_CODE, detail } };
   }
 
   message({ subject, reaction, occurrence }: Event): Incoming<Value> {
@@ -176,6 +177,18 @@ export class Outside {
       origins: this.vocabulary.terms.originsIn(key),
     }));
   }
+}
+
+/** The fault as it is compared, and then each form that is left of it where a topology does not keep its cause. */
+function formsOfFault(fault: Fault<Value>, promise: CausePromise): Fault<Value>[] {
+  const { name, code, data } = fault;
+  if (code === IGNORED_CAUSE.code) return [IGNORED_CAUSE];
+  const isUndeclared = code === UNDECLARED_CODE;
+  const withheld = promise === 'withheld' ? [{ name, code, data }, ...(isUndeclared ? [{ name, code }] : [])] : [];
+  if (promise !== 'none') return [fault, ...withheld, ...(isUndeclared ? [IGNORED_CAUSE] : [])];
+  const nameless = { name: UNDECLARED_FAULT };
+  if (name === UNKNOWN_FAULT || name === UNDECLARED_FAULT) return [nameless];
+  return [{ name, data }, ...(isUndeclared ? [{ name }, nameless] : [])];
 }
 
 const roleOf = ({ partnerLinkType, partnerRole }: PartnerLink): string => `${partnerLinkType} ${partnerRole}`;

@@ -1,0 +1,80 @@
+import { causeRestoredFrom, causeSavedIn, withholdsText } from '../../bpel/fault-causes.js';
+import { UNKNOWN_FAULT } from '../../bpel/namespaces.js';
+import type { Target } from '../../config/topology-files.js';
+import type { Context, Fault, FaultCause, Parts, Program } from '../../machine/index.js';
+import type { QName } from '../../xml/qname.js';
+import { remember } from '../table.js';
+import type { Vocabulary } from '../vocabulary.js';
+import type { GeneratedCode } from './generated.js';
+import type { Value } from './terms.js';
+
+/** What a topology promises of a fault that crosses sites: all of its cause, its name and code alone, or nothing. */
+export type CausePromise = 'kept' | 'withheld' | 'none';
+
+/** ODE ignores the attributes that keep a cause, and the first release wrote none. */
+export function causePromiseOf(target: Target, partitions: readonly { readonly program: Program }[]): CausePromise {
+  const activities = partitions.flatMap(({ program }) => program.nodes.map(({ activity }) => activity));
+  if (target === 'ode' || !activities.some((each) => causeSavedIn(each) ?? causeRestoredFrom(each))) return 'none';
+  return activities.some(withholdsText) ? 'withheld' : 'kept';
+}
+
+/** One text stands for all that partners may write, and one for all that the engine says of the user's data. */
+export const PARTNER_TEXT = "the partner's text";
+export const DATA_FAULT_TEXT = "the engine's text";
+/** The code of each fault that the partner's WSDL does not declare. */
+export const UNDECLARED_CODE: QName = '{urn:bpel-partition:verify}partnersCode';
+/** What is left of a fault that plain BPEL cannot name, on an engine that ignores the attributes. */
+export const IGNORED_CAUSE: FaultCause<Value> = { name: UNKNOWN_FAULT, code: '{urn:bpel-partition:verify}ignored' };
+/** For a throw whose plain code and saved cause disagree: one of them is wrong. */
+const CONFLICTING_NAMES: QName = '{urn:bpel-partition:verify}nameThatDependsOnTheEngine';
+
+/** What the client learns of a fault beside its name. Other texts than the two above name variables, which may differ. */
+export function shownOf({ code, reason, detail, data }: Fault<Value>): Parts<Value> {
+  return {
+    ...(detail ? { '(detail)': detail.join() } : data?.parts),
+    ...(code && { '(code)': code }),
+    ...((reason === PARTNER_TEXT || reason === DATA_FAULT_TEXT) && { '(text)': reason }),
+  };
+}
+
+/** Saves causes where the engine does, each as one opaque term. */
+export class SavedCauses {
+  private readonly saved = new Map<string, Parts<Value>>();
+  private readonly found = new Map<string, Value>();
+
+  constructor(
+    private readonly vocabulary: Vocabulary,
+    private readonly code: GeneratedCode,
+  ) {}
+
+  save(cause: FaultCause<Value>, variable: string, context: Context<Value>): void {
+    const { code } = this;
+    const { terms, causes } = this.vocabulary;
+    const { name, detail = [] } = cause;
+    const term = terms.apply(terms.operator('cause'), [name, cause.code ?? '', cause.reason ?? '', ...detail]);
+    causes.set(term, cause);
+    const parts = remember(this.saved, term + JSON.stringify(context.partsOf(variable)), () => {
+      code.real.saveCause({ name, reason: term }, variable, code.asXml(context));
+      return context.partsOf(variable);
+    });
+    for (const [part, value] of Object.entries(parts)) context.write(variable, part, value);
+  }
+
+  /**
+   * The plain code must be right too, since other engines ignore the cause. So where a catch of the original names a
+   * fault that the plain code does not, `isIgnored` decides which kind of engine this is.
+   */
+  restore(variable: string, context: Context<Value>, isIgnored: () => boolean): FaultCause<Value> | undefined {
+    const { code } = this;
+    const term = remember(
+      this.found,
+      JSON.stringify(context.partsOf(variable)),
+      () => code.real.savedCause(variable, code.asXml(context))?.reason ?? '',
+    );
+    const cause = this.vocabulary.causes.get(term);
+    const plain = context.activity.kind === 'throw' ? context.activity.faultName : UNKNOWN_FAULT;
+    if (!cause || plain === cause.name) return cause;
+    if (plain !== UNKNOWN_FAULT) return { ...cause, name: CONFLICTING_NAMES };
+    return this.vocabulary.isCaught(cause.name) && isIgnored() ? IGNORED_CAUSE : cause;
+  }
+}
