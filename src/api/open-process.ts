@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { Project } from '../bpel/definitions.js';
 import type { Host } from '../bpel/host.js';
 import { type LoadOptions, loadProject } from '../bpel/load/project.js';
+import { findUncorrelatedCallbacks } from '../bpel/rules/callbacks.js';
 import { checkRules } from '../bpel/rules/index.js';
 import { assignSites } from '../config/assign-sites.js';
 import { DEFAULT_SETTINGS, hasPolicies, type Settings, type SettingsInput } from '../config/settings.js';
@@ -77,7 +78,8 @@ export async function openInOrder(file: string, options: InputOptions, dialect?:
   const { value: settings, diagnostics: unused } = assignSites(given.value, linked.value.process);
   const written = { project: linked.value, settings };
   const opened = dialect ? await upgraded(written) : { value: written, diagnostics: [] };
-  const diagnostics = [...given.diagnostics, ...unused, ...loaded.diagnostics, ...opened.diagnostics];
+  const callbacks = findUncorrelatedCallbacks(loaded.value);
+  const diagnostics = [...given.diagnostics, ...unused, ...loaded.diagnostics, ...callbacks, ...opened.diagnostics];
   if (!policies || !opened.value) return { value: opened.value, diagnostics };
 
   const applied = policies.applyPolicies(opened.value.project, settings);

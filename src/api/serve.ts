@@ -17,6 +17,10 @@ export interface ServeOptions extends InputOptions, CredentialOptions {
   readonly mode?: 'continuation';
   /** Addresses by partner link, in place of the WSDL's. */
   readonly partners?: Readonly<Record<string, string>>;
+  /** Where partners reach this server, such as through a proxy. Reply addresses begin with it. */
+  readonly publicUrl?: string;
+  /** The origins, such as `https://client.example`, that a request's ReplyTo may name. */
+  readonly allowReplyTo?: readonly string[];
   /** How long a partner may take to answer, in milliseconds. */
   readonly timeout?: number;
   /** How long a message that correlates with no instance is held, in milliseconds. */
@@ -49,7 +53,10 @@ export const serve = (path: string | undefined, options: ServeOptions = {}): Pro
   guarded(async () => {
     const { port = 0, bind = '127.0.0.1', timeout = 60_000, hold = 60_000, maxHeld = 10_000 } = options;
     const { maxBody = 10 * MIB, retain = DAY, resendFor = 300_000, lease = 10_000, site, store } = options;
+    const { publicUrl, allowReplyTo = [] } = options;
     const mistakes = [
+      ...(publicUrl === undefined ? [] : httpAddress('The public URL', publicUrl)),
+      ...allowReplyTo.flatMap((each) => httpAddress('An allowed reply address', each)),
       ...inRange('The port', port, 0, 65_535),
       ...inRange('The time-out in milliseconds', timeout, 1, LONGEST),
       ...inRange('The holding time in milliseconds', hold, 1, LONGEST),
@@ -65,11 +72,9 @@ export const serve = (path: string | undefined, options: ServeOptions = {}): Pro
     ];
     if (mistakes.length > 0) return { diagnostics: mistakes };
 
-    const [{ loadCredentials }, { openHosting, reopenDefinition }, { startServer }] = await Promise.all([
-      import('./site-credentials.js'),
-      import('./definitions.js'),
-      import('../runtime/http/server.js'),
-    ]);
+    const [{ loadCredentials, trustsLoopback }, { openHosting, reopenDefinition }, { startServer }] = await Promise.all(
+      [import('./site-credentials.js'), import('./definitions.js'), import('../runtime/http/server.js')],
+    );
     const { value: credentials, diagnostics: refused } = await loadCredentials(options, bind);
     if (!credentials) return { diagnostics: refused };
     const { value: settings, diagnostics: unread } = await openSettings(options);
@@ -86,6 +91,12 @@ export const serve = (path: string | undefined, options: ServeOptions = {}): Pro
     const { value, diagnostics } = await startServer(opened, {
       host: bind,
       port,
+      publicUrl,
+      replyPolicy: {
+        origins: allowReplyTo.map((each) => new URL(each).origin),
+        allowsLoopback: publicUrl === undefined && trustsLoopback(credentials, bind),
+        overridden: new Set(Object.keys(options.partners ?? {})),
+      },
       timeout,
       maxBody,
       credentials,
@@ -104,6 +115,11 @@ export const serve = (path: string | undefined, options: ServeOptions = {}): Pro
     });
     return { value, diagnostics: [...found, ...diagnostics] };
   });
+
+const httpAddress = (name: string, value: string): Diagnostic[] =>
+  /^https?:\/\/[^?#]+$/i.test(value) && URL.canParse(value)
+    ? []
+    : [diagnostic('invalid-option', { name, value: String(value), expected: 'an http or https URL with no query' })];
 
 const inRange = (name: string, value: number, least: number, most: number): Diagnostic[] =>
   Number.isInteger(value) && value >= least && value <= most

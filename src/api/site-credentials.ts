@@ -29,3 +29,7 @@ export async function loadCredentials(options: CredentialOptions, bind: string):
   if (isLoopback(bind) || insecure || protectsSites(credentials)) return { value: credentials, diagnostics: [] };
   return { diagnostics: [diagnostic('unprotected-address', { bind })] };
 }
+
+/** Whether every caller is on this machine, and is trusted. A server behind a proxy has credentials. */
+export const trustsLoopback = ({ secret, ca }: Credentials, bind: string): boolean =>
+  isLoopback(bind) && !secret && !ca;

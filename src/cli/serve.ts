@@ -30,6 +30,8 @@ export const serveCommand = (): Command =>
     .option('--site <name>', 'host this site alone, and call the others over HTTP')
     .addOption(modeOption())
     .option('--partner <link=url>', "a partner's address, in place of its WSDL's (repeatable)", pair)
+    .option('--public-url <url>', 'where partners reach this server to call back (default: where it listens)')
+    .option('--allow-reply-to <origin>', "an origin that a request's ReplyTo may name (repeatable)", repeated)
     .option('--timeout <duration>', 'how long a partner may take to answer (default: 60s)', duration)
     .option('--hold <duration>', 'how long to hold a message that correlates with no instance (default: 60s)', duration)
     .option('--max-held <number>', 'the most messages to hold at once (default: 10000)', wholeNumber)
@@ -54,6 +56,8 @@ function refuse(expected: string): never {
 
 const wholeNumber = (text: string): number => (/^\d+$/.test(text) ? Number(text) : refuse('a whole number'));
 const duration = (text: string): number => millisecondsIn(text) ?? refuse(DURATION_FORM);
+
+const repeated = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
 
 function pair(text: string, earlier: readonly Pair[] = []): Pair[] {
   const [link, address] = text.split(/=(.*)/s);

@@ -77,8 +77,16 @@ export function matchesOf<V>(view: View<V>, evaluator: Evaluator<V>, message: In
     (wait) =>
       wait.partnerLink === message.partnerLink &&
       wait.operation === message.operation &&
-      wait.correlations.every((set) => agrees(wait, set)),
+      wait.correlations.every((set) => agrees(wait, set)) &&
+      (wait.correlations.length > 0 || isOnCallersLink(view, wait, message)),
   );
+}
+
+/** Each parallel run of a scope has its own partner links. The id of a run is the scope's node and the run's path. */
+function isOnCallersLink<V>(view: View<V>, wait: Wait, { callerPath }: Incoming<V>): boolean {
+  const slot = callerPath ? lookUp(receiverOf(view, wait).names, 'partnerLink', wait.partnerLink) : undefined;
+  const run = slot && view.findOwner(view.branch(wait.branch), slot);
+  return !run || `${run.node}${callerPath}.`.startsWith(`${run.id}.`);
 }
 
 /** Waits conflict if they have the same operation, and the same runs of the same partner link and correlation sets. */

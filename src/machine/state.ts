@@ -34,6 +34,8 @@ export interface Incoming<V> {
   readonly parts: Parts<V>;
   /** The host's token for the reply. A one-way message has none. */
   readonly request?: string;
+  /** For a callback: the `path` of the branch that made the call. Only that run of the link's scope takes it. */
+  readonly callerPath?: string;
 }
 
 /** What a fault tells the client and the log. */

@@ -1,5 +1,8 @@
 import { standardFault } from '../bpel/namespaces.js';
 import { type Answer, endpointAddress, type Parts, type XmlValue } from '../machine/index.js';
+import { addressCall, type OutboundAddressing } from './callbacks/outbound.js';
+import type { AddressingSession } from './callbacks/session.js';
+import { withoutToken } from './callbacks/token.js';
 import type { Deployed } from './deployment.js';
 import type { Directory } from './directory.js';
 import type { OutgoingCall, Turn } from './engine/turn.js';
@@ -22,6 +25,7 @@ export interface CallRecord extends Pick<OutgoingCall, 'node' | 'number' | 'oper
   /** Scopes may declare links of one name, so it is also given by its place among those that the process calls. */
   readonly partnerLink: string;
   readonly partner: number;
+  readonly addressing?: OutboundAddressing;
   /** A hosted process has the message. */
   isHandedOver?: boolean;
   /** It has come, and the instance's turn has not. */
@@ -41,6 +45,9 @@ export interface PartnerCall {
   readonly contract: Contract;
   readonly parts: Parts<XmlValue>;
   readonly address?: string;
+  /** The endpoint reference that the process assigned. */
+  readonly endpoint?: XmlValue;
+  readonly addressing?: OutboundAddressing;
   /** If it is for a process that is hosted here. */
   readonly local?: Offer;
   /** It is from before a restart, and may have been sent. */
@@ -49,7 +56,13 @@ export interface PartnerCall {
 
 export const callId = ({ instance, number }: CallRecord): string => `${instance}:${number}`;
 
-export function recordOf(from: Deployed, { instance }: Turn, call: OutgoingCall, since: number): CallRecord {
+export function recordOf(
+  from: Deployed,
+  { instance }: Turn,
+  call: OutgoingCall,
+  since: number,
+  session?: AddressingSession,
+): CallRecord {
   const { node, number, operation, parts, endpoint, partnerLink } = call;
   return {
     process: from.name,
@@ -64,6 +77,7 @@ export function recordOf(from: Deployed, { instance }: Turn, call: OutgoingCall,
     operation,
     parts,
     endpoint,
+    addressing: addressCall(from, instance.state.id, session, call),
   };
 }
 
@@ -74,7 +88,7 @@ export function resolveCall(
   record: CallRecord,
   isResumed: boolean,
 ): PartnerCall | Answer<never> {
-  const { instance, request, node, number, partnerLink, operation, parts, endpoint } = record;
+  const { instance, request, node, number, partnerLink, operation, parts, endpoint, addressing } = record;
   const partner = [...from.partners.values()][record.partner];
   const contract = partner?.contracts.get(operation);
   if (!partner || !contract)
@@ -84,9 +98,25 @@ export function resolveCall(
     const name = standardFault(from.project.process.dialect, 'unsupportedReference');
     return { fault: { name, reason: `the endpoint assigned to ${partnerLink} has no address` } };
   }
-  const [id, address] = [callId(record), assigned ?? partner.address];
+  const chosen = assigned ?? addressing?.requester?.address;
+  const [id, address] = [callId(record), chosen ?? partner.address];
   const objection = partner.objection?.(address);
   if (objection) return { fault: engineFault('partnerUnreachable', objection) };
-  const local = directory.find(partner, contract, assigned);
-  return { id, from, instance, request, node, number, partner, contract, parts, address, local, isResumed };
+  const local = directory.find(partner, contract, chosen && withoutToken(chosen));
+  return {
+    id,
+    from,
+    instance,
+    request,
+    node,
+    number,
+    partner,
+    contract,
+    parts,
+    address,
+    endpoint,
+    addressing,
+    local,
+    isResumed,
+  };
 }

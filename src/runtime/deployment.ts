@@ -3,6 +3,8 @@ import type { Project } from '../bpel/definitions.js';
 import { portFor } from '../bpel/lookup.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { createMachine, prepare, xmlEvaluator } from '../machine/index.js';
+import { planCallbacks, receivesUncorrelated } from './callbacks/plan.js';
+import { withToken } from './callbacks/token.js';
 import type { Runnable } from './engine/message.js';
 import { type Partner, partnersOf } from './partners.js';
 import { type Service, servicesOf } from './services.js';
@@ -24,6 +26,8 @@ export interface Deployed extends Unit, Runnable {
   readonly version: string;
   readonly services: readonly Service[];
   readonly partners: ReadonlyMap<PartnerLink, Partner>;
+  /** Where partners reach one of its services. None under `run`, which has no network. */
+  readonly replyAddressOf?: Addresses['of'];
 }
 
 export interface Addresses {
@@ -31,6 +35,8 @@ export interface Addresses {
   readonly partners?: ReadonlyMap<string, string>;
   /** Where a service can be reached, once that is known. */
   readonly of?: (service: Service) => string | undefined;
+  /** Whether an address that a process copies from its own role also names the instance. */
+  readonly namesInstances?: boolean;
 }
 
 /** What cannot be served or called for want of a definition is reported, and the rest is deployed. */
@@ -43,15 +49,29 @@ export async function deploy(
   for (const unit of units) {
     const { project } = unit;
     const services = servicesOf(unit, diagnostics);
-    const addressOf = (link: PartnerLink, role: 'myRole' | 'partnerRole'): string | undefined => {
+    const program = prepare(project);
+    const callbacks = planCallbacks(unit, program, services);
+    const addressOf = (link: PartnerLink, role: 'myRole' | 'partnerRole', instance: string): string | undefined => {
       const own = role === 'myRole' ? services.find(({ partnerLinks }) => partnerLinks.includes(link)) : undefined;
       const given = own ? addresses.of?.(own) : role === 'partnerRole' ? addresses.partners?.get(link.name) : undefined;
+      // Whoever is given this address can reach the instance in no other way.
+      if (addresses.namesInstances && own && given && receivesUncorrelated(callbacks, link.name))
+        return withToken(given, { instance, partnerLink: link.name });
       return given ?? portFor(project, link, role)?.port.address;
     };
     const evaluator = await xmlEvaluator(project, { addressOf });
-    const machine = createMachine(prepare(project), evaluator);
+    const machine = createMachine(program, evaluator);
     const partners = partnersOf(unit, addresses.partners, diagnostics);
-    processes.push({ ...unit, version: unit.version ?? '', machine, evaluator, services, partners });
+    processes.push({
+      ...unit,
+      version: unit.version ?? '',
+      machine,
+      evaluator,
+      services,
+      partners,
+      callbacks,
+      replyAddressOf: addresses.of,
+    });
   }
   return processes;
 }

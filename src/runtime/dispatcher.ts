@@ -1,5 +1,7 @@
 import { required } from '../diagnostics/invariant.js';
 import type { Answer, Fault, Parts, XmlValue } from '../machine/index.js';
+import { messageIdIn, readCallbackHeaders, withCallbackHeaders } from './callbacks/headers.js';
+import type { AddressingSession } from './callbacks/session.js';
 import { ACCEPTED, callId, type CallRecord, type PartnerCall, recordOf, resolveCall, type Respond } from './calls.js';
 import type { Deployed } from './deployment.js';
 import { Directory } from './directory.js';
@@ -9,21 +11,27 @@ import type { EngineHost, Receipt } from './engine/host.js';
 import type { Turn } from './engine/turn.js';
 import { engineFault } from './faults.js';
 import type { Offer } from './services.js';
+import type { Contract } from './soap/contract.js';
+import type { Contents } from './soap/envelope.js';
 import { fromSoapFault, toSoapFault } from './soap/fault.js';
+import { partElements } from './soap/parts.js';
 import { type Journal, NO_JOURNAL, type Saved } from './store/journal.js';
 
-export interface DispatcherHost extends Omit<EngineHost<Deployed>, 'release' | 'journal'> {
+export interface DispatcherHost extends Omit<EngineHost<Deployed>, 'release' | 'journal' | 'rejected'> {
   /** By default nothing is kept. */
   readonly journal?: Journal;
   /** Responds exactly once, to a one-way call too. */
   call(call: PartnerCall, respond: Respond): void;
   /** Sees each event of a turn, just before it is acted on. */
   observe?(process: Deployed, turn: Turn, event: Turn['events'][number]): void;
+  rejected?(message: Message, fault: Fault<never>): void;
   ended?(process: Deployed, turn: Turn): void;
 }
 
-export interface Submission extends Partial<Pick<Message, 'id' | 'request' | 'isPatient'>> {
+export interface Submission extends Partial<Pick<Message, 'id' | 'request' | 'isPatient' | 'addressing'>> {
   readonly mayCreate?: boolean;
+  /** The same operation in the other processes that share the port. */
+  readonly siblings?: readonly Offer[];
 }
 
 /** Joins the engine to whoever sends it requests and takes its calls. `run` and `serve` differ only in its host. */
@@ -49,7 +57,11 @@ export class Dispatcher {
       journal: this.journal,
       newId: () => host.newId(),
       crashed: (error) => host.crashed(error),
-      release: (process, turn) => this.release(process, turn),
+      release: (process, turn, session) => this.release(process, turn, session),
+      rejected: (message, fault) => {
+        host.rejected?.(message, fault);
+        this.respond(message.id, { fault });
+      },
       expired: (message) => this.expire(message),
     });
     this.directory = this.add(processes);
@@ -84,13 +96,31 @@ export class Dispatcher {
   /** Responds once, unless it refuses: to a one-way message as soon as it is taken or held. */
   submit(offer: Offer, parts: Parts<XmlValue>, bytes: number, respond: Respond, more: Submission = {}): Receipt {
     if (this.isStopped) return 'refused';
-    const { id = this.host.newId(), request, isPatient, mayCreate = true } = more;
+    const { id = this.host.newId(), request, isPatient, addressing, mayCreate = true, siblings = [] } = more;
     const { service, partnerLinks, contract } = offer;
     const { name: process, version = '' } = service.unit;
     const [operation, type, oneWay] = [contract.operation.name, contract.input.message, !contract.output];
-    const message = { id, process, version, partnerLinks, operation, type, parts, oneWay, bytes, request, isPatient };
+    const message = {
+      id,
+      process,
+      version,
+      partnerLinks,
+      operation,
+      type,
+      parts,
+      oneWay,
+      bytes,
+      request,
+      isPatient,
+      addressing,
+    };
     this.expect(id, respond);
-    const receipt = this.engine.submit(message, mayCreate);
+    const others = siblings.map(({ service, partnerLinks }) => ({
+      ...message,
+      process: service.unit.name,
+      partnerLinks,
+    }));
+    const receipt = this.engine.submit([message, ...others], mayCreate);
     if (receipt === 'refused') this.open.delete(id);
     else if (oneWay) this.respond(id, ACCEPTED);
     return receipt;
@@ -106,7 +136,8 @@ export class Dispatcher {
   }
 
   /** Delivers a call to a hosted process, with the same result as over the wire. */
-  handOver({ id, from, contract, parts, request }: PartnerCall, offer: Offer, respond: Respond): void {
+  handOver(call: PartnerCall, offer: Offer, respond: Respond): void {
+    const { id, from, contract, parts, request } = call;
     const asReceived = (fault: Fault<XmlValue>): Fault<XmlValue> =>
       fromSoapFault(contract, from.project.process.dialect, toSoapFault(offer.contract.definitions, fault));
     const relay: Respond = (answer) => respond('fault' in answer ? { fault: asReceived(answer.fault) } : answer);
@@ -115,7 +146,9 @@ export class Dispatcher {
     this.host.clock.soon(() => {
       this.save(Object.assign(record, { isHandedOver: true }));
       const isPatient = offer.service.isSite && this.journal !== NO_JOURNAL;
-      if (this.submit(offer, parts, 0, relay, { id, request, isPatient }) === 'refused')
+      const origin = { url: call.address ?? '', oneWay: !contract.output, isFromSite: offer.service.isSite };
+      const addressing = readCallbackHeaders(withCallbackHeaders(call, headerParts(contract, parts)), origin);
+      if (this.submit(offer, parts, 0, relay, { id, request, isPatient, addressing }) === 'refused')
         relay({ fault: engineFault('messageRefused', NO_ROOM) });
     });
   }
@@ -139,12 +172,12 @@ export class Dispatcher {
     this.respond(message.id, { fault: engineFault('unmatchedMessage', reason) });
   }
 
-  private release(process: Deployed, turn: Turn): void {
+  private release(process: Deployed, turn: Turn, session: AddressingSession | undefined): void {
     for (const event of turn.events) {
       this.host.observe?.(process, turn, event);
       if (event.kind === 'answer') this.respond(event.request, event.answer);
       else if (event.kind === 'call')
-        this.call(process, this.save(recordOf(process, turn, event, this.host.clock.now())));
+        this.call(process, this.save(recordOf(process, turn, event, this.host.clock.now(), session)));
     }
     if (turn.outcome) this.host.ended?.(process, turn);
   }
@@ -169,9 +202,16 @@ export class Dispatcher {
     const { directory } = required(this.versions.get(from.version), `version of ${from.name}`);
     if (record.answer) return respond(record.answer);
     const call = resolveCall(from, directory, record, isResumed);
-    if ('contract' in call) this.host.call(call, respond);
-    else respond(call);
+    if (!('contract' in call)) return respond(call);
+    const written = call.addressing && !isResumed ? messageIdIn(headerParts(call.contract, call.parts)) : undefined;
+    if (written !== undefined) this.engine.noteMessageId(record.instance, record.partnerLink, written);
+    this.host.call(call, respond);
   }
 }
+
+const headerParts = ({ input }: Contract, parts: Parts<XmlValue>): Contents => ({
+  headers: partElements(input.headers, parts),
+  body: [],
+});
 
 export const NO_ROOM = 'no instance waits for this message, and there is no room to hold it';

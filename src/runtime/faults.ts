@@ -14,7 +14,13 @@ export type CallFault = (typeof CALL_FAULTS)[number];
 
 /** What a client gets in place of a reply. */
 type RequestFault =
-  'exited' | 'unmatchedMessage' | 'messageRefused' | 'serverStopped' | 'storeFailed' | 'internalError';
+  | 'exited'
+  | 'unmatchedMessage'
+  | 'ambiguousCallback'
+  | 'messageRefused'
+  | 'serverStopped'
+  | 'storeFailed'
+  | 'internalError';
 
 /** Documented in docs/running.md. */
 export const engineFault = (local: CallFault | RequestFault, reason: string): Fault<never> => ({

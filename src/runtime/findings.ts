@@ -1,6 +1,6 @@
-import { descendants } from '../bpel/walk.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { didYouMean } from '../diagnostics/suggest.js';
+import { isAssigned } from './callbacks/reply-policy.js';
 import type { Deployed } from './deployment.js';
 import type { Directory } from './directory.js';
 import type { Turn } from './engine/turn.js';
@@ -51,12 +51,11 @@ export function checkDeliveries(processes: readonly Deployed[], deliveries: Deli
 
 /** The partner links whose calls are bound to fail. */
 export const checkAddresses = (processes: readonly Deployed[], directory: Directory): Diagnostic[] =>
-  processes.flatMap(({ partners, project }) => {
-    const assigned = descendants(project.process.scope)
-      .flatMap((activity) => (activity.kind === 'assign' ? activity.operations : []))
-      .map((each) => each.kind === 'copy' && each.to.kind === 'partnerLink' && each.to.partnerLink);
-    return [...partners.values()]
-      .filter(({ link, address }) => !httpUrl(address) && !assigned.includes(link.name))
+  processes.flatMap((process) => {
+    // A client can give its address in ReplyTo.
+    const isDynamic = (link: string) => process.callbacks.clientLinks.has(link) || isAssigned(process, link);
+    return [...process.partners.values()]
+      .filter(({ link, address }) => !httpUrl(address) && !isDynamic(link.name))
       .filter((partner) => [...partner.contracts.values()].some((contract) => !directory.find(partner, contract)))
       .map(({ link, address }) => diagnostic('no-partner-address', { partnerLink: link.name, address }, link.span));
   });

@@ -3,6 +3,7 @@ import type { Port } from '../bpel/definitions.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import type { Unit } from './deployment.js';
 import { hasReliablePolicy } from './reliable/policy.js';
+import { declaredAddressing } from './soap/addressing-wsdl.js';
 import type { Contract } from './soap/contract.js';
 import type { SoapVersion } from './soap/envelope.js';
 import { contractFor, joinsSites, soapPortFor, usesOf } from './uses.js';
@@ -33,16 +34,20 @@ export function partnersOf(
   const partners = new Map<PartnerLink, Partner>();
   for (const [link, uses] of usesOf(project, 'partnerRole')) {
     const soap = soapPortFor(project, link, 'partnerRole');
+    const isSite = joinsSites(unit, link);
     const contracts = new Map<string, Contract>();
     for (const { operation, span } of uses) {
       const contract = contractFor(project, [link, 'partnerRole'], operation, soap?.binding);
-      if (contract) contracts.set(operation, contract);
+      const addressing =
+        contract && !isSite
+          ? declaredAddressing(project.definitions, contract.portType, contract.operation, soap?.binding)
+          : undefined;
+      if (contract) contracts.set(operation, { ...contract, addressing });
       else diagnostics.push(diagnostic('undefined-operation', { partnerLink: link.name, operation }, span));
     }
     const given = addresses?.get(link.name);
     const version = soap?.binding.protocol === 'soap12' ? 'soap12' : 'soap11';
     const port = given === undefined ? soap?.port : undefined;
-    const isSite = joinsSites(unit, link);
     const asksForSequences = !isSite && soap && hasReliablePolicy(project.definitions, soap.port);
     partners.set(link, { link, version, port, address: given ?? port?.address, isSite, asksForSequences, contracts });
   }

@@ -27,7 +27,7 @@ export function usesOf({ process, definitions }: Project, role: PartnerRole): Ma
   return found;
 }
 
-export const joinsSites = ({ prefix }: { readonly prefix?: string }, { name }: PartnerLink): boolean =>
+export const joinsSites = ({ prefix }: { readonly prefix?: string }, { name }: { readonly name: string }): boolean =>
   prefix !== undefined && name.startsWith(prefix);
 
 export interface SoapPort {

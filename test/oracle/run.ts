@@ -107,8 +107,18 @@ class Run {
 
   private site(processes: Deployed[]): Site {
     const inbox = { messages: 1000, bytes: 1000 * MAX_BODY, holdFor: 2 * HORIZON };
+    const replyPolicy = { origins: [], allowsLoopback: true, overridden: new Set() };
     const site = new Site({
-      options: { timeout: 1, maxBody: MAX_BODY, credentials: {}, inbox, deliveries: [], resendFor: 0, retain: 0 },
+      options: {
+        timeout: 1,
+        maxBody: MAX_BODY,
+        credentials: {},
+        inbox,
+        deliveries: [],
+        replyPolicy,
+        resendFor: 0,
+        retain: 0,
+      },
       url: ORIGIN,
       current: { definition: { version: '' }, processes },
       monitor: this.monitor,

@@ -19,6 +19,10 @@ const deploying = {
     `The WSDL of ${partnerLink}.${operation} is missing or incomplete, so its messages can be neither sent nor received.`,
     'Supply its partner link type, port type and messages: put the WSDL beside the process, or pass it with --wsdl.',
   ]),
+  'uncorrelated-callback': warning(({ partnerLink, operation }: Words<'partnerLink' | 'operation'>) => [
+    `${operation} on ${partnerLink} has no correlation set, so only WS-Addressing can tell which instance a callback is for.`,
+    'Add a correlation set, or make sure that the partner calls the ReplyTo address or sends RelatesTo.',
+  ]),
   'cannot-start': error(({ process }: Words<'process'>) => [
     `No message can start ${process}.`,
     'It needs a receive or a pick with createInstance="yes", and the WSDL of that operation.',
@@ -51,6 +55,10 @@ const serving = {
   'message-expired': warning(({ process, operation }: Words<'process' | 'operation'>) => [
     `A ${operation} message for ${process} was dropped: no instance came to receive it.`,
     'Check its correlation values, or raise --hold.',
+  ]),
+  'callback-refused': warning(({ process, cause }: Words<'process' | 'cause'>) => [
+    `A message for ${process} was refused: ${cause}.`,
+    '',
   ]),
   'work-lost': warning((counts: Counts) => [`Stopping has lost ${counted(counts)}.`, '']),
 };

@@ -68,7 +68,7 @@ export class Copier {
     const { partnerLink: name, endpointReference: role = 'partnerRole' } = from;
     const assigned = role === 'partnerRole' ? context.endpoint(name) : undefined;
     if (assigned !== undefined) return typeof assigned === 'string' ? assigned : [Cursor.at(assigned)];
-    const address = this.setting.addressOf(context.partnerLink(name), role);
+    const address = this.setting.addressOf(context.partnerLink(name), role, context.instanceId);
     if (address === undefined) throw new Raised('uninitializedPartnerRole', `${role} of ${name} has no address`);
     return [Cursor.at(endpointReference(this.setting.project.process.dialect, address))];
   }

@@ -18,6 +18,14 @@ export function endpointAddress(endpoint: XmlValue): string | undefined {
   return address && URL.canParse(address) ? address : undefined;
 }
 
+/** What a message to this endpoint must carry as headers. The older versions call them properties. */
+export function referenceParameters(endpoint: XmlValue): XmlElement[] {
+  if (typeof endpoint === 'string') return [];
+  const isList =
+    /^Reference(Parameters|Properties)$/.test(endpoint.local) && /\/addressing\/?$/.test(endpoint.namespace);
+  return isList ? childElements(endpoint) : childElements(endpoint).flatMap(referenceParameters);
+}
+
 function addressIn(node: XmlElement): string | undefined {
   const { namespace, local } = node;
   if (local === 'Address' && /\/addressing\/?$/.test(namespace)) return textOf(node);

@@ -5,7 +5,7 @@ import type { Validator } from './validation.js';
 import { compile, type Compiled } from './expression.js';
 import type { Transformer } from './transformer.js';
 
-export type AddressOf = (partnerLink: PartnerLink, role: PartnerRole) => string | undefined;
+export type AddressOf = (partnerLink: PartnerLink, role: PartnerRole, instance: string) => string | undefined;
 
 /** What every evaluation in one process shares. */
 export interface Setting {

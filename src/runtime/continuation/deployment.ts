@@ -1,5 +1,6 @@
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { createTravel } from '../../machine/travel/index.js';
+import { NO_CALLBACKS } from '../callbacks/plan.js';
 import type { Deployed } from '../deployment.js';
 import type { Partner } from '../partners.js';
 import { agentMachine } from './agent.js';
@@ -52,6 +53,8 @@ export function agentsOf(process: Deployed, geography: Geography, options: Agent
     return {
       ...unit,
       evaluator,
+      callbacks: isRoot ? { ...process.callbacks, delegatesCalls: true } : NO_CALLBACKS,
+      replyAddressOf: process.replyAddressOf,
       machine: agentMachine(rules),
       services: [...own, office],
       partners: new Map(partners.map((partner) => [partner.link, partner])),

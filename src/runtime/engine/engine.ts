@@ -1,5 +1,8 @@
 import { required } from '../../diagnostics/invariant.js';
-import type { Answer, Wait, XmlValue } from '../../machine/index.js';
+import type { Answer, Fault, Wait, XmlValue } from '../../machine/index.js';
+import { receivesUncorrelated } from '../callbacks/plan.js';
+import { CallbackRouter, severalInstances } from '../callbacks/router.js';
+import { afterMessage, withLastUse, withMessageId } from '../callbacks/session.js';
 import { engineFault } from '../faults.js';
 import type { Saved } from '../store/journal.js';
 import { UnreportedConflicts } from './conflicts.js';
@@ -9,8 +12,8 @@ import { type Held, type HeldRecord, Inbox } from './inbox.js';
 import { KeyIndex } from './key-index.js';
 import { type InstanceRecord, Live } from './live.js';
 import { incoming, type Message, routingKey, type Runnable } from './message.js';
-import { deliveryTo, keysOf } from './routing.js';
-import { abort, earliestTimer, type Input, newInstance, takeTurn, type Turn } from './turn.js';
+import { deliveryTo, inboxKeys, keysOf, targetedKey } from './routing.js';
+import { abort, earliestTimer, type Input, type MessageInput, newInstance, takeTurn, type Turn } from './turn.js';
 
 /** Routes messages, answers and timers to instances, one turn at a time. It knows no transport and no real time. */
 export class Engine<P extends Runnable> {
@@ -18,6 +21,7 @@ export class Engine<P extends Runnable> {
   private readonly processes = new Map<string, P[]>();
   private readonly live = new Map<string, Live<P>>();
   private readonly waiting = new KeyIndex<Live<P>>();
+  private readonly callbacks = new CallbackRouter(this.live);
   private readonly inbox: Inbox;
   private readonly conflicts: UnreportedConflicts;
 
@@ -39,32 +43,74 @@ export class Engine<P extends Runnable> {
     for (const record of [...saved<InstanceRecord>('instance').values()].sort((a, b) => a.since - b.since)) {
       const live = new Live(this.processOf(record), record.instance, record.since);
       this.live.set(live.id, live);
+      this.callbacks.setSession(live, record.session);
       this.watch(live);
     }
     for (const { arrival, ...message } of [...saved<HeldRecord>('held').values()].sort((a, b) => a.arrival - b.arrival))
-      this.inbox.restore({ message, arrival, keys: keysOf(this.versionsOf(message.process), message) });
+      this.inbox.restore({
+        message,
+        arrival,
+        keys: inboxKeys(keysOf(this.versionsOf(message.process), message), message),
+      });
   }
 
-  /** To an instance that waits for it, whatever its version, else to a new one, else into the inbox. */
-  submit(message: Message, mayCreate: boolean): Receipt {
-    const keys = keysOf(this.versionsOf(message.process), message);
-    for (const key of keys)
-      for (const live of this.waiting.get(key)) {
-        const input = deliveryTo(live, message);
-        if (!input) continue;
-        this.advance(live, input);
-        return 'taken';
-      }
-    const process = this.processOf(message);
-    if (this.reportConflict(process, message, keys)) return 'taken';
+  /**
+   * Gives a message to an instance that waits for it, whatever its version, else to a new one, else to the inbox.
+   * Partitions can share a port, so there is one reading of the message for each process that it could be for.
+   */
+  submit(readings: readonly Message[], mayCreate: boolean): Receipt {
+    const [given, rival] = readings.length === 1 ? readings : this.claimed(readings);
+    if (rival) return this.reject(given!, severalInstances(rival));
+    return this.route(given ?? readings[0]!, mayCreate);
+  }
+
+  /** The readings of a message whose processes have an instance for it: by correlation, by name, or else by need. */
+  private claimed(readings: readonly Message[]): Message[] {
+    const keys = (message: Message) => keysOf(this.versionsOf(message.process), message);
+    const correlates = (message: Message) =>
+      [...this.waitingOn(keys(message).correlated)].some((live) => deliveryTo(live, message));
+    const certain = readings.find(correlates) ?? readings.find((message) => this.callbacks.namesInstanceOf(message));
+    if (certain) return [certain];
+    return readings.filter((message) => {
+      const { target, isAmbiguous } = this.callbacks.route(this.processOf(message), message, () =>
+        this.waitingOn(keys(message).uncorrelated),
+      );
+      return isAmbiguous || (target && this.live.has(target.instance));
+    });
+  }
+
+  private reject(message: Message, fault: Fault<never>): Receipt {
+    this.host.rejected(message, fault);
+    return 'rejected';
+  }
+
+  private route(given: Message, mayCreate: boolean): Receipt {
+    const process = this.processOf(given);
+    const keys = keysOf(this.versionsOf(given.process), given);
+    const { target, refusal } = this.callbacks.route(process, given, () => this.waitingOn(keys.uncorrelated));
+    const message = target ? { ...given, target } : given;
+    const named = target && this.live.get(target.instance);
+    const others = this.waitingOn(target ? keys.correlated : [...keys.correlated, ...keys.uncorrelated]);
+    if (named && this.deliver(named, message)) return 'taken';
+    for (const live of others) if (this.deliver(live, message)) return 'taken';
+
+    if (this.reportConflict(process, message, keys.correlated)) return 'taken';
     const link = message.partnerLinks.find((name) => process.machine.creates(name, message.operation));
-    if (link === undefined) return this.inbox.hold(message, keys) ? 'held' : 'refused';
+    if (link === undefined && refusal) return this.reject(message, refusal);
+    if (link === undefined) return this.inbox.hold(message, inboxKeys(keys, message)) ? 'held' : 'refused';
     if (!mayCreate) return 'refused';
     const instance = newInstance(process.machine.start(this.host.newId(), incoming(message, link)), message.request);
     const live = new Live(process, instance, this.host.clock.now());
     this.live.set(live.id, live);
+    this.noteMessage(live, message, link, true);
     this.advance(live, { kind: 'proceed' });
     return 'taken';
+  }
+
+  /** Notes a MessageID that the process wrote itself, so that a callback can relate to it. */
+  noteMessageId(instance: string, partnerLink: string, messageId: string): void {
+    const live = this.live.get(instance);
+    if (live) this.callbacks.setSession(live, withMessageId(live.session, partnerLink, messageId));
   }
 
   /** False once the invoke has been terminated. */
@@ -105,10 +151,42 @@ export class Engine<P extends Runnable> {
     return required(found, `process ${process}`);
   }
 
+  private *waitingOn(keys: readonly string[]): Iterable<Live<P>> {
+    for (const key of keys) yield* this.waiting.get(key);
+  }
+
+  private deliver(live: Live<P>, message: Message): boolean {
+    const input = deliveryTo(live, message);
+    if (!input) return false;
+    this.noteMessage(live, message, input.message.partnerLink);
+    this.advance(live, input);
+    return true;
+  }
+
+  private noteMessage(live: Live<P>, { addressing }: Message, partnerLink: string, isFirst = false): void {
+    if (addressing)
+      this.callbacks.setSession(
+        live,
+        afterMessage(live.session, live.process.callbacks, addressing, { partnerLink, isFirst }),
+      );
+  }
+
+  /** Notes how far the instance has come on each link that has uncorrelated receives. */
+  private noteUses(live: Live<P>, { events }: Turn): void {
+    const { callbacks } = live.process;
+    for (const event of callbacks.uncorrelated.size > 0 ? events : []) {
+      if (event.kind !== 'call' && event.kind !== 'received') continue;
+      const link = event.kind === 'call' ? event.partnerLink.name : event.partnerLink;
+      if (receivesUncorrelated(callbacks, link))
+        this.callbacks.setSession(live, withLastUse(live.session, link, event.node));
+    }
+  }
+
   private advance(live: Live<P>, input: Input): void {
     this.turn(live, input);
     for (let next; (next = this.oldestHeldFor(live));) {
       this.inbox.remove(next.held.message.id);
+      this.noteMessage(live, next.held.message, next.input.message.partnerLink);
       this.turn(live, next.input);
     }
   }
@@ -123,6 +201,8 @@ export class Engine<P extends Runnable> {
       turn = abort(instance, input, engineFault('internalError', 'the engine failed: see its log'));
     }
     live.instance = turn.instance;
+    this.noteUses(live, turn);
+    const { session } = live;
     if (turn.outcome) {
       this.forget(live);
       this.host.journal.remove('instance', live.id);
@@ -131,7 +211,7 @@ export class Engine<P extends Runnable> {
       this.watch(live);
       this.host.journal.put('instance', live.id, () => live.save());
     }
-    this.host.release(process, turn);
+    this.host.release(process, turn, session);
   }
 
   /** Arranges for whatever can give the instance its next turn. */
@@ -158,6 +238,7 @@ export class Engine<P extends Runnable> {
   private forget(live: Live<P>): void {
     this.index(live, []);
     live.alarm?.cancel();
+    this.callbacks.setSession(live, undefined);
     this.live.delete(live.id);
   }
 
@@ -171,11 +252,12 @@ export class Engine<P extends Runnable> {
     live.waits = waits;
   }
 
-  private oldestHeldFor(live: Live<P>): { held: Held; input: Input } | undefined {
+  private oldestHeldFor(live: Live<P>): { held: Held; input: MessageInput } | undefined {
     if (this.inbox.size === 0) return undefined;
-    let oldest: { held: Held; input: Input } | undefined;
-    for (const { key } of live.waits)
-      for (const held of this.inbox.under(routingKey(live.process.name, key))) {
+    let oldest: { held: Held; input: MessageInput } | undefined;
+    const keys = live.waits.map(({ key }) => routingKey(live.process.name, key));
+    for (const key of keys.flatMap((each) => [each, targetedKey(each, live.id)]))
+      for (const held of this.inbox.under(key)) {
         if (oldest && oldest.held.arrival <= held.arrival) break;
         const input = deliveryTo(live, held.message);
         if (input) oldest = { held, input };
@@ -183,10 +265,11 @@ export class Engine<P extends Runnable> {
     return oldest;
   }
 
-  /** A message that correlates with a live instance is kept, since that may take any time to come to its receive. */
+  /** A message that is for a live instance is kept, since that may take any time to come to its receive. */
   private expire(overdue: readonly Message[]): void {
     const open = new Set(this.instances().flatMap(({ process, instance }) => conversationsOf(process, instance.state)));
     for (const message of overdue) {
+      if (message.target && this.live.has(message.target.instance)) continue;
       const conversations = this.versionsOf(message.process).flatMap((each) => conversationsFor(each, message));
       if (conversations.some((each) => open.has(each))) continue;
       this.inbox.remove(message.id);

@@ -1,4 +1,5 @@
 import type { Wait } from '../../machine/index.js';
+import type { AddressingSession } from '../callbacks/session.js';
 import { decode, encode, Encoded } from '../store/codec.js';
 import type { Runnable } from './message.js';
 import type { Instance } from './turn.js';
@@ -10,6 +11,7 @@ export interface InstanceRecord {
   /** The operations, for operators: reading them from the state would take the definition. */
   readonly waitsFor: readonly string[];
   readonly instance: Instance;
+  readonly session?: AddressingSession;
 }
 
 /** An instance that has not ended. Once saved it keeps only the record's text, so it goes on as after a restart. */
@@ -18,6 +20,7 @@ export class Live<P extends Runnable> {
   waits: readonly Wait[] = [];
   alarm?: { readonly due: number; readonly cancel: () => void };
   isResuming = false;
+  session?: AddressingSession;
 
   constructor(
     readonly process: P,
@@ -37,9 +40,16 @@ export class Live<P extends Runnable> {
   }
 
   save(): Encoded {
-    const { process, since, instance } = this;
+    const { process, since, instance, session } = this;
     const waitsFor = [...new Set(this.waits.map(({ operation }) => operation))];
-    const record: InstanceRecord = { process: process.name, version: process.version, since, waitsFor, instance };
+    const record: InstanceRecord = {
+      process: process.name,
+      version: process.version,
+      since,
+      waitsFor,
+      instance,
+      session,
+    };
     return (this.held = new Encoded(encode(record)));
   }
 }

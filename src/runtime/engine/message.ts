@@ -1,5 +1,8 @@
 import type { Evaluator, Incoming, Machine, Parts, XmlValue } from '../../machine/index.js';
 import type { QName } from '../../xml/qname.js';
+import type { CallbackPlan } from '../callbacks/plan.js';
+import type { InboundAddressing } from '../callbacks/session.js';
+import type { CallbackTarget } from '../callbacks/token.js';
 
 /** A process, as far as the engine needs to know it. */
 export interface Runnable {
@@ -8,6 +11,7 @@ export interface Runnable {
   readonly version: string;
   readonly machine: Machine<XmlValue>;
   readonly evaluator: Evaluator<XmlValue>;
+  readonly callbacks: CallbackPlan;
 }
 
 /** A message for a process, as plain data. */
@@ -29,6 +33,9 @@ export interface Message {
   readonly request?: string;
   /** It never expires: another site counts on its delivery, and what it waits for may be held up by an outage. */
   readonly isPatient?: boolean;
+  readonly addressing?: InboundAddressing;
+  /** The only instance that may take it in an uncorrelated receive. */
+  readonly target?: CallbackTarget;
 }
 
 export const incoming = ({ id, operation, parts, oneWay }: Message, partnerLink: string): Incoming<XmlValue> =>

@@ -1,23 +1,44 @@
-import { incoming, type Message, routingKey, type Runnable } from './message.js';
 import type { Running } from './host.js';
-import type { Input } from './turn.js';
+import { incoming, type Message, routingKey, type Runnable } from './message.js';
+import type { MessageInput } from './turn.js';
 
-/** The correlated keys of every version and partner link come before any uncorrelated one. */
-export function keysOf(versions: readonly Runnable[], message: Message): string[] {
-  const lists = versions.flatMap(({ machine }) =>
-    message.partnerLinks.map((link) => machine.keysOf(incoming(message, link))),
-  );
-  const keys =
-    lists.length === 1
-      ? lists[0]!
-      : [...new Set([...lists.flatMap((each) => each.slice(0, -1)), ...lists.map((each) => each.at(-1)!)])];
-  return keys.map((key) => routingKey(message.process, key));
+export interface MessageKeys {
+  readonly correlated: readonly string[];
+  readonly uncorrelated: readonly string[];
 }
 
-export function deliveryTo({ process, instance }: Running<Runnable>, given: Message): Input | undefined {
-  for (const link of given.partnerLinks) {
-    const message = incoming(given, link);
-    const [wait] = process.machine.matches(instance.state, message);
+/** The keys of the waits that could take a message, in every version and on every partner link. */
+export function keysOf(versions: readonly Runnable[], message: Message): MessageKeys {
+  const lists = versions.flatMap(({ machine }) =>
+    message.partnerLinks.map((link) =>
+      machine.keysOf(incoming(message, link)).map((key) => routingKey(message.process, key)),
+    ),
+  );
+  if (lists.length === 1) return { correlated: lists[0]!.slice(0, -1), uncorrelated: lists[0]!.slice(-1) };
+  return {
+    correlated: [...new Set(lists.flatMap((each) => each.slice(0, -1)))],
+    uncorrelated: [...new Set(lists.flatMap((each) => each.slice(-1)))],
+  };
+}
+
+/** The key under which the inbox holds a callback that is for one instance. */
+export const targetedKey = (key: string, instance: string): string => `${key}\n${instance}`;
+
+export const inboxKeys = ({ correlated, uncorrelated }: MessageKeys, { target }: Message): string[] => [
+  ...correlated,
+  ...uncorrelated.map((key) => (target ? targetedKey(key, target.instance) : key)),
+];
+
+export function deliveryTo({ process, instance }: Running<Runnable>, given: Message): MessageInput | undefined {
+  const { target, partnerLinks } = given;
+  const targetLink = partnerLinks.find((link) => link === target?.partnerLink);
+  for (const link of partnerLinks) {
+    const isTarget = !target || (target.instance === instance.state.id && link === (targetLink ?? link));
+    const plain = incoming(given, link);
+    const message = target?.branchPath ? { ...plain, callerPath: target.branchPath } : plain;
+    const wait = process.machine
+      .matches(instance.state, message)
+      .find((each) => isTarget || each.correlations.length > 0);
     if (wait) return { kind: 'message', message, wait };
   }
   return undefined;

@@ -20,8 +20,14 @@ export interface Instance {
   readonly conflict?: string;
 }
 
+export interface MessageInput {
+  readonly kind: 'message';
+  readonly message: Incoming<XmlValue>;
+  readonly wait: Wait;
+}
+
 export type Input =
-  | { readonly kind: 'message'; readonly message: Incoming<XmlValue>; readonly wait: Wait }
+  | MessageInput
   | { readonly kind: 'answer'; readonly call: number; readonly answer: Answer<XmlValue> }
   /** The earliest one. */
   | { readonly kind: 'timer' }

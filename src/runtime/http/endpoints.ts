@@ -78,7 +78,7 @@ class Post {
     const served = isSite ? (headers[REQUEST_HEADER] as string | undefined) : undefined;
     const [action, to] = [actionOf(headers), host.originFor(request) + written];
     site.reception.receive(
-      { envelope, bytes: body.length, path, action, to, isTrusted, isSite, build, request: served },
+      { envelope, bytes: body.length, path, url, action, to, isTrusted, isSite, build, request: served },
       this,
     );
   }

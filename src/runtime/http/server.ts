@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Diagnostic, diagnostic, hasErrors, type Result } from '../../diagnostics/diagnostic.js';
 import { deploy } from '../deployment.js';
@@ -22,6 +23,8 @@ import { sendText } from './responses.js';
 export interface ServerOptions extends SiteOptions, Listeners {
   readonly host: string;
   readonly port: number;
+  /** Where others reach the server, if not where it listens. */
+  readonly publicUrl?: string;
   readonly partners: ReadonlyMap<string, string>;
   readonly store?: { readonly location: string; readonly owner: string; readonly lease: number };
   /** Whether no other server has a part of the process. */
@@ -41,10 +44,11 @@ export async function startServer(opened: Opened | undefined, options: ServerOpt
   const diagnostics: Diagnostic[] = [];
   const isWildcard = host === '0.0.0.0' || host === '::';
   let url = '';
-  const of = ({ path, soap }: Service): string => (isWildcard && httpUrl(soap?.port.address)?.href) || url + path;
+  const of = (service: Service): string => publicAddress(service, url, isWildcard, options.publicUrl);
+  const addresses = { partners, of, namesInstances: true };
   const deployer: Deployer = {
     reopen,
-    deploy: (each, found) => mode?.deploy(each, { partners, of }, found) ?? deploy(each.units, { partners, of }, found),
+    deploy: (each, found) => mode?.deploy(each, addresses, found) ?? deploy(each.units, addresses, found),
   };
   const current = opened && { definition: opened.definition, processes: await deployer.deploy(opened, diagnostics) };
   const processes = current?.processes ?? [];
@@ -113,6 +117,17 @@ export async function startServer(opened: Opened | undefined, options: ServerOpt
     close: (grace = GRACE) => (stopping ??= stop(grace)),
   };
   return { value, diagnostics };
+}
+
+/** Oracle's tools write this as the address of a callback port. */
+const PLACEHOLDER_HOST = 'set.by.caller';
+
+function publicAddress({ path, soap }: Service, url: string, isWildcard: boolean, publicUrl?: string): string {
+  if (publicUrl !== undefined) return publicUrl.replace(/\/$/, '') + path;
+  if (!isWildcard) return url + path;
+  const declared = httpUrl(soap?.port.address);
+  if (declared && declared.hostname !== PLACEHOLDER_HOST) return declared.href;
+  return url.replace(/0\.0\.0\.0|\[::\]/, hostname()) + path;
 }
 
 async function keeperFor(setting: SiteSetting, { store }: ServerOptions): Promise<Result<Keeper>> {

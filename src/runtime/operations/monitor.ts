@@ -1,9 +1,10 @@
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
+import type { Fault } from '../../machine/index.js';
 import type { Deployed } from '../deployment.js';
 import type { Message } from '../engine/message.js';
 import type { Turn } from '../engine/turn.js';
 import { faultFinding } from '../findings.js';
-import { type Letter, messageIdOf } from '../reliable/letter.js';
+import type { Letter } from '../reliable/letter.js';
 import type { Trouble } from '../reliable/trouble.js';
 import { Metrics } from './metrics.js';
 import type { ServerEvent } from './server-event.js';
@@ -48,9 +49,13 @@ export class Monitor {
     this.listeners.report(diagnostic('message-expired', { process, operation }));
   }
 
+  rejected({ process }: Message, { name, reason }: Fault<never>): void {
+    this.listeners.report(diagnostic('callback-refused', { process, cause: reason ?? name }));
+  }
+
   failed(letter: Letter, trouble: Trouble): void {
     this.metrics.count('failed_deliveries_total');
-    this.listeners.log?.({ event: 'resending', request: letter.request, messageId: messageIdOf(letter), ...trouble });
+    this.listeners.log?.({ event: 'resending', request: letter.request, messageId: letter.messageId, ...trouble });
     if (trouble.attempts === WARN_AT_ATTEMPT) this.listeners.report(diagnostic('undelivered', trouble));
   }
 

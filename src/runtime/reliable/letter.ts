@@ -6,8 +6,11 @@ import { readFault } from '../soap/fault.js';
 
 /** A message to deliver. Whoever sends it keeps its record, and sends it again after a restart. */
 export interface Letter extends Route {
-  /** Unique for good. The MessageID is made from it. */
+  /** Unique for good. */
   readonly id: string;
+  readonly messageId: string;
+  /** The namespace of WS-Addressing outside a sequence. */
+  readonly addressingVersion: string;
   /** For logs. */
   readonly request?: string;
   readonly soapAction: string;
@@ -23,8 +26,6 @@ export interface Letter extends Route {
   /** False once nobody waits for the answer. */
   isWanted(): boolean;
 }
-
-export const messageIdOf = ({ id }: Letter): string => `urn:bpel-partition:message:${id}`;
 
 export const envelopeIn = ({ envelope }: Reply): Envelope | undefined =>
   envelope && !('problem' in envelope) ? envelope : undefined;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Failure, Reply, Transport } from '../http/transport.js';
 import { addressed } from '../soap/addressing.js';
 import { committed, type Journal, type Saved } from '../store/journal.js';
-import { type Letter, messageIdOf, unlessPassing } from './letter.js';
+import { type Letter, unlessPassing } from './letter.js';
 import { type ReliableFailure, Source } from './source.js';
 import type { Trouble } from './trouble.js';
 
@@ -99,7 +99,7 @@ export class Outbox {
       this.host.journal.put('plain', id, () => true);
     }
     await committed(this.host.journal);
-    const message = addressed(contents, address, action, messageIdOf(letter));
+    const message = addressed(contents, address, action, letter.messageId, letter.addressingVersion);
     return unlessPassing(await this.host.transport.post(letter, soapAction, message));
   }
 

@@ -5,7 +5,7 @@ import { addressed, ANONYMOUS, newUri, wsa } from '../soap/addressing.js';
 import { readFault } from '../soap/fault.js';
 import { committed, type Journal, type Saved } from '../store/journal.js';
 import { type Lane, Lanes } from './lanes.js';
-import { envelopeIn, failureOf, type Letter, messageIdOf, unlessPassing } from './letter.js';
+import { envelopeIn, failureOf, type Letter, unlessPassing } from './letter.js';
 import { acknowledgement, acknowledges, anonymous, childOf, placeOf, rm, rmAction, rmFaultIn } from './protocol.js';
 import { sequenceHeader, valueIn } from './protocol.js';
 
@@ -46,7 +46,7 @@ export class Source {
       ...repliesOf(lane),
       ...letter.contents.headers,
     ];
-    const contents = addressed({ ...letter.contents, headers }, letter.address, letter.action, messageIdOf(letter));
+    const contents = addressed({ ...letter.contents, headers }, letter.address, letter.action, letter.messageId);
     await committed(this.journal);
     const reply = unlessPassing(await this.transport.post(letter, letter.soapAction, contents));
     if ('fault' in reply) return reply;

@@ -1,5 +1,6 @@
 import { standardFault } from '../../bpel/namespaces.js';
 import type { Answer, XmlValue } from '../../machine/index.js';
+import { addressingVersionOf, messageIdOfCall, withCallbackHeaders } from '../callbacks/headers.js';
 import { ACCEPTED, type PartnerCall } from '../calls.js';
 import { engineFault } from '../faults.js';
 import type { Failure, Reply, Route, Transport } from '../http/transport.js';
@@ -34,12 +35,14 @@ export async function callOut(host: CallerHost, call: PartnerCall): Promise<Answ
     site: partner.isSite ? { build: from.build, request } : undefined,
   };
   const { soapAction } = contract;
-  const contents = writeMessage(contract.input, parts);
+  const contents = withCallbackHeaders(call, writeMessage(contract.input, parts));
   const outcome = host.outbox
     ? host.outbox.deliver({
         ...route,
         ...deliveryOf(host.deliveries, partner, contract.operation.name),
         id,
+        messageId: messageIdOfCall(call),
+        addressingVersion: addressingVersionOf(call),
         request,
         soapAction,
         action: actionOf(contract, 'Request'),

@@ -1,10 +1,15 @@
 import { required } from '../../diagnostics/invariant.js';
+import { readCallbackHeaders } from '../callbacks/headers.js';
+import { usesAddressing } from '../callbacks/plan.js';
+import { type ReplyPolicy, vetReplyAddress } from '../callbacks/reply-policy.js';
+import type { InboundAddressing } from '../callbacks/session.js';
 import type { Respond } from '../calls.js';
 import type { Deployed } from '../deployment.js';
 import { type Dispatcher, NO_ROOM } from '../dispatcher.js';
 import type { RequestRecord } from '../reliable/receipts.js';
 import type { Offer, Service } from '../services.js';
 import { readAddressing } from '../soap/addressing.js';
+import type { Problem } from '../soap/envelope.js';
 import { readRequest } from '../soap/requests.js';
 import { refusal, rejection, type Response, responseOf } from '../soap/response.js';
 import type { Arrival, Work } from './work.js';
@@ -38,6 +43,7 @@ export class Entrances {
   constructor(
     private readonly dispatcher: Dispatcher,
     private readonly isDurable: boolean,
+    private readonly replyPolicy: ReplyPolicy,
   ) {}
 
   add(processes: readonly Deployed[], isCurrent: boolean): void {
@@ -65,14 +71,14 @@ export class Entrances {
     // A site's message must find the partition that was built with its sender.
     const pinned = build === undefined ? undefined : this.ofBuild(build);
     let [fitting, rejected]: (Work | Response | undefined)[] = [];
-    for (const { byPath, isCurrent } of pinned ? [pinned] : this.versions) {
-      const offers = byPath.get(path);
+    for (const version of pinned ? [pinned] : this.versions) {
+      const offers = version.byPath.get(path);
       const read = offers && readRequest(offers, action, envelope);
       if (!read) continue;
       if ('problem' in read) rejected ??= rejection(read);
       // Operations may share a body element, and the one that the action names may be in an earlier version alone.
-      else if (read.offer.contract.soapAction === action) return this.workFor(read, arrival, isCurrent);
-      else fitting ??= this.workFor(read, arrival, isCurrent);
+      else if (read.offer.contract.soapAction === action) return this.workFor(read, arrival, version);
+      else fitting ??= this.workFor(read, arrival, version);
     }
     return fitting ?? rejected ?? rejection({ problem: `no service is at ${path}` });
   }
@@ -94,13 +100,31 @@ export class Entrances {
     return this.versions.find(({ processes }) => processes[0]?.build === build);
   }
 
-  private workFor({ offer, parts }: Read, arrival: Arrival, isCurrent: boolean): Work | Response {
+  private addressingOf(
+    offer: Offer,
+    { envelope, url }: Arrival,
+    version: Version,
+  ): InboundAddressing | Problem | undefined {
+    const { service, contract, partnerLinks } = offer;
+    const origin = { url, oneWay: !contract.output, isFromSite: service.isSite };
+    if (service.isSite) return readCallbackHeaders(envelope, origin);
+    const process = version.processes.find(({ name }) => name === service.unit.name);
+    if (!process || !version.processes.some(({ callbacks }) => usesAddressing(callbacks))) return undefined;
+    return vetReplyAddress(this.replyPolicy, process, partnerLinks, readCallbackHeaders(envelope, origin));
+  }
+
+  private workFor({ offer, parts }: Read, arrival: Arrival, hosted: Version): Work | Response {
     const { contract, service } = offer;
     const { bytes, request, isTrusted } = arrival;
     if (service.isSite && !isTrusted) return NOT_A_SITE;
-    const mayStart = isCurrent || arrival.isSite;
+    const mayStart = hosted.isCurrent || arrival.isSite;
     const problem = service.objection?.(parts);
     if (problem) return rejection({ problem });
+    const addressing = this.addressingOf(offer, arrival, hosted);
+    if (addressing && 'problem' in addressing) return rejection(addressing);
+    const siblings = hosted.byPath
+      .get(arrival.path)
+      ?.filter((each) => each.service.unit !== service.unit && isSameOperation(each, offer));
     const { name: process, version = '' } = service.unit;
     const operation = contract.operation.name;
     const isPatient = (service.isSite && this.isDurable) || undefined;
@@ -108,7 +132,7 @@ export class Entrances {
       name: operation,
       resumable: { version, target: { process, service: service.index, operation } },
       start: (id, respond) => {
-        const more = { id, request, isPatient, mayCreate: mayStart && !this.isDraining };
+        const more = { id, request, isPatient, addressing, siblings, mayCreate: mayStart && !this.isDraining };
         const answer: Respond = (given) => respond(responseOf(contract, given));
         if (this.dispatcher.submit(offer, parts, bytes, answer, more) !== 'refused') return undefined;
         if (this.isDraining) return refusal('the server is stopping');
@@ -117,5 +141,10 @@ export class Entrances {
     };
   }
 }
+
+const isSameOperation = (a: Offer, b: Offer): boolean =>
+  a.contract.portType === b.contract.portType &&
+  a.contract.operation.name === b.contract.operation.name &&
+  a.service.soap?.port.name === b.service.soap?.port.name;
 
 type Read = Extract<ReturnType<typeof readRequest>, { offer: Offer }>;

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
+import type { ReplyPolicy } from '../callbacks/reply-policy.js';
 import type { PartnerCall, Respond } from '../calls.js';
 import { Dispatcher } from '../dispatcher.js';
 import { type Clock, realClock } from '../engine/clock.js';
@@ -24,6 +25,7 @@ import type { Arrival } from './work.js';
 export interface SiteOptions extends TransportOptions {
   readonly inbox: InboxLimits;
   readonly deliveries: Deliveries;
+  readonly replyPolicy: ReplyPolicy;
   /** In milliseconds: for how long a partner is tried, and for how long replies are kept. */
   readonly resendFor: number;
   readonly retain: number;
@@ -76,10 +78,11 @@ export class Site {
       crashed,
       call: (call, respond) => this.call(call, respond),
       expired: (message) => monitor.expired(message),
+      rejected: (message, fault) => monitor.rejected(message, fault),
       observe: (process, turn, event) => monitor.observe(process, turn, event),
       ended: (process, turn) => monitor.ended(process, turn),
     });
-    this.entrances = new Entrances(this.dispatcher, durability !== undefined);
+    this.entrances = new Entrances(this.dispatcher, durability !== undefined, options.replyPolicy);
     this.versions = new Versions(deployer, durability?.journal, (version) => this.host(version));
     if (durability) {
       const { journal, saved } = durability;

@@ -6,6 +6,8 @@ export interface Arrival {
   readonly envelope: Envelope;
   readonly bytes: number;
   readonly path: string;
+  /** The path as it was written, with its query. */
+  readonly url: string;
   /** Its SOAPAction. */
   readonly action: string;
   /** The address that it was sent to. */

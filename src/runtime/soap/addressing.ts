@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { ADDRESSING_2003_NS } from '../../bpel/namespaces.js';
 import { localOf, namespaceOf } from '../../xml/qname.js';
 import { textOf, type XmlElement, type XmlNode } from '../../xml/tree.js';
 import type { Contract } from './contract.js';
@@ -6,10 +7,27 @@ import type { Contents } from './envelope.js';
 
 export const WSA_NS = 'http://www.w3.org/2005/08/addressing';
 /** The submission that came before the standard, which older toolkits still send. */
-const OLD_WSA_NS = 'http://schemas.xmlsoap.org/ws/2004/08/addressing';
+export const WSA_2004_NS = 'http://schemas.xmlsoap.org/ws/2004/08/addressing';
 
 export const ANONYMOUS = `${WSA_NS}/anonymous`;
 export const FAULT_ACTION = `${WSA_NS}/soap/fault`;
+
+interface AddressingVersion {
+  readonly anonymous: string;
+  /** The child of an endpoint reference whose content comes back as headers. */
+  readonly parameters: string;
+}
+
+const draft = (namespace: string, parameters: string) =>
+  [namespace, { anonymous: `${namespace}/role/anonymous`, parameters }] as const;
+
+/** By namespace. */
+export const ADDRESSING_VERSIONS: ReadonlyMap<string, AddressingVersion> = new Map<string, AddressingVersion>([
+  [WSA_NS, { anonymous: ANONYMOUS, parameters: 'ReferenceParameters' }],
+  draft(WSA_2004_NS, 'ReferenceParameters'),
+  draft('http://schemas.xmlsoap.org/ws/2004/03/addressing', 'ReferenceProperties'),
+  draft(ADDRESSING_2003_NS, 'ReferenceProperties'),
+]);
 
 export interface Addressing {
   readonly namespace: string;
@@ -32,8 +50,9 @@ export const prefixed =
 
 export const wsa = prefixed('wsa', WSA_NS);
 
+/** Not for the drafts before August 2004, in which one MessageID may stand for a whole conversation. */
 export function readAddressing({ headers }: Contents): Addressing | undefined {
-  const namespace = headers.find((each) => each.namespace === WSA_NS || each.namespace === OLD_WSA_NS)?.namespace;
+  const namespace = headers.find((each) => each.namespace === WSA_NS || each.namespace === WSA_2004_NS)?.namespace;
   if (!namespace) return undefined;
   const valueOf = (local: string): string | undefined => {
     const header = headers.find((each) => each.namespace === namespace && each.local === local);
@@ -43,15 +62,17 @@ export function readAddressing({ headers }: Contents): Addressing | undefined {
 }
 
 /** A header that the message has as one of its parts stays as the process wrote it. */
-function withHeaders<T extends Partial<Contents>>(message: T, added: readonly XmlElement[]): T {
+export function withHeaders<T extends Partial<Contents>>(message: T, added: readonly XmlElement[]): T {
   const { headers = [] } = message;
   const isNew = ({ namespace, local }: XmlElement) =>
     !headers.some((each) => each.namespace === namespace && each.local === local);
   return { ...message, headers: [...added.filter(isNew), ...headers] };
 }
 
-export const addressed = (contents: Contents, to: string, action: string, messageId: string): Contents =>
-  withHeaders(contents, [wsa('MessageID', messageId), wsa('To', to), wsa('Action', action)]);
+export function addressed(contents: Contents, to: string, action: string, id: string, namespace = WSA_NS): Contents {
+  const header = prefixed('wsa', namespace);
+  return withHeaders(contents, [header('MessageID', id), header('To', to), header('Action', action)]);
+}
 
 export function inReplyTo<T extends Partial<Contents>>(request: Addressing, reply: T, action: string): T {
   const header = prefixed('wsa', request.namespace);
@@ -59,9 +80,11 @@ export function inReplyTo<T extends Partial<Contents>>(request: Addressing, repl
   return withHeaders(reply, [...relation, header('Action', action)]);
 }
 
-/** A request's is its SOAPAction. Any other follows the default pattern of WS-Addressing Metadata. */
-export function actionOf({ portType, operation, soapAction, output }: Contract, which: 'Request' | 'Response'): string {
-  if (which === 'Request' && soapAction) return soapAction;
+/** A request's is the one that its WSDL declares, or its SOAPAction. Any other follows the default pattern of WS-Addressing Metadata. */
+export function actionOf(contract: Contract, which: 'Request' | 'Response'): string {
+  const { portType, operation, soapAction, output } = contract;
+  const declared = contract.addressing?.action || soapAction;
+  if (which === 'Request' && declared) return declared;
   const delimiter = /^urn:/i.test(namespaceOf(portType)) ? ':' : '/';
   const steps = [namespaceOf(portType).replace(/\/$/, ''), localOf(portType), operation.name + (output ? which : '')];
   return steps.join(delimiter);

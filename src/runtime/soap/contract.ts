@@ -1,5 +1,6 @@
 import type { Binding, BoundMessage, Definitions, Operation, Part } from '../../bpel/definitions.js';
 import { namespaceOf, type QName, qname } from '../../xml/qname.js';
+import type { DeclaredAddressing } from './addressing-wsdl.js';
 
 /** How one message of an operation lies in an envelope. */
 export interface Layout {
@@ -20,6 +21,8 @@ export interface Contract {
   readonly input: Layout;
   /** None for a one-way operation. */
   readonly output?: Layout;
+  /** Of an operation that the process calls. */
+  readonly addressing?: DeclaredAddressing;
 }
 
 /** Undefined where a message's definition is missing. With no binding, the style is rpc if a part has a type. */

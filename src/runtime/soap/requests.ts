@@ -1,9 +1,9 @@
-import type { Parts, XmlValue } from '../../machine/index.js';
+import { ENGINE_NS, type Parts, type XmlValue } from '../../machine/index.js';
 import type { Offer } from '../services.js';
 import { type Envelope, mustBeUnderstood, type Problem } from './envelope.js';
 import { carries, nameOf, opens, readMessage } from './parts.js';
 
-/** Toolkits send these unasked, and answering on the same connection is all that they ask for. */
+/** Every version of WS-Addressing. */
 const ADDRESSING = /\/addressing$/;
 
 /** Which of the operations at one path a request is for. Those that share a body element differ by their action. */
@@ -29,6 +29,7 @@ export function readRequest(
     (header) =>
       mustBeUnderstood(envelope.version, header) &&
       !ADDRESSING.test(header.namespace) &&
+      header.namespace !== ENGINE_NS &&
       !input.headers.some((part) => carries(definitions, part, header)),
   );
   if (unknown) return { problem: `its header ${nameOf(unknown)} is not understood`, code: 'MustUnderstand' };

@@ -1,0 +1,134 @@
+import type { Fault, ProgramNode } from '../../machine/index.js';
+import { contains, operationKey } from '../../machine/program/program.js';
+import { KeyIndex } from '../engine/key-index.js';
+import type { Live } from '../engine/live.js';
+import type { Message, Runnable } from '../engine/message.js';
+import { engineFault } from '../faults.js';
+import type { AddressingSession } from './session.js';
+import type { CallbackTarget } from './token.js';
+
+/** Which instance may take a message in an uncorrelated receive. With no target, any may. */
+export interface CallbackRoute {
+  readonly target?: CallbackTarget;
+  /** What the sender gets, unless a correlation set or a start activity takes the message. */
+  readonly refusal?: Fault<never>;
+  readonly isAmbiguous?: boolean;
+}
+
+const NOBODY: CallbackTarget = { instance: '' };
+const REMEDY = "Send it to the call's ReplyTo address, or with a RelatesTo header that holds the call's MessageID";
+
+/** Decides which instance a message with no correlation is for: the one that it names, or the only one that it can be. */
+export class CallbackRouter<P extends Runnable> {
+  private readonly byMessageId = new KeyIndex<Live<P>>();
+
+  constructor(private readonly instances: ReadonlyMap<string, Live<P>>) {}
+
+  setSession(live: Live<P>, session: AddressingSession | undefined): void {
+    if (session?.messageIds !== live.session?.messageIds) {
+      for (const { messageId } of live.session?.messageIds ?? []) this.byMessageId.delete(messageId, live);
+      for (const { messageId } of session?.messageIds ?? []) this.byMessageId.add(messageId, live);
+    }
+    live.session = session;
+  }
+
+  /** `waiting` are the instances that wait for the message with no correlation. */
+  route(process: P, message: Message, waiting: () => Iterable<Live<P>>): CallbackRoute {
+    const { addressing, operation, partnerLinks } = message;
+    const { uncorrelated, delegatesCalls } = process.callbacks;
+    const receivers = partnerLinks.flatMap((link) => uncorrelated.get(operationKey(link, operation)) ?? []);
+    if (!addressing || receivers.length === 0) return {};
+    const mayCorrelate = receivers.some((each) => each.mayCorrelate);
+
+    // An agent of an earlier release put its own id in the MessageID, which the root never heard of.
+    const tokens = addressing.targets.filter((each) => !(delegatesCalls && each.isCaller && !this.find(message, each)));
+    const named = tokens.length > 0 ? tokens : addressing.relatesTo.flatMap((id) => this.relatedTo(id));
+    if (named.some(({ instance }) => instance !== named[0]!.instance))
+      return refused(
+        'ambiguousCallback',
+        `the address and the headers of this ${operation} message name different instances`,
+      );
+    const target = named.find(({ partnerLink }) => partnerLink) ?? named[0];
+    if (target && this.find(message, target)) return { target };
+
+    const starts = partnerLinks.some((link) => process.machine.creates(link, operation));
+    if (target || (addressing.relatesTo.length > 0 && !starts))
+      return mayCorrelate
+        ? { target: NOBODY }
+        : refused(
+            'unmatchedMessage',
+            `this ${operation} message is for an instance that has ended, or is unknown here`,
+          );
+    if (starts) return {};
+
+    const [only, other] = this.candidates(message, waiting(), mayCorrelate);
+    if (other) return { target: NOBODY, refusal: severalInstances(message), isAmbiguous: true };
+    if (only) return { target: { instance: only.id } };
+    // If it were held, it would go to the next instance that calls this partner.
+    const isCallback = !mayCorrelate && partnerLinks.every((link) => process.callbacks.callbackLinks.has(link));
+    return isCallback ? refused('unmatchedMessage', `no instance expects this ${operation} message`) : {};
+  }
+
+  namesInstanceOf(message: Message): boolean {
+    return message.addressing?.targets.some((target) => this.find(message, target)) ?? false;
+  }
+
+  private find({ process }: Message, { instance }: CallbackTarget): Live<P> | undefined {
+    const live = this.instances.get(instance);
+    return live?.process.name === process ? live : undefined;
+  }
+
+  private relatedTo(id: string): CallbackTarget[] {
+    return [...this.byMessageId.get(id)].map((live) => ({
+      instance: live.id,
+      partnerLink: live.session?.messageIds.find(({ messageId }) => messageId === id)?.partnerLink,
+    }));
+  }
+
+  /** At most two. Those that wait or have called the partner come before those that have not used the link yet. */
+  private candidates(message: Message, waiting: Iterable<Live<P>>, onlyWaiting: boolean): Live<P>[] {
+    const [engaged, idle] = [new Set<Live<P>>(), [] as Live<P>[]];
+    for (const live of waiting) if (engaged.add(live).size > 1) return [...engaged];
+    for (const live of onlyWaiting ? [] : this.instances.values()) {
+      const interest = live.process.name === message.process ? interestIn(message, live) : undefined;
+      if (interest === 'engaged' && engaged.add(live).size > 1) break;
+      if (interest === 'idle' && idle.length < 2) idle.push(live);
+    }
+    return engaged.size > 0 ? [...engaged] : idle;
+  }
+}
+
+export const severalInstances = ({ operation }: Message): Fault<never> =>
+  engineFault('ambiguousCallback', `this ${operation} message names no instance, and could be for several. ${REMEDY}`);
+
+const refused = (...fault: Parameters<typeof engineFault>): CallbackRoute => ({
+  target: NOBODY,
+  refusal: engineFault(...fault),
+});
+
+/** Whether an instance that does not wait for the message may yet come to a receive for it. */
+function interestIn({ partnerLinks, operation }: Message, live: Live<Runnable>): 'engaged' | 'idle' | undefined {
+  const { uncorrelated, delegatesCalls } = live.process.callbacks;
+  if (delegatesCalls && live.session?.delegation) return undefined;
+  let interest: 'idle' | undefined;
+  for (const link of partnerLinks) {
+    const receivers = uncorrelated.get(operationKey(link, operation));
+    if (!receivers) continue;
+    const last = live.session?.lastUses.find(({ partnerLink }) => partnerLink === link)?.node;
+    // The root's agent does not see the calls that other agents make.
+    if (last === undefined && !delegatesCalls) interest ??= receivers.followsCall ? undefined : 'idle';
+    else if (receivers.nodes.some((node) => node.id > (last ?? -1) || isInRunningLoop(node, live))) return 'engaged';
+  }
+  return interest;
+}
+
+function isInRunningLoop({ id }: ProgramNode, live: Live<Runnable>): boolean {
+  const { machine, callbacks } = live.process;
+  // A conversation's loop only takes the root's orders.
+  if (callbacks.isStartedBySite) return false;
+  return live.instance.state.branches.some(({ continuation }) =>
+    continuation.some(
+      ({ kind, node }) => (kind === 'loop' || kind === 'forEach') && contains(machine.program.nodes[node]!, id),
+    ),
+  );
+}
