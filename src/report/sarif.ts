@@ -19,21 +19,18 @@ const locationOf = ({ file, line, column }: Span) => ({
 /** Findings as a SARIF 2.1.0 log. Code scanning needs a place for each, so one that has none stands at `subject`. */
 export function renderSarif(diagnostics: readonly Diagnostic[], subject: string, version: string): string {
   const kinds = [...new Map(diagnostics.map((each) => [each.code, each])).values()];
-  const rules = kinds.map(({ code, severity, rule }) => ({
-    id: code,
-    defaultConfiguration: { level: severity },
-    ...(rule && { properties: { tags: [rule] } }),
-  }));
+  const rules = kinds.map(ruleOf);
+  const atSubject = { file: subject, line: 1, column: 1 };
   const results = diagnostics.map(({ code, severity, message, remedy, rule, span, related = [] }) => ({
     ruleId: code,
     ruleIndex: rules.findIndex(({ id }) => id === code),
     level: severity,
     message: { text: asMessage(`${message}${rule ? ` (${rule})` : ''} ${remedy}`.trim()) },
-    locations: [locationOf(span ?? { file: subject, line: 1, column: 1 })],
+    locations: [locationOf(span ?? atSubject)],
     relatedLocations: related.map((each, id) => ({
       id,
       message: { text: asMessage(each.message) },
-      ...(each.span && locationOf(each.span)),
+      ...locationOf(each.span ?? span ?? atSubject),
     })),
   }));
   const run = { tool: { driver: { name: 'bpel-partition', version, rules } }, columnKind: 'utf16CodeUnits', results };
@@ -41,5 +38,24 @@ export function renderSarif(diagnostics: readonly Diagnostic[], subject: string,
   return `${JSON.stringify(log, undefined, 2)}\n`;
 }
 
-/** In SARIF, square brackets make a link. */
-const asMessage = (text: string): string => text.replace(/[[\]]/g, '\\$&');
+/** GitHub requires all three descriptions, and takes at most this many characters of the first two. */
+const MAX_DESCRIPTION = 1024;
+
+/** A code has no text but that of its findings, so one of them serves as the example. */
+function ruleOf({ code, severity, rule, message, remedy }: Diagnostic) {
+  const title = code[0]!.toUpperCase() + code.slice(1).replaceAll('-', ' ');
+  const summary = `${title}${rule ? ` (rule ${rule} of WS-BPEL 2.0)` : ''}.`;
+  const described = `${summary} For example: ${asMessage(message)}`;
+  const help = `Each finding ends with its remedy. For example: ${message} ${remedy}`.trim();
+  return {
+    id: code,
+    shortDescription: { text: title },
+    fullDescription: { text: described.length > MAX_DESCRIPTION ? summary : described },
+    help: { text: asMessage(help) },
+    defaultConfiguration: { level: severity },
+    ...(rule && { properties: { tags: [rule] } }),
+  };
+}
+
+/** In SARIF, square brackets make a link and braces a placeholder. */
+const asMessage = (text: string): string => text.replace(/[[\]]/g, '\\$&').replace(/[{}]/g, '$&$&');

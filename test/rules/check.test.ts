@@ -70,6 +70,20 @@ test('SARIF gives each result a rule and a place', () => {
   ]);
 });
 
+test('SARIF has what GitHub requires of a rule and a related place, and no brace is a placeholder', () => {
+  const finding = { ...FINDING, message: 'No {urn:t}a[0].', related: [{ message: 'See {0}.' }] };
+  const long = { ...FINDING, code: 'other', message: 'x'.repeat(2000) };
+  const [{ tool, results }] = JSON.parse(renderSarif([finding, long], FILE, '1.0.0')).runs;
+  expect(tool.driver.rules[0]).toMatchObject({
+    shortDescription: { text: 'Undeclared variable' },
+    fullDescription: { text: expect.stringContaining('SA00010') },
+    help: { text: expect.stringContaining('Declare it.') },
+  });
+  expect(tool.driver.rules[1].fullDescription.text.length).toBeLessThanOrEqual(1024);
+  expect(results[0].message.text).toMatch(/^No \{\{urn:t\}\}a\\\[0\\\]\./);
+  expect(results[0].relatedLocations).toEqual([{ id: 0, message: { text: 'See {{0}}.' }, ...results[0].locations[0] }]);
+});
+
 test("a GitHub annotation is one line, whatever the input's names hold", () => {
   expect(renderGithub([FINDING])).toBe(
     '::error file=my project/a%2Cb.bpel,line=3,col=5,title=undeclared-variable (SA00010)::No [a]%0A::error::100%25.%0ADeclare it.\n',
