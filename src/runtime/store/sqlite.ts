@@ -8,12 +8,12 @@ const IN_MEMORY = ':memory:';
 const APPLICATION_ID = 0x4250454c;
 
 const SCHEMA = `BEGIN IMMEDIATE;
-  CREATE TABLE records (
+  CREATE TABLE store.records (
     owner TEXT NOT NULL, kind TEXT NOT NULL, key TEXT NOT NULL, value TEXT NOT NULL, expires INTEGER,
     PRIMARY KEY (owner, kind, key));
-  CREATE INDEX records_by_expiry ON records (expires);
-  PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${STORE_FORMAT};
+  CREATE INDEX store.records_by_expiry ON records (expires);
+  PRAGMA store.application_id = ${APPLICATION_ID};
+  PRAGMA store.user_version = ${STORE_FORMAT};
   COMMIT`;
 
 export async function open(location: string, { owner }: StoreOptions): Promise<Store> {
@@ -22,14 +22,31 @@ export async function open(location: string, { owner }: StoreOptions): Promise<S
   if (location !== IN_MEMORY && owner !== undefined && !existsSync(location)) closeSync(openSync(location, 'a', 0o600));
   const path = location === IN_MEMORY ? undefined : realpathSync(location);
   const lock = path && owner !== undefined ? lockBeside(path) : undefined;
+  let database: Database.Database | undefined;
   try {
-    const database = new Database(path ?? IN_MEMORY, { timeout: 1000 });
+    database = attach(path ?? IN_MEMORY);
     setUp(database, owner);
     return new SqliteStore(database, owner, path, lock);
   } catch (error) {
+    if (database) detach(database);
     unlock(lock);
     throw error;
   }
+}
+
+/**
+ * The library keeps a closed connection's own file open until each of its statements has been garbage-collected. So
+ * the store is attached to a connection that has no file, and detaching it closes its files at once.
+ */
+function attach(path: string): Database.Database {
+  const database = new Database(IN_MEMORY, { timeout: 1000 });
+  database.prepare('ATTACH ? AS store').run([path]);
+  return database;
+}
+
+function detach(database: Database.Database): void {
+  database.exec(`${database.inTransaction ? 'ROLLBACK;' : ''} DETACH store`);
+  database.close();
 }
 
 /** The system frees it the moment that a process dies, so a restart waits for no lease. */
@@ -52,11 +69,11 @@ function unlock(lock?: Database.Database): void {
 function setUp(database: Database.Database, owner: string | undefined): void {
   const first = (sql: string, ...values: string[]): unknown =>
     (database.prepare(sql).raw().all(values) as unknown[][])[0]?.[0];
-  const isOurs = first('PRAGMA application_id') === APPLICATION_ID;
-  if (isOurs) checkFormat(first('PRAGMA user_version'));
-  else if (owner === undefined || first('SELECT count(*) FROM sqlite_schema') !== 0) throw new Error(NOT_A_STORE);
+  const isOurs = first('PRAGMA store.application_id') === APPLICATION_ID;
+  if (isOurs) checkFormat(first('PRAGMA store.user_version'));
+  else if (owner === undefined || first('SELECT count(*) FROM store.sqlite_schema') !== 0) throw new Error(NOT_A_STORE);
   if (owner === undefined) return;
-  database.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL');
+  database.exec('PRAGMA store.journal_mode = WAL; PRAGMA store.synchronous = FULL');
   if (!isOurs) database.exec(SCHEMA);
   const other = first('SELECT owner FROM records WHERE expires IS NULL AND owner <> ? LIMIT 1', owner);
   if (other !== undefined) throw new Error(`it holds the work of ${String(other)}, and this server is ${owner}`);
@@ -115,9 +132,9 @@ class SqliteStore implements Store {
   async close(): Promise<void> {
     try {
       // So that the one file is a whole copy of the store.
-      if (this.lock) this.database.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+      if (this.lock) this.database.exec('PRAGMA store.wal_checkpoint(TRUNCATE)');
     } finally {
-      this.database.close();
+      detach(this.database);
       unlock(this.lock);
     }
   }
