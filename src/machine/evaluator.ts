@@ -1,7 +1,7 @@
 import type { Activity, Copy, DataType, Expression, ExtensionActivity, ExtensionOperation } from '../bpel/ast.js';
 import type { PartnerLink } from '../bpel/ast.js';
 import type { QName } from '../xml/qname.js';
-import type { FaultCause, NodeId, Parts } from './state.js';
+import type { FaultCause, NodeId, Parts, State } from './state.js';
 
 /**
  * All that the machine does with data. Values are JSON-plain and never null. A method faults by throwing `Raised`.
@@ -33,7 +33,23 @@ export interface Evaluator<V> {
   elementName?(value: V): QName | undefined;
   /** A message's value for a correlation property, in a form such that equal values are equal strings. */
   property(property: QName, messageType: QName | undefined, parts: Parts<V>): string;
+  /** The same, in the form that an instance without `correlatesByValue` holds. By default that is no other. */
+  legacyProperty?(property: QName, messageType: QName | undefined, parts: Parts<V>): string;
 }
+
+export type PropertyReader<V> = Evaluator<V>['property'];
+
+/** Reads properties in the form that the instance's correlation sets hold. */
+export const propertyReader =
+  <V>(evaluator: Evaluator<V>, { correlatesByValue }: Pick<State<V>, 'correlatesByValue'>): PropertyReader<V> =>
+  (...what) =>
+    !correlatesByValue && evaluator.legacyProperty ? evaluator.legacyProperty(...what) : evaluator.property(...what);
+
+/** One for each form that an instance may hold. */
+export const propertyReaders = <V>(evaluator: Evaluator<V>): PropertyReader<V>[] => [
+  propertyReader(evaluator, { correlatesByValue: true }),
+  ...(evaluator.legacyProperty ? [propertyReader(evaluator, {})] : []),
+];
 
 export const MESSAGE_IN_TRANSIT = '#message';
 

@@ -64,7 +64,14 @@ export function createMachine<V>(program: Program, evaluator: Evaluator<V>): Mac
     program,
     creates: (partnerLink, operation) =>
       program.receivers.get(operationKey(partnerLink, operation))?.some((each) => each.createsInstance) ?? false,
-    start: (id, creating) => ({ id, creating, branches: [ROOT], environments: [], requests: [] }),
+    start: (id, creating) => ({
+      id,
+      creating,
+      correlatesByValue: true,
+      branches: [ROOT],
+      environments: [],
+      requests: [],
+    }),
 
     ready: (state) => readyBranches(view(state)),
     next: (state) => firstReady(view(state)),

@@ -1,6 +1,6 @@
 import { required } from '../diagnostics/invariant.js';
 import type { QName } from '../xml/qname.js';
-import type { Evaluator } from './evaluator.js';
+import { type Evaluator, type PropertyReader, propertyReader, propertyReaders } from './evaluator.js';
 import { Raised } from './faults.js';
 import { lookUp, type Slot } from './program/names.js';
 import { operationKey, type Program, type Receiver } from './program/program.js';
@@ -47,9 +47,9 @@ function waitAt<V>(view: View<V>, branch: Branch<V>, receiver: Receiver): Wait |
 }
 
 /** Undefined where the message lacks one of them. */
-function valuesIn<V>(evaluator: Evaluator<V>, message: Incoming<V>, to: Receiver, properties: readonly QName[]) {
+function valuesIn<V>(read: PropertyReader<V>, message: Incoming<V>, to: Receiver, properties: readonly QName[]) {
   try {
-    return properties.map((property) => evaluator.property(property, to.payload.type, message.parts));
+    return properties.map((property) => read(property, to.payload.type, message.parts));
   } catch (thrown) {
     if (thrown instanceof Raised) return undefined;
     throw thrown;
@@ -62,17 +62,20 @@ export function keysOf<V>(program: Program, evaluator: Evaluator<V>, message: In
   for (const receiver of program.receivers.get(keyOf(message)) ?? []) {
     for (const { slot } of setsOf(receiver)) {
       const { properties } = slot.declaration;
-      const values = seen.has(properties) ? undefined : valuesIn(evaluator, message, receiver, properties);
+      for (const read of seen.has(properties) ? [] : propertyReaders(evaluator)) {
+        const values = valuesIn(read, message, receiver, properties);
+        if (values) keys.add(keyOf(message, { properties, values }));
+      }
       seen.add(properties);
-      if (values) keys.add(keyOf(message, { properties, values }));
     }
   }
   return [...keys, keyOf(message)];
 }
 
 export function matchesOf<V>(view: View<V>, evaluator: Evaluator<V>, message: Incoming<V>): Wait[] {
+  const read = propertyReader(evaluator, view.state);
   const agrees = (wait: Wait, { properties, values }: Correlated): boolean =>
-    valuesIn(evaluator, message, receiverOf(view, wait), properties)?.every((each, at) => each === values[at]) ?? false;
+    valuesIn(read, message, receiverOf(view, wait), properties)?.every((each, at) => each === values[at]) ?? false;
   return waitsOf(view).filter(
     (wait) =>
       wait.partnerLink === message.partnerLink &&

@@ -10,6 +10,8 @@ export interface State<V> {
   readonly id: string;
   /** The message that created the instance, until a start activity takes it. */
   readonly creating: Incoming<V> | null;
+  /** Absent in an instance that release 0.1 started, whose correlation sets hold values in the form of that release. */
+  readonly correlatesByValue?: true;
   /** Sorted by id. Empty once the instance has ended. */
   readonly branches: readonly Branch<V>[];
   /** Sorted by id. */

@@ -1,5 +1,6 @@
 import type { Correlation } from '../../bpel/ast.js';
 import type { QName } from '../../xml/qname.js';
+import { propertyReader } from '../evaluator.js';
 import { Raised } from '../faults.js';
 import { bound, type Names } from '../program/names.js';
 import type { Branch, Parts } from '../state.js';
@@ -23,6 +24,7 @@ export function correlate<V>(
   correlations: readonly Correlation[],
   message: { readonly type: QName | undefined; readonly parts: Parts<V> },
 ): void {
+  const read = propertyReader(turn.evaluator, turn.state);
   const initiations = correlations.flatMap(({ set, initiate }) => {
     const slot = bound(names, 'correlationSet', set);
     const known = valuesOf(turn, branch, names, set);
@@ -30,9 +32,7 @@ export function correlate<V>(
     if (known && initiate === 'yes') {
       throw new Raised('correlationViolation', `the correlation set ${set} has been initiated already`);
     }
-    const values = slot.declaration.properties.map((name) =>
-      turn.evaluator.property(name, message.type, message.parts),
-    );
+    const values = slot.declaration.properties.map((name) => read(name, message.type, message.parts));
     if (known?.some((value, index) => value !== values[index])) {
       throw new Raised('correlationViolation', `the message does not agree with the correlation set ${set}`);
     }

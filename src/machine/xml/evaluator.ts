@@ -2,7 +2,7 @@ import type { Activity, Expression } from '../../bpel/ast.js';
 import type { Project } from '../../bpel/definitions.js';
 import { portFor } from '../../bpel/lookup.js';
 import { descendants } from '../../bpel/walk.js';
-import { type QName, qname } from '../../xml/qname.js';
+import { type Namespaces, type QName, qname } from '../../xml/qname.js';
 import type { Context, Evaluator } from '../evaluator.js';
 import { Raised } from '../faults.js';
 import { type Parts, WHOLE } from '../state.js';
@@ -10,11 +10,13 @@ import { isDeadline, isDuration } from '../time.js';
 import { Copier } from './copy.js';
 import { extensionRunner } from './extensions.js';
 import { saveCause, savedCause } from './saved-causes.js';
+import { simpleTypeOf } from './schema-types.js';
 import { onlyNode, Selection, type Variables } from './selection.js';
 import { type AddressOf, expressionCaches, type Setting } from './setting.js';
-import { builtInBase, canonical } from './simple-types.js';
+import { builtInBase, legacyKey } from './simple-types.js';
 import { loadValidator, validateVariable } from './validation.js';
 import type { XmlValue } from './value.js';
+import { valueKey } from './value-spaces.js';
 import { asBoolean, asNumber, asString, isNodeSet, type XPathValue } from './xpath/values.js';
 import { loadTransformer } from './transformer.js';
 
@@ -37,6 +39,9 @@ export async function xmlEvaluator(project: Project, options: XmlEvaluatorOption
     transform: transforms ? await loadTransformer(definitions) : undefined,
     validate: validates ? await loadValidator(definitions) : undefined,
   };
+  const propertyTypes = new Map(
+    [...definitions.properties].map(([name, { type }]) => [name, simpleTypeOf(definitions, type)]),
+  );
   const copier = new Copier(setting);
   const evaluate = (expression: Expression, context: Context<XmlValue>): XPathValue =>
     new Selection(setting, context).evaluate(expression);
@@ -63,7 +68,15 @@ export async function xmlEvaluator(project: Project, options: XmlEvaluatorOption
     saveCause,
     savedCause,
     elementName: (value) => (typeof value === 'string' ? undefined : qname(value.namespace, value.local)),
-    property: (name, type, parts) => property(setting, name, type, parts),
+    property(name, type, parts) {
+      const { text, namespaces } = propertyText(setting, name, type, parts);
+      return valueKey(propertyTypes.get(name) ?? simpleTypeOf(definitions, undefined), text, namespaces);
+    },
+    legacyProperty: (name, type, parts) =>
+      legacyKey(
+        builtInBase(definitions, definitions.properties.get(name)?.type),
+        propertyText(setting, name, type, parts).text,
+      ),
   };
 }
 
@@ -82,8 +95,13 @@ function joinCondition(setting: Setting, expression: Expression, links: Readonly
   return asBoolean(setting.compiled(expression).evaluate(bindings));
 }
 
-function property(setting: Setting, name: QName, messageType: QName | undefined, parts: Parts<XmlValue>): string {
-  const { definitions } = setting.project;
+/** What a message holds for a property, with the prefixes that are in scope there. */
+function propertyText(
+  setting: Setting,
+  name: QName,
+  messageType: QName | undefined,
+  parts: Parts<XmlValue>,
+): { readonly text: string; readonly namespaces?: Namespaces } {
   const peek = (_: string, part = WHOLE) => (Object.hasOwn(parts, part) ? parts[part] : undefined);
   const message: Variables = {
     instanceId: '',
@@ -98,6 +116,7 @@ function property(setting: Setting, name: QName, messageType: QName | undefined,
   const selection = new Selection(setting, message);
   const place = selection.locate('message', name);
   const found = selection.select(place, place.query);
-  const text = isNodeSet(found) ? onlyNode(found, `the alias of ${name}`).text : asString(found);
-  return canonical(builtInBase(definitions, definitions.properties.get(name)?.type), text);
+  if (isNodeSet(found)) return onlyNode(found, `the alias of ${name}`);
+  const whole = peek('message', place.part);
+  return { text: asString(found), namespaces: typeof whole === 'object' ? whole.namespaces : undefined };
 }

@@ -4,9 +4,13 @@ import { XSD_NS } from '../../bpel/namespaces.js';
 import { printXml } from '../../xml/print.js';
 import { localOf, namespaceOf } from '../../xml/qname.js';
 import { attribute, element, isElement, type XmlElement, type XmlNode } from '../../xml/tree.js';
+import { STRICT_NS, STRICT_SCHEMA, withStrictTypes } from './strict-types.js';
 
 /** The element that stands for a value declared by type. */
 export const TYPED_VALUE = 'bpel-partition.value';
+
+const STRICT_FILE = 'strict.xsd';
+const STRICT_IMPORT = element(XSD_NS, 'import', { namespace: STRICT_NS, schemaLocation: STRICT_FILE });
 
 const targetOf = (schema: XmlElement): string => attribute(schema, 'targetNamespace') ?? '';
 
@@ -49,19 +53,21 @@ export function schemaFiles(
   const schemaOf = (namespace: string, children: readonly XmlElement[]): XmlElement =>
     element(XSD_NS, 'schema', { targetNamespace: namespace || undefined }, children);
   const files = [
+    [STRICT_FILE, STRICT_SCHEMA] as const,
     ...namespaces.map(
       (namespace, index) => [`namespace${index}.xsd`, schemaOf(namespace, includesOf(namespace))] as const,
     ),
     ...schemas.map((schema, index) => {
       const children = schema.children.flatMap((child) => relink(schema, child));
-      return [`schema${index}.xsd`, { ...schema, children }] as const;
+      return [`schema${index}.xsd`, withStrictTypes({ ...schema, children: [STRICT_IMPORT, ...children] })] as const;
     }),
   ];
 
   const wanted = namespaces.filter((namespace) => !onlyItsNamespace || namespace === namespaceOf(type.name));
   const main = [
+    STRICT_IMPORT,
     ...wanted.flatMap((namespace) => (namespace ? importOf(namespace) : includesOf(''))),
-    ...typedValue(type),
+    ...typedValue(type).map(withStrictTypes),
   ];
   return {
     main: printXml(schemaOf('', main)),

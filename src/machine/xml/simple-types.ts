@@ -18,7 +18,8 @@ export function builtInBase(definitions: Definitions, type: DataType | undefined
 }
 
 /** Old tools write the schema namespaces of 1999 and 2000. */
-const isSchemaNamespace = (name: QName): boolean => /^http:\/\/www\.w3\.org\/.*\/XMLSchema$/.test(namespaceOf(name));
+export const isSchemaNamespace = (name: QName): boolean =>
+  /^http:\/\/www\.w3\.org\/.*\/XMLSchema$/.test(namespaceOf(name));
 
 function baseOf(simpleType: XmlElement): QName | undefined {
   const [restriction] = childElements(simpleType, undefined, 'restriction');
@@ -41,8 +42,8 @@ export function scalarOf(base: string | undefined, text: string): string | numbe
   return base && XPATH_NUMBER.test(base) ? toNumber(text) : text;
 }
 
-/** One spelling for each value, so that `007` correlates with `7`. Digits stay text, as identifiers can be long. */
-export function canonical(base: string | undefined, text: string): string {
+/** The form in which release 0.1 stored a correlation value. Its instances may still wait, so this must not change. */
+export function legacyKey(base: string | undefined, text: string): string {
   if (base === 'string') return text;
   if (base === 'boolean') return String(isTrue(text));
   if ((base === 'float' || base === 'double') && !Number.isNaN(toNumber(text))) return String(toNumber(text));

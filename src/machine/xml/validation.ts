@@ -3,21 +3,24 @@ import type { DataType } from '../../bpel/ast.js';
 import type { Definitions } from '../../bpel/definitions.js';
 import { partsOf } from '../../bpel/lookup.js';
 import { printXml } from '../../xml/print.js';
-import type { XmlElement } from '../../xml/tree.js';
+import { attribute, childElements, type XmlElement } from '../../xml/tree.js';
 import type { Context } from '../evaluator.js';
 import { Raised } from '../faults.js';
 import { WHOLE } from '../state.js';
 import { schemaFiles, TYPED_VALUE } from './schema-files.js';
+import { declaredType } from './schema-types.js';
 import { asElement } from './selection.js';
 import type { Setting } from './setting.js';
+import { withBuiltInNames, withStrictXsiTypes } from './strict-types.js';
 import type { XmlValue } from './value.js';
+import { valueKey } from './value-spaces.js';
 
 /** Raises invalidVariables, naming `what`, unless the value is valid for its element or type. */
 export type Validator = (value: XmlValue, type: DataType, what: string) => void;
 
 export async function loadValidator(definitions: Definitions): Promise<Validator> {
   const library = await import('libxml2-wasm');
-  const { XmlDocument, XmlError } = library;
+  const { XmlDocument, XmlError, XmlLibError } = library;
   const validators = new Map<string, XsdValidator>();
 
   /** The library reads only the files that are registered here, and registration is global, so it is undone at once. */
@@ -40,7 +43,7 @@ export async function loadValidator(definitions: Definitions): Promise<Validator
     return validators.get(key)!;
   };
   const check = (root: XmlElement, type: DataType): void => {
-    const document = XmlDocument.fromString(printXml(root));
+    const document = XmlDocument.fromString(printXml(withStrictXsiTypes(root)));
     try {
       validatorOf(type).validate(document);
     } finally {
@@ -52,9 +55,30 @@ export async function loadValidator(definitions: Definitions): Promise<Validator
     try {
       check(asElement(value, type, TYPED_VALUE), type);
     } catch (error) {
-      throw error instanceof XmlError ? new Raised('invalidVariables', `${what}: ${error.message.trim()}`) : error;
+      if (!(error instanceof XmlError)) throw error;
+      const details = error instanceof XmlLibError ? error.details.map(({ message }) => message) : [];
+      const messages = (details.length > 0 ? details : [error.message]).filter(
+        (each) => !isFixedValue(definitions, each),
+      );
+      if (messages.length > 0)
+        throw new Raised('invalidVariables', `${what}: ${messages.map(withBuiltInNames).join('').trim()}`);
     }
   };
+}
+
+const NOT_FIXED_VALUE =
+  /^Element '(?:\{[^}]*\})?([^']+)': The actual value '([^]*)' does not match the fixed value constraint '([^]*)'\.\s*$/;
+
+/** libxml2 compares an element with its fixed value as text. This finds the complaints where the values are equal. */
+function isFixedValue(definitions: Definitions, complaint: string): boolean {
+  const [, name, actual = '', fixed] = NOT_FIXED_VALUE.exec(complaint) ?? [];
+  if (fixed === undefined) return false;
+  const declarationsIn = (node: XmlElement): XmlElement[] =>
+    node.local === 'element' && attribute(node, 'name') === name && attribute(node, 'fixed') === fixed
+      ? [node]
+      : childElements(node).flatMap(declarationsIn);
+  const types = definitions.schemas.flatMap(declarationsIn).map((each) => declaredType(definitions, each));
+  return types.length > 0 && types.every((type) => valueKey(type, actual) === valueKey(type, fixed));
 }
 
 export function validateVariable({ validate, project }: Setting, variable: string, context: Context<XmlValue>): void {

@@ -1,4 +1,5 @@
 import type { Activity, CorrelationSet } from '../../bpel/ast.js';
+import { propertyReader, propertyReaders } from '../../machine/evaluator.js';
 import { Raised, type State, type XmlValue } from '../../machine/index.js';
 import type { QName } from '../../xml/qname.js';
 import type { Message, Runnable } from './message.js';
@@ -14,9 +15,10 @@ export function propertyOf(
   { evaluator }: Runnable,
   property: QName,
   { type, parts }: Pick<Message, 'type' | 'parts'>,
+  read = propertyReader(evaluator, { correlatesByValue: true }),
 ): string | undefined {
   try {
-    return evaluator.property(property, type, parts);
+    return read(property, type, parts);
   } catch (thrown) {
     if (thrown instanceof Raised) return undefined;
     throw thrown;
@@ -37,10 +39,9 @@ const correlationSetsOf = ({ machine }: Runnable): CorrelationSet[] =>
 
 /** Those that the message could belong to. */
 export const conversationsFor = (process: Runnable, message: Message): string[] =>
-  correlationSetsOf(process).map(({ properties }) =>
-    conversation(
-      process,
-      properties,
-      properties.map((property) => propertyOf(process, property, message)),
-    ),
+  correlationSetsOf(process).flatMap(({ properties }) =>
+    propertyReaders(process.evaluator).map((read) => {
+      const values = properties.map((property) => propertyOf(process, property, message, read));
+      return conversation(process, properties, values);
+    }),
   );
