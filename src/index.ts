@@ -1,4 +1,4 @@
-export { build, type BuildOptions } from './api/build.js';
+export { type Build, build, type BuildOptions } from './api/build.js';
 export { check, type Checked, type CheckOptions } from './api/check.js';
 export type { CompileOptions } from './api/compile-options.js';
 export { type Compilation, compile } from './api/compile.js';

@@ -1,15 +1,14 @@
-import { join } from 'node:path';
-import { diskHost, memoryHost } from '../bpel/hosts.js';
-import type { Topology } from '../config/load-topology.js';
+import { diskHost } from '../bpel/hosts.js';
 import { sha256, type Target } from '../config/topology-files.js';
 import { type Diagnostic, diagnostic, type Result } from '../diagnostics/diagnostic.js';
 import { DEFAULT_BOUNDS, DEFAULT_STATE_LIMIT, type Progress } from '../verify/bounds.js';
+import type { TopologyFolder } from '../verify/files/compare-files.js';
 import type { Verification } from '../verify/verdict.js';
 import { topologyFolder } from './check.js';
 import { dialectOf } from './compile-options.js';
 import { compile } from './compile.js';
 import { guarded } from './guard.js';
-import { type InputOptions, type Opened, openProcess } from './open-process.js';
+import { type InputOptions, type Opened, openInOrder } from './open-process.js';
 
 export interface VerifyOptions extends InputOptions {
   /** The folder that `build` wrote. Without one, the process is built afresh in memory. */
@@ -28,9 +27,6 @@ export interface VerifyOptions extends InputOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-/** Stands for the folder in the spans of a topology that was built in memory. */
-const IN_MEMORY = '(build)';
-
 const CODES = {
   behaviour: 'behaviour-differs',
   deadlock: 'topology-deadlocks',
@@ -38,6 +34,8 @@ const CODES = {
   protocol: 'protocol-fault',
   isolation: 'requests-mix',
   outcome: 'outcome-disagrees',
+  files: 'files-differ',
+  upgrade: 'upgrade-changes-behaviour',
 } as const;
 
 /** Compares a topology with its process. Any verdict but `equivalent` comes with an error. */
@@ -47,53 +45,54 @@ export const verify = (file: string, options: VerifyOptions = {}): Promise<Resul
     if (refusals.length > 0) return { diagnostics: refusals };
     const original = await loadOriginal(file, options);
     if (!original.value) return { diagnostics: original.diagnostics };
-    const topology = await (options.dir === undefined
-      ? buildAfresh(file, options)
-      : loadBuilt(file, options.dir, options));
+    const { dir, host = diskHost } = options;
+    const folder =
+      dir === undefined
+        ? await buildAfresh(file, options)
+        : { value: { dir: topologyFolder(dir, host) ?? dir, host }, diagnostics: original.diagnostics };
     // A build reports again what reading the process has.
-    const diagnostics = [...(options.dir === undefined ? [] : original.diagnostics), ...topology.diagnostics];
-    if (!topology.value) return { diagnostics };
-    if (topology.value.manifest.hasPolicies && !original.value.recovery)
-      return { diagnostics: [...diagnostics, diagnostic('policies-not-given', { dir: `${options.dir}` })] };
+    const diagnostics = [...folder.diagnostics];
+    if (!folder.value) return { diagnostics };
+    const { readBack, sourceOf } = await import('./read-back.js');
+    const { value: read, diagnostics: unreadable } = readBack(folder.value, original.value);
+    if (!read) return { diagnostics: [...diagnostics, ...unreadable] };
+    const { manifest } = read;
+    const source = host.readFile(file);
+    if (dir !== undefined && source && sha256(source) !== manifest.source.sha256)
+      diagnostics.push(diagnostic('built-from-other-source', { dir, file }));
+    if (manifest.hasPolicies && !original.value.recovery)
+      return { diagnostics: [...diagnostics, diagnostic('policies-not-given', { dir: `${dir}` })] };
 
     const { faults = DEFAULT_BOUNDS.faults, iterations = DEFAULT_BOUNDS.iterations, onProgress } = options;
+    const bounds = { faults, iterations };
     const limits = { states: options.maxStates ?? DEFAULT_STATE_LIMIT, seconds: options.timeout };
     const { compare } = await import('../verify/compare.js');
-    const { project, recovery } = original.value;
-    const value = await compare(project, topology.value, {
-      bounds: { faults, iterations },
-      limits,
-      onProgress,
-      recovery,
-    });
+    const { project } = original.value;
+    const unsearched = {
+      process: project.process.name,
+      partitions: manifest.partitions.length,
+      bounds,
+      states: 0,
+      seconds: 0,
+    };
+    const value: Verification =
+      'difference' in read
+        ? { verdict: 'differs', ...unsearched, difference: read.difference }
+        : await compare(project, read, { bounds, limits, onProgress, ...sourceOf(original.value) });
     return { value, diagnostics: [...diagnostics, ...findingsOf(value)] };
   });
 
-/** What the topology must behave like. Whatever the settings change in the meaning of a process applies here. */
+/** What the topology must behave like: the process with its recovery policies, and with no other rewrite of the compiler's. */
 async function loadOriginal(file: string, options: VerifyOptions): Promise<Result<Opened>> {
   const { dir, host = diskHost } = options;
   const { loadManifest } = await import('../config/load-topology.js');
   const built = dir === undefined ? undefined : loadManifest(topologyFolder(dir, host) ?? dir, host).value?.data;
-  return openProcess(file, options, built?.dialect === '2.0' ? '2.0' : dialectOf(options));
+  return openInOrder(file, options, built?.dialect === '2.0' ? '2.0' : dialectOf(options));
 }
 
-async function loadBuilt(file: string, dir: string, { host = diskHost }: InputOptions): Promise<Result<Topology>> {
-  const { loadTopology } = await import('../config/load-topology.js');
-  const { value, diagnostics } = loadTopology(topologyFolder(dir, host) ?? dir, host);
-  if (!value) return { diagnostics };
-  const source = host.readFile(file);
-  const isStale = source && sha256(source) !== value.manifest.source.sha256;
-  return { value, diagnostics: isStale ? [diagnostic('built-from-other-source', { dir, file })] : [] };
-}
-
-/** The files are read back from their text, so that the printer is judged too. */
-async function buildAfresh(file: string, options: VerifyOptions): Promise<Result<Topology>> {
-  const built = await compile(file, options);
-  if (!built.value) return { diagnostics: built.diagnostics };
-  const files = [...built.value.files].map(([path, bytes]) => [join(IN_MEMORY, path), bytes] as const);
-  const { loadTopology } = await import('../config/load-topology.js');
-  const { value, diagnostics } = loadTopology(IN_MEMORY, memoryHost(Object.fromEntries(files)));
-  return { value, diagnostics: [...built.diagnostics, ...(value ? [] : diagnostics)] };
+async function buildAfresh(file: string, options: VerifyOptions): Promise<Result<TopologyFolder>> {
+  const { value, diagnostics } = await compile(file, options);
+  return { value: value && (await import('./read-back.js')).inMemory(value.files), diagnostics };
 }
 
 function checkOptions({ dir, target, dialect, faults, iterations, maxStates, timeout }: VerifyOptions): Diagnostic[] {
@@ -129,7 +128,7 @@ function findingsOf(verification: Verification): Diagnostic[] {
   if (verification.verdict === 'inconclusive') return [diagnostic('verify-inconclusive', verification)];
   const { difference } = verification;
   const { check, span, source } = difference;
-  const related =
-    span && source ? { related: [{ message: 'is the same activity in the original.', span: source }] } : {};
-  return [{ ...diagnostic(CODES[check], difference, span), ...related }];
+  const message = `is the same ${check === 'files' ? 'place' : 'activity'} in the original.`;
+  const related = span && source ? { related: [{ message, span: source }] } : {};
+  return [{ ...diagnostic(CODES[check], difference, span ?? source), ...related }];
 }

@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { type Dump, DUMPS } from '../api/compile-options.js';
 import type { Manifest, Traffic } from '../config/manifest.js';
 import { type Target, TARGETS } from '../config/topology-files.js';
+import { renderBuildVerification } from '../report/verification.js';
 import {
   command,
   dialectOption,
@@ -18,6 +19,7 @@ interface Flags extends InputFlags {
   readonly dialect?: '2.0';
   readonly baseUrl?: string;
   readonly check?: boolean;
+  readonly verify: boolean;
   readonly dump?: Dump;
   readonly json?: boolean;
 }
@@ -37,21 +39,43 @@ export const buildCommand = (): Command =>
     .addOption(dialectOption())
     .option('--base-url <url>', 'where sites with no address in the settings publish their partitions')
     .option('--check', 'write nothing, and fail if the output folder is not up to date')
+    .option('--no-verify', 'write the topology without comparing it with the process first')
     .addOption(new Option('--dump <pass>', "print a pass's graph as DOT instead of the summary").choices(DUMPS))
     .option(...JSON_FLAG)
     .action(run);
 
 async function run(file: string, flags: Flags, self: Command): Promise<void> {
-  const { out, target, dialect, baseUrl, check, dump } = flags;
+  const { out, target, dialect, baseUrl, check, verify, dump } = flags;
   if (out === undefined && (check || !dump)) self.error("error: required option '-o, --out <dir>' not specified");
   (await import('./shared/engine.js')).tuneForCompiling();
-  const options = { ...inputOptionsOf(flags), target, dialect, baseUrl, check, dump };
-  const { value, diagnostics } = await (out === undefined
-    ? (await import('../api/compile.js')).compile(file, options)
-    : (await import('../api/build.js')).build(file, out, options));
+  const options = { ...inputOptionsOf(flags), target, dialect, baseUrl, check, verify, dump };
+  if (out === undefined) {
+    const { value, diagnostics } = await (await import('../api/compile.js')).compile(file, options);
+    return finish(
+      { diagnostics, text: value?.dump, json: value && { topology: value.manifest, dump: value.dump } },
+      flags,
+    );
+  }
+  const { value, diagnostics } = await (await import('../api/build.js')).build(file, out, options);
   if (!value) return finish({ diagnostics }, flags);
-  const text = value.dump ?? (check ? `${out} is up to date.` : summary(value.manifest, `${out}`));
-  finish({ diagnostics, text, json: { topology: value.manifest, dump: value.dump } }, flags);
+  const { manifest, verification } = value;
+  const command = verifyCommandLine(file, out, flags);
+  const built = `${summary(manifest, out)}\n${renderBuildVerification(verification, command)}`;
+  const complete = verification.coverage === 'complete';
+  const json = {
+    topology: manifest,
+    dump: value.dump,
+    verification: { complete, ...verification, ...(!complete && { command }) },
+  };
+  finish({ diagnostics, text: value.dump ?? (check ? `${out} is up to date.` : built), json }, flags);
+}
+
+const shellWord = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+
+function verifyCommandLine(file: string, out: string, { config, wsdl = [] }: InputFlags): string {
+  const inputs = [...(config === undefined ? [] : ['--config', config]), ...wsdl.flatMap((each) => ['--wsdl', each])];
+  return ['bpel-partition', 'verify', file, out, ...inputs].map(shellWord).join(' ');
 }
 
 function outlook({ split, unsplit, pays }: Traffic): string[] {

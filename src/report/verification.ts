@@ -1,7 +1,13 @@
 import { basename } from 'node:path';
 import type { Span } from '../diagnostics/span.js';
 import type { Bounds } from '../verify/bounds.js';
-import { type Difference, isObservable, type TraceStep, type Verification } from '../verify/verdict.js';
+import {
+  type BuildVerification,
+  type Difference,
+  isObservable,
+  type TraceStep,
+  type Verification,
+} from '../verify/verdict.js';
 
 const count = (number: number, noun: string): string =>
   `${number.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`;
@@ -27,6 +33,8 @@ export function renderVerification(verification: Verification): string {
         `This is not a pass. Only runs of fewer than ${count(verification.depth, 'observable event')} were all checked.`,
       ].join('\n');
     case 'differs':
+      if (verification.difference.check === 'files')
+        return `differs: ${subject}.\n\n${verification.difference.summary}.`;
       return `differs: ${subject}, within ${boundsText(bounds)} (${effort}).\n\n${renderDifference(verification.difference)}`;
   }
 }
@@ -38,7 +46,23 @@ function unreachedText(unreached: (Verification & { verdict: 'equivalent' })['un
     : [];
 }
 
-export function renderDifference({ summary, trace, expected, check }: Difference): string {
+/** What `build` says of its check. `command` finishes the job. */
+export function renderBuildVerification({ coverage, bounds, states }: BuildVerification, command: string): string {
+  if (coverage === 'complete' && bounds)
+    return `Verified completely: equivalent to the process within ${boundsText(bounds)} (${count(states, 'state')}).`;
+  const searched = bounds ? `any run within ${boundsText(bounds)}` : 'the runs that were tried';
+  const state = {
+    skipped: 'Not verified, as you asked',
+    'too-large': 'Not verified: the topology is too large to check during a build',
+  }[coverage as string];
+  return `${state ?? `Verified only in part: no difference in the files, or in ${searched} (${count(states, 'state')})`}.\n  For a complete check, run: ${command}`;
+}
+
+export const renderDifference = (difference: Difference): string => runOf(difference, 'A shortest run').join('\n');
+
+/** The lines that tell the run behind a difference, if it has one. */
+export function runOf({ summary, trace, expected, check }: Difference, heading = 'A run'): string[] {
+  if (check === 'files') return [];
   const width = Math.max(0, ...trace.map(({ partition = '' }) => partition.length));
   let events = 0;
   const steps = trace.map((step) => {
@@ -49,16 +73,16 @@ export function renderDifference({ summary, trace, expected, check }: Difference
   const original =
     instead.length > 0
       ? ['', 'The original could go on with:', ...instead]
-      : check === 'behaviour'
+      : check === 'behaviour' || check === 'upgrade'
         ? ['', 'The original shows nothing more.']
         : [];
   return [
-    'A shortest run that shows it, with what partners and the client see numbered:',
+    `${heading} that shows it, with what partners and the client see numbered:`,
     ...steps,
     '',
     `At its end, ${summary}.`,
     ...original,
-  ].join('\n');
+  ];
 }
 
 function lineOf({ text, source, span }: TraceStep): string {

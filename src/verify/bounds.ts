@@ -12,8 +12,6 @@ export interface Limits {
   readonly seconds?: number;
   /** Counts as a limit on states, each weighted by the size of the process. */
   readonly allowance?: Allowance;
-  /** The search follows only so many runs of each length, and so proves nothing once it has left one out. */
-  readonly width?: number;
 }
 
 /** Work that a search may do. It is counted and never timed, so the search ends at the same state on every machine. */
@@ -46,6 +44,8 @@ export class Meter implements Progress {
   depth = 0;
   /** Of the allowance. */
   spent = 0;
+  /** The search follows only so many runs of each length, and proves nothing once it has left one out. */
+  width = Infinity;
   hasLeftRunsOut = false;
   private readonly began = performance.now();
 
@@ -60,7 +60,7 @@ export class Meter implements Progress {
 
   /** The runs of one length to go on with, spread evenly over all of them. */
   sample<T>(runs: readonly T[]): readonly T[] {
-    const { width = Infinity } = this.limits;
+    const { width } = this;
     if (runs.length <= width) return runs;
     this.hasLeftRunsOut = true;
     return Array.from({ length: width }, (_, index) => runs[Math.floor((index * runs.length) / width)]!);

@@ -1,7 +1,16 @@
 import type { Span } from '../diagnostics/span.js';
 import type { Bounds } from './bounds.js';
 
-export const CHECKS = ['behaviour', 'deadlock', 'leftover', 'protocol', 'isolation', 'outcome'] as const;
+export const CHECKS = [
+  'behaviour',
+  'deadlock',
+  'leftover',
+  'protocol',
+  'isolation',
+  'outcome',
+  'files',
+  'upgrade',
+] as const;
 export type Check = (typeof CHECKS)[number];
 
 export type Verification = {
@@ -26,6 +35,15 @@ export type Verification = {
     }
 );
 
+/** How far `build` has checked its own output. It found no difference, or it would have written nothing. */
+export interface BuildVerification {
+  /** `complete` is the verdict `equivalent` at the default bounds. With the last two, nothing was checked. */
+  readonly coverage: 'complete' | 'partial' | 'too-large' | 'skipped';
+  readonly states: number;
+  /** The widest bounds within which every run was checked, if there are any. */
+  readonly bounds?: Bounds;
+}
+
 export interface Difference {
   /** The check that failed. The search ends there, so it says nothing of the others. */
   readonly check: Check;
@@ -33,7 +51,7 @@ export interface Difference {
   /** Where it shows, in a partition, and the same place in the original. */
   readonly span?: Span;
   readonly source?: Span;
-  /** A run of the topology that leads to it, with as few observable events as any. */
+  /** A run of the topology that leads to it, with as few observable events as any. None for `files`. */
   readonly trace: readonly TraceStep[];
   /** What the original could do in place of the last step, or next. */
   readonly expected: readonly TraceStep[];

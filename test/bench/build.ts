@@ -30,7 +30,7 @@ export default async function () {
   const out = join(scratch, 'out');
   function build(file: string, ...flags: string[]) {
     rmSync(out, { recursive: true, force: true });
-    return time([...flags, 'bin/bpel-partition.js', 'build', file, '-o', out]);
+    return time([...flags, 'bin/bpel-partition.js', 'build', file, '-o', out, '--no-verify']);
   }
   const fastest = (run: () => { milliseconds: number }) =>
     Math.min(...Array.from({ length: 9 }, () => run().milliseconds));

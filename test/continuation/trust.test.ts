@@ -142,6 +142,6 @@ it.each([
 
 it('refuses a built topology', async () => {
   const out = join(tempFolder(), 'out');
-  await build(PURCHASE, out);
+  await build(PURCHASE, out, { verify: false });
   expect(codesOf((await serve(out, { mode })).diagnostics)).toEqual(['agents-need-process']);
 });

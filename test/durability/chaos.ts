@@ -110,6 +110,7 @@ function audit(traveller: string): void {
 try {
   const addresses = SITES.map((name, at) => [name, { address: `http://127.0.0.1:${fronts[at]}` }]);
   const built = await build('fixtures/travel/2.0/travel.bpel', out, {
+    verify: false,
     settings: { sites: Object.fromEntries(addresses) },
   });
   if (!built.value) throw new Error(JSON.stringify(built.diagnostics));

@@ -74,7 +74,7 @@ function stage(fixture: string) {
     async deploy(process: string, settings?: string) {
       const out = join(scratch, 'out');
       const { manifest } = valueOf(
-        await build(join(scratch, process), out, { target: 'ode', baseUrl: ode.url, settings }),
+        await build(join(scratch, process), out, { target: 'ode', baseUrl: ode.url, settings, verify: false }),
       );
       await ode.deploy(
         manifest.sites.map(({ folder }) => join(out, folder)),

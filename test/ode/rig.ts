@@ -64,7 +64,9 @@ export class Rig {
   async deployTopology(dialect: Dialect, elsewhere: Record<string, { address: string }> = {}): Promise<Manifest> {
     this.dialect = dialect;
     const options = { target: 'ode', baseUrl: this.ode.url, settings: { sites: elsewhere } } as const;
-    const { manifest } = valueOf(await build(processFile(this.fixture, dialect, this.source), this.built, options));
+    const { manifest } = valueOf(
+      await build(processFile(this.fixture, dialect, this.source), this.built, { ...options, verify: false }),
+    );
     const isHere = (site: string) => !(site in elsewhere);
     await this.ode.deploy(
       manifest.sites.filter(({ name }) => isHere(name)).map(({ folder }) => join(this.built, folder)),

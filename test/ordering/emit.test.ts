@@ -27,7 +27,7 @@ async function emitAndBuild(input: Services | string) {
   for (const [name, text] of result.files) writeFileSync(join(out, name), text);
   const [process, topology] = [join(out, [...result.files.keys()][0]), join(out, 'built')];
   expect((await check(process, { strict: true })).diagnostics).toEqual([]);
-  expect((await build(process, topology)).diagnostics).toEqual([]);
+  expect((await build(process, topology, { verify: false })).diagnostics).toEqual([]);
   return { result, process, topology };
 }
 

@@ -137,7 +137,8 @@ test.each([
 
 test('build says when splitting will not pay', () => {
   const folder = tempFolder({ 'large.yaml': 'costs: { sizes: { flight: 1MB, room: 1MB, car: 1MB, fareRules: 5MB } }' });
-  const build = (...flags) => cli('build', 'fixtures/travel/2.0/travel.bpel', '-o', `${folder}/out`, ...flags).stdout;
+  const build = (...flags) =>
+    cli('build', 'fixtures/travel/2.0/travel.bpel', '-o', `${folder}/out`, '--no-verify', ...flags).stdout;
   expect(build()).toContain('Splitting will not pay');
   expect(build('--config', `${folder}/large.yaml`)).toMatch(/^The cost model expects [2-9]\.\d times/m);
 });

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { openProcess } from '../../src/api/open-process.js';
+import { openInOrder, openProcess } from '../../src/api/open-process.js';
+import { sourceOf } from '../../src/api/read-back.js';
 import { descendants } from '../../src/bpel/walk.js';
 import { checkTopology } from '../../src/check/topology.js';
 import { siteOf } from '../../src/config/settings.js';
@@ -7,6 +8,7 @@ import { compile, memoryHost, renderDiagnostics } from '../../src/index.js';
 import { renderVerification } from '../../src/report/verification.js';
 import { DEFAULT_BOUNDS } from '../../src/verify/bounds.js';
 import { compare } from '../../src/verify/compare.js';
+import { compareFiles } from '../../src/verify/files/compare-files.js';
 import { compareOnWire, type WireResult } from '../oracle/compare.js';
 import { filesOf, type Outline, PROCESS_FILE, SETTINGS_FILE } from './generator/index.js';
 
@@ -76,7 +78,13 @@ export async function examineFiles(files, target, options: Options = {}): Promis
   if (wire?.verdict === 'differs') return { outcome: 'failed', code: `wire ${wire.code}`, report: wire.report, wire };
   const passed = { digest, wire, ...countCalls(input, topology.manifest) };
   if (maxStates === 0) return passed;
-  const result = await compare(input.project, topology, { bounds: DEFAULT_BOUNDS, limits: { states: maxStates } });
+  const original = input.settings.sideEffectFree
+    ? (await openInOrder(file, { host, settings }, dialect)).value!
+    : input;
+  const changed = compareFiles(original.upgrade?.source ?? original.project, topology, { dir, host });
+  if (changed) return { outcome: 'failed', code: changed.check, report: changed.summary, wire };
+  const limits = { states: maxStates };
+  const result = await compare(original.project, topology, { bounds: DEFAULT_BOUNDS, limits, ...sourceOf(original) });
   const { verdict, states } = result;
   return verdict === 'differs'
     ? { outcome: 'failed', code: result.difference.check, report: renderVerification(result), states, wire }

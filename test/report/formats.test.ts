@@ -52,7 +52,7 @@ test('by site, there is a box for each site, and no arrow within one', async () 
 test('the command writes what the extension asks for, and the same each time', () => {
   const folder = tempFolder();
   const [out, file] = [join(folder, 'out'), join(folder, 'new/loan.svg')];
-  cli('build', 'fixtures/loan/2.0/loan.bpel', '-o', out);
+  cli('build', 'fixtures/loan/2.0/loan.bpel', '-o', out, '--no-verify');
   expect(cli('report', out, '-o', file)).toMatchObject({ status: 0, stderr: '' });
   expect(cli('report', out, '--format', 'svg').stdout).toBe(readFileSync(file, 'utf8'));
   expect(JSON.parse(cli('report', out, '--json').stdout).overview.process).toBe('loan');

@@ -96,7 +96,7 @@ export const MISTAKES: Mistake[] = [
   ['results that are taken with no correlation', 'results', ROOT, rewrite(operation('receive', 'Data_'), drop('correlations')), 'isolation'],
   ['one key for all iterations', 'loop', ANY, swap('$bp_turns + 1', '$bp_turns'), 'behaviour'],
   ['a wrong address', 'chain', /^a\/protocol\.wsdl$/, swap('/p_b"', '/p_d"'), 'protocol'],
-  ['a partner at another address', 'chain', /^b\/t\.wsdl$/, swap('127.0.0.1/partner', '127.0.0.1/other'), 'behaviour'],
+  ['a partner at another address', 'chain', /^b\/t\.wsdl$/, swap('127.0.0.1/partner', '127.0.0.1/other'), 'files'],
   ["the client's port at another address", 'chain', /^root\/t\.wsdl$/, swap('shop.invalid/shop', 'shop.invalid/other'), 'protocol'],
   ['a callback awaited where the call was not made', 'callback', ANY, callFromElsewhere, 'protocol'],
   ['a hand-off that is never sent', 'chain', A, skip(sending('HandOff_')), 'deadlock'],

@@ -1,6 +1,5 @@
 import type { Activity, Messaging, Named } from '../ast.js';
 import { inboundOf } from '../expressions.js';
-import { operationOf } from '../lookup.js';
 import { nearest, type Place, repeats } from '../places.js';
 import { startsInstance } from '../walk.js';
 import type { Upgrade } from './context.js';
@@ -39,9 +38,7 @@ export class Requests {
         const link = names.at(handler.activity).partnerLink(messaging.partnerLink);
         const entry = entryOf(messaging);
         entry.requests.push({ messaging, place: handler });
-        entry.hasAnswer ||= Boolean(
-          link && operationOf(upgrade.project.definitions, link, 'myRole', messaging.operation)?.output,
-        );
+        entry.hasAnswer ||= Boolean(upgrade.survey.operationOf(messaging, link, 'myRole')?.output);
       }
     }
     for (const [key, { requests, replies, hasAnswer }] of operations)
@@ -54,17 +51,15 @@ export class Requests {
     const ends = [...requests, ...replies];
     const eventOf = ({ place }: End) => nearest(place, ({ role }) => role === 'eventHandler');
     const unitOf = ({ place }: End) => nearest(place, (each) => !each.parent || repeats(each))!;
-    const answered = new Map([...new Set(requests.map(unitOf))].map((each) => [each, answers(each, key)]));
-    const isAnswered = requests.every(
-      (each) => answered.get(unitOf(each)) || (each.place.parent?.activity.kind === 'pick' && answers(each.place, key)),
-    );
-    this.mayStayOpen ||= !isAnswered;
+    // A fault that is caught around a loop, an event handler or a second request may cut its reply off.
+    const [unit, another] = requests.map(unitOf);
+    this.mayStayOpen ||=
+      unit !== undefined && (another !== undefined || unit.parent !== undefined || !answers(unit, key));
 
     const [asked, told] = [requests, replies].map((list) => new Set(list.map(({ messaging }) => setsOf(messaging))));
     const bySets = asked!.size > 1 && asked!.size === told!.size && [...told!].every((each) => asked!.has(each));
-    const events = new Set(ends.map(eventOf));
-    const staysInEvent = events.size === 1 && (isAnswered || events.has(undefined));
-    if (!bySets && staysInEvent) return;
+    // In 2.0 each run of an event handler has an exchange of its own, so its request would conflict with no other.
+    if (!bySets && !ends.some(eventOf)) return;
     const exchanges = new Map<string, string>();
     for (const { messaging } of ends) {
       const sets = bySets ? setsOf(messaging) : '';

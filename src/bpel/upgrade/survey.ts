@@ -1,8 +1,8 @@
 import { namespaceOf, type QName } from '../../xml/qname.js';
-import type { Activity, DataType, Variable } from '../ast.js';
-import type { Project } from '../definitions.js';
+import type { Activity, DataType, Messaging, PartnerLink, Variable } from '../ast.js';
+import type { Operation, Project } from '../definitions.js';
 import { effectsOf } from '../effects.js';
-import { operationOf } from '../lookup.js';
+import { type PartnerRole, portTypeOf } from '../lookup.js';
 import { BPEL_NS } from '../namespaces.js';
 import { isHandlerTop, isInside, type Place, placesOf } from '../places.js';
 import { type Names, resolveNames } from '../resolve.js';
@@ -25,6 +25,8 @@ export class Survey {
   private readonly owners = new Map<Variable, Place>();
   private readonly uses = new Map<Variable | Place, Use[]>();
   private readonly faults = new Map<QName, { place: Place; data?: DataType }[]>();
+  /** The faults of each call that has an answer. */
+  private readonly declared = new Map<Place, QName[]>();
   private readonly privacy = new Map<Variable, boolean>();
 
   constructor(private readonly project: Project) {
@@ -42,14 +44,27 @@ export class Survey {
   variables = (): Variable[] => [...this.owners.keys()];
   isThrown = (fault: QName): boolean => this.faults.has(fault);
 
+  /** By the link's role or, where the link does not have that, by the port type that the activity names. */
+  operationOf(
+    { portType, operation }: Messaging,
+    link: PartnerLink | undefined,
+    role: PartnerRole,
+  ): Operation | undefined {
+    const { definitions } = this.project;
+    const type = (link && portTypeOf(definitions, link, role)) ?? (portType && definitions.portTypes.get(portType));
+    return type?.operations.find(({ name }) => name === operation);
+  }
+
   /** The data with which a fault of this name may reach the handlers of a scope or invoke. Undefined stands for none. */
   dataOf(fault: QName, scope: Place): (DataType | undefined)[] {
     const ownHandlers = scope.children.filter(isHandlerTop);
-    const raised = (this.faults.get(fault) ?? []).filter(
-      ({ place }) => isInside(place, scope) && !ownHandlers.some((each) => isInside(place, each)),
-    );
+    const reaches = (place: Place) => isInside(place, scope) && !ownHandlers.some((each) => isInside(place, each));
+    const raised = (this.faults.get(fault) ?? []).filter(({ place }) => reaches(place));
     const kinds = new Map(raised.map(({ data }) => [data && data.kind + data.name, data]));
-    if (namespaceOf(fault) === BPEL_NS[this.project.process.dialect]) kinds.set(undefined, undefined);
+    // A partner may send a fault that its operation does not declare, which has a name and no message.
+    const mayBeUndeclared = (place: Place) => this.declared.get(place)?.includes(fault) === false && reaches(place);
+    const isStandard = namespaceOf(fault) === BPEL_NS[this.project.process.dialect];
+    if (isStandard || this.subtreeOf(scope).some(mayBeUndeclared)) kinds.set(undefined, undefined);
     return [...kinds.values()];
   }
 
@@ -76,9 +91,14 @@ export class Survey {
         place,
         data: environment.variable(activity.faultVariable ?? '')?.type,
       });
-    const link = activity.kind === 'invoke' && environment.partnerLink(activity.partnerLink);
-    const operation = link && operationOf(this.project.definitions, link, 'partnerRole', activity.operation);
-    for (const { name, message } of operation ? operation.faults : [])
+    if (activity.kind !== 'invoke') return;
+    const operation = this.operationOf(activity, environment.partnerLink(activity.partnerLink), 'partnerRole');
+    if (operation?.output)
+      this.declared.set(
+        place,
+        operation.faults.map(({ name }) => name),
+      );
+    for (const { name, message } of operation?.faults ?? [])
       append(this.faults, name, { place, data: { kind: 'message', name: message } });
   }
 

@@ -18,6 +18,18 @@ export const verify = {
   'topology-leaves-work': failed('The topology leaves something behind'),
   'protocol-fault': failed('The messages between partitions can fail'),
   'requests-mix': failed('Two requests at once can mix'),
+  'files-differ': error(({ summary }: { summary: string }) => [
+    `A site does not have the original's definitions: ${summary}.`,
+    'Do not deploy it. If the files of either side were edited, build it again; otherwise report this.',
+  ]),
+  'upgrade-changes-behaviour': error(({ summary }: { summary: string }) => [
+    `The upgrade to 2.0 changes what the process does: ${summary}.`,
+    'Follow the remedy of any upgrade-differs warning, or build without the upgrade. If there is no such warning, report this with the trace.',
+  ]),
+  'build-differs': error(({ summary, check }: { summary: string; check: string }) => [
+    `Nothing was written, because the ${check === 'upgrade' ? 'upgrade to 2.0' : 'topology'} would differ from the process: ${summary}.`,
+    'Follow the remedy of any warning about this place. Otherwise it is a mistake of bpel-partition: please report it. --no-verify writes the topology anyway.',
+  ]),
   'verify-inconclusive': error(({ limit }: { limit: keyof typeof LIMITS }) => [
     `There is no verdict: the search reached ${LIMITS[limit][0]} before it had tried every run.`,
     `Lower --faults or --iterations, or ${LIMITS[limit][1]}.`,

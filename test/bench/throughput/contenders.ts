@@ -37,7 +37,7 @@ export const serving = (
 
 async function built({ folder, process, settings }: View, target: 'standard' | 'ode') {
   const dir = `${folder}-built`;
-  const { value, diagnostics } = await build(process, dir, { settings, target });
+  const { value, diagnostics } = await build(process, dir, { settings, target, verify: false });
   if (!value) throw new Error(renderDiagnostics(diagnostics));
   return { dir, manifest: value.manifest };
 }
