@@ -20,6 +20,8 @@ export interface Statement<A extends Activity = Activity> {
   readonly scope?: Statement<Scope>;
   /** The top of the nearest fault, compensation or termination handler that holds it, which may be itself. */
   readonly handler?: Statement;
+  /** The top of the nearest event handler that holds it, which may be itself. */
+  readonly eventHandler?: Statement;
   /** The nearest statement that can run it more than once: a loop, or a scope by its event handlers. */
   readonly loop?: Statement;
   /** The nearest statement in which something may run beside it. */
@@ -113,6 +115,7 @@ export function listStatements(process: Process, names: Names): Statement[] {
       environment: names.at(activity),
       scope: parent && is(parent, 'scope') ? parent : parent?.scope,
       handler: parent?.handler,
+      eventHandler: parent?.eventHandler,
       loop: repeats ? parent : parent?.loop,
       region: parent && !startsHandler && isRegion(parent.activity) ? parent : parent?.region,
       suppressJoinFailure: activity.suppressJoinFailure ?? parent?.suppressJoinFailure ?? false,
@@ -121,6 +124,7 @@ export function listStatements(process: Process, names: Names): Statement[] {
       hasCall: activity.kind === 'invoke',
     };
     if (startsHandler) statement.handler = statement;
+    if (role === 'eventHandler') statement.eventHandler = statement;
     statements.push(statement);
 
     const adopt = (child: Activity, childRole: Role, around: readonly Sequence[]): void => {

@@ -1,7 +1,7 @@
 import type { Analysis } from '../analysis/analyse.js';
 import { distinct } from '../analysis/collections.js';
 import { is, type Statement } from '../analysis/statements.js';
-import type { Correlation, CorrelationSet, Invoke, PartnerLink } from '../bpel/ast.js';
+import type { Correlation, Invoke, Named, PartnerLink } from '../bpel/ast.js';
 import type { Operation } from '../bpel/definitions.js';
 import { portTypeOf } from '../bpel/lookup.js';
 import type { QName } from '../xml/qname.js';
@@ -33,17 +33,12 @@ export const correlatedProperties = (call: Statement<Invoke>, side: 'request' | 
       .flatMap(({ set }) => call.environment.correlationSet(set)?.properties ?? []),
   );
 
-/** The scope that declares each partner link and each correlation set. */
-export const linkOwners = ({
-  statements,
-}: Analysis): ReadonlyMap<PartnerLink | CorrelationSet | undefined, Statement> =>
-  new Map(
-    statements
-      .filter((each) => is(each, 'scope'))
-      .flatMap((scope) =>
-        [...scope.activity.partnerLinks, ...scope.activity.correlationSets].map((each) => [each, scope]),
-      ),
-  );
+/** The scope or the flow that declares each partner link, correlation set and link. */
+export function linkOwners({ statements }: Analysis): ReadonlyMap<Named | undefined, Statement> {
+  const declaredBy = ({ activity: a }: Statement): readonly Named[] =>
+    a.kind === 'scope' ? [...a.partnerLinks, ...a.correlationSets] : a.kind === 'flow' ? a.links : [];
+  return new Map(statements.flatMap((owner) => declaredBy(owner).map((each) => [each, owner])));
+}
 
 /** The partner links whose endpoints the process assigns. */
 export const assignedLinks = ({ statements, footprintOf }: Analysis): ReadonlySet<PartnerLink | undefined> =>

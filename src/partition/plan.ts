@@ -12,8 +12,8 @@ import type { Estimates } from './cost/estimates.js';
 import type { Duties } from './duties.js';
 import { Faults } from './faults.js';
 import type { Layout, Relay } from './layout.js';
+import { conversationCause } from './pins/conversations.js';
 import type { Pins } from './pins/pins.js';
-import { type Reason, REASONS } from './pins/reasons.js';
 import type { Cause } from './pins/ties.js';
 import type { Sites } from './placement.js';
 import type { Routes } from './routing/routes.js';
@@ -22,7 +22,7 @@ import type { Routes } from './routing/routes.js';
 export interface Pin {
   readonly activity: string;
   readonly span?: Span;
-  readonly reason: Reason;
+  readonly reason: Cause['reason'];
   readonly explanation: string;
   /** The call is still made at its partner's site, by a relay. */
   readonly relayed: boolean;
@@ -51,14 +51,13 @@ export interface PlanOptions {
 function listPins({ statements }: Analysis, { ties }: Pins, layout: Layout, sites: Sites): Pin[] {
   const relays = new Map<Statement, Relay>(layout.relays.map((each) => [each.call, each]));
   return statements.flatMap((call) => {
-    const cause: Cause | undefined = relays.get(call)?.conversation
-      ? { reason: 'conversation', source: call }
-      : ties.causeOf(call);
-    if (!cause || !is(call, 'invoke')) return [];
+    if (!is(call, 'invoke')) return [];
+    const cause = relays.get(call)?.conversation ? conversationCause(call) : ties.causeOf(call);
+    if (!cause) return [];
     if (layout.partitionOf(call).site === sites.ofPartner(call.activity.partnerLink)) return [];
     const { reason, source } = cause;
     const line = source.activity.span ? `, line ${source.activity.span.line}` : '';
-    const explanation = REASONS[reason] + (source === call ? '' : ` (${describe(source)}${line})`);
+    const explanation = cause.explanation + (source === call ? '' : ` (${describe(source)}${line})`);
     const { name, operation, span } = call.activity;
     return [{ activity: name ?? operation, span, reason, explanation, relayed: relays.has(call) }];
   });

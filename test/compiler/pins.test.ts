@@ -23,8 +23,13 @@ describe.each(DIALECTS)('pins, in %s', (dialect) => {
   test.each([
     ['a message may cut it short', [flow(own('a1'), sequence(receive('tell'), raise('late')))], {}, /timer/],
     ['a parallel branch may exit', [flow(own('a1'), exit)], {}, /exit/],
-    ['it is in an event handler', [wait(1)], { events: onEvent('tell', 'x', tell('a1', 'x')) }, /event handlers/],
-    ['it uses a correlation set', [tell('a1', 'input', correlate('id', 'no', request))], {}, /correlation set/],
+    ['it is in an event handler', [wait(1)], { events: onEvent('tell', 'x', tell('a1', 'x')) }, /in an event handler/],
+    [
+      'it uses a correlation set',
+      [tell('a1', 'input', correlate('id', 'no', request))],
+      {},
+      /it uses the correlation set id$/,
+    ],
   ])("a call goes through a relay at its partner's site when %s", async (_, body, options, reason) => {
     const topology = await split(dialect, [...body, reply('open', 'input')], options);
     expect(topology.siteOf('a1')).toBe('a');
@@ -36,7 +41,10 @@ describe.each(DIALECTS)('pins, in %s', (dialect) => {
   test("a handler's call stays with its scope", async () => {
     const faults = catchAll(tell('b1', 'input'), reply('open', 'input'));
     const topology = await split(dialect, [call('a1', 'input', 'x'), reply('open')], { faults });
-    expect([topology.siteOf('b1'), topology.pinOf('b1')]).toEqual(['root', expect.stringMatching(/handler's calls/)]);
+    expect([topology.siteOf('b1'), topology.pinOf('b1')]).toEqual([
+      'root',
+      expect.stringMatching(/^stays .* in a fault handler/),
+    ]);
   });
 
   test('a call whose operation has no definition stays, and the rest is split', async () => {

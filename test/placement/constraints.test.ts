@@ -35,7 +35,7 @@ describe.each(DIALECTS)('constraints, in %s', (dialect) => {
 
   test('a reply cannot be moved off the root, and the error says why', async () => {
     expect(await refusal([call('a1', 'input', 'x'), reply('open')], data(FROM_A))).toMatch(
-      /may not reach the site root, but reply uses x.value there.*stays in the root partition, because messages/s,
+      /may not reach the site root, but reply uses x.value there.*stays in the root partition, because .*own address/s,
     );
   });
 

@@ -1,6 +1,5 @@
 import { describe, type Statement } from '../../analysis/statements.js';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
-import { REASONS } from '../pins/reasons.js';
 import type { Ties } from '../pins/ties.js';
 import type { Sites } from '../placement.js';
 import type { Separation } from './narrow.js';
@@ -12,7 +11,7 @@ function whyTied(statement: Statement, ties: Ties): Chain {
   const head = ties.headOf(statement);
   const cause = head === statement ? undefined : ties.causeOf(statement);
   const place = head.parent ? `the partition of ${describe(head)}` : 'the root partition';
-  return cause ? [step(statement, `stays in ${place}, because ${REASONS[cause.reason]}`)] : [];
+  return cause ? [step(statement, `stays in ${place}, because ${cause.explanation}`)] : [];
 }
 
 const stepsOf = ({ statement, because, span, secret }: Restriction, ties: Ties): Chain => [

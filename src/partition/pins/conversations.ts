@@ -1,9 +1,7 @@
 import type { Analysis } from '../../analysis/analyse.js';
 import { entryOf } from '../../analysis/collections.js';
-import { inboundOf, writesOf } from '../../analysis/footprints.js';
-import { mayReceiveNothing } from '../../analysis/presence.js';
+import { inboundOf } from '../../analysis/footprints.js';
 import {
-  chain,
   commonAncestor,
   compensationAround,
   is,
@@ -12,17 +10,22 @@ import {
   type Statement,
   terminatorsOf,
 } from '../../analysis/statements.js';
-import type { Messaging, PartnerLink } from '../../bpel/ast.js';
+import type { Invoke, Messaging, PartnerLink } from '../../bpel/ast.js';
 import { operationOf } from '../../bpel/lookup.js';
 import { linkOwners, operationCalled } from '../calls.js';
-import { findSessions } from './partners.js';
-import { isPortableFunction } from './portable-functions.js';
-import { isOpen } from './structure.js';
+import { findSessions, isOpen } from './footprint.js';
+import { causeOf, pinToHome, type Resource, resource } from './resources.js';
 import type { Termination } from './termination.js';
-import type { Ties } from './ties.js';
+import type { Cause, Ties } from './ties.js';
 
 /** The calls and the callbacks of each partner link whose whole conversation can be held at the partner's site. */
 export type Conversations = ReadonlyMap<PartnerLink, readonly Statement[]>;
+
+const NO_RELAY = { relayable: false, detail: 'and no relay can hold this conversation' };
+const RELAYED = { detail: 'so the callbacks come to the relay too' };
+
+export const conversationCause = (call: Statement<Invoke>): Cause =>
+  causeOf(call, resource('session', call.activity.partnerLink, undefined, RELAYED));
 
 const messagingOf = ({ activity }: Statement): readonly Messaging[] =>
   activity.kind === 'invoke' || activity.kind === 'reply' ? [activity] : inboundOf(activity);
@@ -33,13 +36,12 @@ const takeTurns = (steps: readonly Statement[]): boolean =>
     (step, i) =>
       (i === 0 || !isConcurrent(commonAncestor(step, steps[i - 1] ?? step).activity)) &&
       !regionsAround(step).some((region) => is(region, 'forEach')) &&
-      !chain(step, ({ parent }) => parent).some(({ role }) => role === 'eventHandler'),
+      !step.eventHandler,
   );
 
 /** Whether a receive or a pick can wait elsewhere, and its host be told what came. */
 function canListenElsewhere(analysis: Analysis, step: Statement, link: PartnerLink): boolean {
-  const { cfg, reaching, definitions, races } = analysis;
-  const footprint = analysis.footprintOf(step);
+  const { cfg, reaching, definitions } = analysis;
   const isCallback = ({ partnerLink, operation }: Messaging): boolean => {
     const declared = operationOf(definitions, link, 'myRole', operation);
     return partnerLink === link.name && declared !== undefined && declared.output === undefined;
@@ -47,14 +49,7 @@ function canListenElsewhere(analysis: Analysis, step: Statement, link: PartnerLi
   return (
     (is(step, 'receive') || is(step, 'pick')) &&
     messagingOf(step).every(isCallback) &&
-    // The callback is taken some time before its variable is written, and a neighbour could tell.
-    !races.some(({ users }) => users.includes(step)) &&
-    !footprint.unknown &&
-    footprint.mayWrite.length === 0 &&
-    !mayReceiveNothing(analysis, step) &&
-    footprint.functions.every(isPortableFunction) &&
-    [...footprint.reads, ...writesOf(footprint)].every(({ type }) => type) &&
-    !footprint.reads.some((slot) => reaching.mayBeUnsetBefore(cfg.extentOf(step).entry, slot))
+    !analysis.footprintOf(step).reads.some((slot) => reaching.mayBeUnsetBefore(cfg.extentOf(step).entry, slot))
   );
 }
 
@@ -64,6 +59,7 @@ function canListenElsewhere(analysis: Analysis, step: Statement, link: PartnerLi
  */
 export function findConversations(
   analysis: Analysis,
+  resources: readonly (readonly Resource[])[],
   ties: Ties,
   termination: Termination,
   allowsHolders: boolean,
@@ -83,10 +79,11 @@ export function findConversations(
     // A 1.1 compensation handler cannot note that the conversation has begun.
     if (!isOpen(analysis, step) || (process.dialect === '1.1' && compensationAround(step))) return false;
     if (messagingOf(step).some(({ correlations }) => correlations.length > 0)) return false;
+    if (resources[step.id]!.some(({ kind, relayable }) => !relayable && kind !== 'handler')) return false;
     if (!is(step, 'invoke')) return canListenElsewhere(analysis, step, link);
     // A call that has begun is waited for, which must not hold up a deadline.
     const isUrgent = operationCalled(analysis, step)?.output && terminatorsOf(step).some(termination.hasDeadline);
-    return !isUrgent && (!ties.isConfined(step) || ties.causeOf(step)?.reason === 'handler');
+    return !isUrgent && ties.causeOf(step)?.reason !== 'settings';
   }
 
   const conversations = new Map<PartnerLink, Statement[]>();
@@ -102,7 +99,8 @@ export function findConversations(
       takeTurns(steps) &&
       steps.every((step) => canMove(step, link));
     if (moves) conversations.set(link, steps);
-    else for (const call of calls) ties.confine(call, root, 'callback');
+    else
+      for (const call of calls) pinToHome(ties, call, resource('session', call.activity.partnerLink, root, NO_RELAY));
   }
   return conversations;
 }

@@ -1,15 +1,12 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { repeatsIn, type Statement } from '../../analysis/statements.js';
+import { is, repeatsIn, type Statement } from '../../analysis/statements.js';
 import type { Faults } from '../faults.js';
 import { allowsHolders, CompensationOrder } from './compensation.js';
 import { type Conversations, findConversations } from './conversations.js';
-import { tieData } from './data.js';
-import { tieFaultData } from './fault-data.js';
-import { tiePartners } from './partners.js';
-import { tieStructure } from './structure.js';
+import { findResources } from './footprint.js';
+import { pinToHome } from './resources.js';
 import { Termination } from './termination.js';
 import { Ties } from './ties.js';
-import { tieUnits } from './units.js';
 
 /** What any placement must respect for the topology to behave as the process does. */
 export interface Pins {
@@ -32,17 +29,24 @@ export function findPins(
   kept: readonly Statement[] = [],
 ): Pins {
   const ties = new Ties();
-  for (const call of kept) ties.confine(call, undefined, 'settings');
-  const holders = allowsHolders(analysis);
-  tieStructure(analysis, ties, releases);
-  tiePartners(analysis, ties);
-  tieData(analysis, ties);
-  tieFaultData(analysis, faults, ties);
+  for (const source of kept)
+    ties.confine(source, undefined, {
+      reason: 'settings',
+      explanation: 'a constraint in the settings says so',
+      source,
+    });
+  const resources = findResources(analysis, faults, releases);
+  for (const source of analysis.statements) {
+    const { id, parent } = source;
+    if (parent && (!parent.hasCall || is(source, 'sequence') || is(parent, 'forEach')))
+      ties.tie(source, parent, { reason: 'structure', explanation: 'it is part of the activity around it', source });
+    for (const used of resources[id]!) pinToHome(ties, source, used);
+  }
+
   const termination = new Termination(analysis, ties);
   termination.tieRegions(waitsInBranches);
-  tieUnits(analysis, ties);
+  const holders = allowsHolders(analysis);
   const order = new CompensationOrder(analysis, ties, holders);
-
   for (let count = -1; count < ties.count;) {
     count = ties.count;
     order.tieChildren();
@@ -56,6 +60,6 @@ export function findPins(
     ),
   );
   const apart = new Set([...termination.runningOn(), ...ownInstances]);
-  const conversations = findConversations(analysis, ties, termination, holders);
+  const conversations = findConversations(analysis, resources, ties, termination, holders);
   return { ties, apart, reportAtOnce: order.reportAtOnce, allowsHolders: holders, conversations };
 }

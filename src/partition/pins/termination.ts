@@ -14,16 +14,32 @@ import {
 } from '../../analysis/statements.js';
 import type { Scope } from '../../bpel/ast.js';
 import { standardFault } from '../../bpel/namespaces.js';
-import type { Reason } from './reasons.js';
-import type { Ties } from './ties.js';
+import type { Cause, Ties } from './ties.js';
 import { unitAround } from './units.js';
+
+const EXPLANATIONS = {
+  blocking: 'it may wait without end, and a parallel branch must be able to stop it',
+  deadline: 'a timer or a message may cut it short',
+  termination: 'a scope beside it does something when terminated',
+  completion: 'its forEach may complete early',
+  branches: 'ODE cannot wait for the same operation in two branches of a forEach',
+  exit: 'an exit beside it must end the root instance',
+};
+
+type Strictness = keyof typeof EXPLANATIONS;
+
+const because = (reason: Strictness, source: Statement): Cause => ({
+  reason: 'termination',
+  explanation: EXPLANATIONS[reason],
+  source,
+});
 
 /**
  * A leg that is away on an excursion runs on to its join when a neighbour faults. Where that could be noticed, the
  * region is strict: it stays whole, and the engine terminates its legs as it would in the original.
  */
 export class Termination {
-  private readonly strict = new Map<Statement, Reason>();
+  private readonly strict = new Map<Statement, Strictness>();
   private readonly noticed: readonly Statement[];
 
   constructor(
@@ -35,10 +51,10 @@ export class Termination {
     );
   }
 
-  private makeStrict(region: Statement, reason: Reason, source: Statement): void {
+  private makeStrict(region: Statement, reason: Strictness, source: Statement): void {
     entryOf(this.strict, region, () => {
       for (const branch of region.children.filter((each) => !isHandler(each)))
-        for (const each of this.analysis.subtreeOf(branch)) this.ties.tie(each, each.parent, reason, source);
+        for (const each of this.analysis.subtreeOf(branch)) this.ties.tie(each, each.parent, because(reason, source));
       return reason;
     });
   }
@@ -87,22 +103,14 @@ export class Termination {
 
   /** The ties that do not depend on other ties. */
   tieRegions(waitsInBranches: boolean): void {
-    const { root, statements } = this.analysis;
-    for (const statement of statements) {
+    for (const statement of this.analysis.statements) {
       const { activity, parent, region } = statement;
       if ((is(statement, 'wait') || is(statement, 'while') || is(statement, 'repeatUntil')) && !unitAround(statement))
-        this.ties.tie(statement, terminatorsOf(statement).at(-1), 'blocking');
-      if (activity.kind === 'scope' && activity.isolated)
-        this.ties.tie(statement, regionsAround(statement).at(-1), 'isolated');
+        this.ties.tie(statement, terminatorsOf(statement).at(-1), because('blocking', statement));
       if (activity.kind === 'forEach' && activity.parallel && (activity.completion || !waitsInBranches))
         this.makeStrict(statement, activity.completion ? 'completion' : 'branches', statement);
       if (region && region === parent && !isHandler(statement) && this.interrupts(statement))
         this.makeStrict(region, 'deadline', statement);
-
-      // Elsewhere a standard fault goes home as any other does, and the exit happens there.
-      const isPlain = activity.kind !== 'scope' || statement.children.length === 1;
-      const exitsHere = statement.exitOnStandardFault && (!isPlain || !parent?.exitOnStandardFault);
-      if (is(statement, 'exit') || exitsHere) this.ties.tie(statement, root, 'exit');
       if (is(statement, 'exit') || statement.exitOnStandardFault)
         for (const each of regionsAround(statement)) this.makeStrict(each, 'exit', statement);
     }

@@ -1,11 +1,16 @@
 import { contains, type Statement } from '../../analysis/statements.js';
-import type { Reason } from './reasons.js';
+import type { ResourceKind } from './resources.js';
 
 export interface Cause {
-  readonly reason: Reason;
+  readonly reason: ResourceKind | 'structure' | 'termination' | 'compensation' | 'settings';
+  /** Follows the word "because". */
+  readonly explanation: string;
   /** The statement that the reason is about, which may be another than the one that it ties. */
   readonly source: Statement;
 }
+
+/** These give way to any other reason, which says more. */
+const WEAK: readonly (Cause['reason'] | undefined)[] = [undefined, 'structure', 'policy'];
 
 /** Which statements must run in their parent's partition. A tied partner call still goes out through a relay. */
 export class Ties {
@@ -17,18 +22,16 @@ export class Ties {
   }
 
   /** Keeps `statement` in the partition of `anchor`, which encloses it, along with all between the two. */
-  tie(statement: Statement, anchor: Statement | undefined, reason: Reason, source = statement): void {
-    for (let each = statement; anchor && each.parent && !contains(each, anchor); each = each.parent) {
-      const known = this.tied.get(each);
-      if (!known || known.reason === 'structure') this.tied.set(each, { reason, source });
-    }
+  tie(statement: Statement, anchor: Statement | undefined, cause: Cause): void {
+    for (let each = statement; anchor && each.parent && !contains(each, anchor); each = each.parent)
+      if (WEAK.includes(this.tied.get(each)?.reason)) this.tied.set(each, cause);
   }
 
   /** The same, and no relay may make the call for it. */
-  confine(call: Statement, anchor: Statement | undefined, reason: Reason, source = call): void {
-    this.tie(call, anchor, reason, source);
+  confine(call: Statement, anchor: Statement | undefined, cause: Cause): void {
+    this.tie(call, anchor, cause);
     // Staying with the handler is only a default, so any other reason counts for more.
-    if ([undefined, 'handler'].includes(this.confined.get(call)?.reason)) this.confined.set(call, { reason, source });
+    if ([undefined, 'handler'].includes(this.confined.get(call)?.reason)) this.confined.set(call, cause);
   }
 
   isTied(statement: Statement): boolean {

@@ -1,0 +1,51 @@
+import { is, type Statement } from '../../analysis/statements.js';
+import type { Cause, Ties } from './ties.js';
+
+/** Each kind of resource that cannot move, and what `build` says of a statement that uses one. */
+const KINDS = {
+  instance: (purpose: string) => `it needs the root instance to ${purpose}`,
+  link: (name: string) => `it uses the link ${name}, whose status stays with its flow`,
+  lock: () => 'it takes the lock by which isolated scopes exclude one another in one instance',
+  correlationSet: (name: string) => `it uses the correlation set ${name}`,
+  endpoint: (link: string) => `it uses the partner link ${link}, whose endpoint is assigned or copied`,
+  session: (link: string) => `its partner ${link} calls back with no correlation set`,
+  variable: (name: string) => `it uses the variable ${name}`,
+  message: (what: string) => `no message between partitions can carry ${what}`,
+  handler: (kind: string) => `it is in ${kind} handler, which shares the state of its scope`,
+  policy: (link: string) => `it stays with its recovery policy for ${link}, whose data or handlers cannot move`,
+};
+
+export type ResourceKind = keyof typeof KINDS;
+
+/** Something that a statement uses and that cannot move. */
+export interface Resource {
+  readonly kind: ResourceKind;
+  readonly name: string;
+  /** The statement in whose partition it is. */
+  readonly home?: Statement;
+  /** Whether a relay can make the call, or wait for the callback, while the user runs at the home. */
+  readonly relayable: boolean;
+  /** Ends the explanation, where the kind does not say enough. */
+  readonly detail?: string;
+  /** The statement that keeps it from moving, if that is not the user. */
+  readonly source?: Statement;
+}
+
+export const resource = (
+  kind: ResourceKind,
+  name: string,
+  home: Statement | undefined,
+  more?: Partial<Resource>,
+): Resource => ({ kind, name, home, relayable: true, ...more });
+
+export const causeOf = (user: Statement, { kind, name, detail, source = user }: Resource): Cause => ({
+  reason: kind,
+  explanation: KINDS[kind](name) + (detail ? `, ${detail}` : ''),
+  source,
+});
+
+/** The rule behind every pin but those for termination and compensation: a user runs at its resource's home. */
+export function pinToHome(ties: Ties, user: Statement, used: Resource): void {
+  if (is(user, 'invoke') && !used.relayable) ties.confine(user, used.home, causeOf(user, used));
+  else ties.tie(user, used.home, causeOf(user, used));
+}

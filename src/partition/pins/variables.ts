@@ -1,0 +1,127 @@
+import type { Analysis } from '../../analysis/analyse.js';
+import { distinct, entryOf } from '../../analysis/collections.js';
+import { inboundOf, readsOf, writesOf } from '../../analysis/footprints.js';
+import { findUntrackedSlots, mayReceiveNothing } from '../../analysis/presence.js';
+import { nameOfSlot, type Slot } from '../../analysis/slots.js';
+import {
+  chain,
+  compensationAround,
+  contains,
+  hasEventHandlers,
+  is,
+  type Statement,
+  terminatorsOf,
+} from '../../analysis/statements.js';
+import { correlationsOf } from '../calls.js';
+import type { Faults } from '../faults.js';
+import { type Resource, resource } from './resources.js';
+
+const NO_FLAG = { detail: 'and nothing tells another partition whether that is set' };
+
+/** In 1.1 a catch also takes a fault with no data, and its variable stays as it was. Another partition could tell. */
+function* findSkippedWrites(analysis: Analysis, faults: Faults): Generator<Slot> {
+  const { statements, footprintOf, cfg, reaching, live } = analysis;
+  for (const scope of analysis.process.dialect === '1.1' ? statements : [])
+    for (const { faultName, activity } of is(scope, 'scope') ? scope.activity.catches : []) {
+      const handler = scope.children.find((each) => each.activity === activity);
+      if (!handler || !faultName || !is(scope, 'scope') || !faults.mayLackData(scope, faultName)) continue;
+      const entry = cfg.entryOfHandler(handler);
+      const isElsewhere = (slot: Slot) => (each: Statement) =>
+        !contains(handler, each) && readsOf(footprintOf(each)).includes(slot);
+      for (const slot of entry.writes.filter((each) => live.after(entry, each)))
+        if (reaching.before(entry, slot).some(({ unset }) => !unset) || statements.some(isElsewhere(slot))) yield slot;
+    }
+}
+
+/** The slots that never leave the partition of their scope, and why. */
+function findResidents(analysis: Analysis, faults: Faults): Map<Slot, Partial<Resource>> {
+  const { statements, slots, footprintOf, compensation } = analysis;
+  const residents = new Map<Slot, Partial<Resource>>();
+  const keep = (kept: Iterable<Slot>, why: Partial<Resource>): void => {
+    for (const slot of kept) entryOf(residents, slot, () => why);
+  };
+  const untyped = slots.all.filter(({ type }) => !type);
+  keep(untyped, { detail: 'which no message can carry: its definition is missing, or it may be substituted' });
+  for (const source of statements) {
+    const { unknown, variables } = footprintOf(source);
+    const inside = is(source, 'scope') ? analysis.names.inside(source.activity) : source.environment;
+    for (const variable of unknown ? inside.visibleVariables() : [])
+      keep(slots.of({ variable }), { detail: 'which an extension may read or write', source });
+
+    const undone = compensationAround(source)?.parent;
+    const requests = chain(undone?.scope, ({ scope }) => scope).flatMap(compensation.requestsOf);
+    for (const variable of variables) {
+      const isHiddenFrom = (request: Statement): boolean =>
+        contains(slots.ownerOf(variable), request) && request.environment.variable(variable.name) !== variable;
+      if (requests.some(isHiddenFrom))
+        keep(slots.of({ variable }), { detail: 'which a compensation handler uses and an inner variable hides' });
+    }
+  }
+  keep([...findUntrackedSlots(analysis), ...findSkippedWrites(analysis, faults)], NO_FLAG);
+  return residents;
+}
+
+/** Whether a presence flag could lag behind the slot: a write may come before the flag is made, or be cut off from it. */
+function outrunsFlag({ reaching, opening }: Analysis, slot: Slot): boolean {
+  if (!is(slot.owner, 'scope') || hasEventHandlers(slot.owner.activity)) return true;
+  const startsAlone = (writer: Statement): boolean =>
+    writer === opening.statement && !is(writer, 'scope') && inboundOf(writer.activity).length > 0;
+  return reaching
+    .of(slot)
+    .some(
+      ({ unset, point, statement }) =>
+        !unset &&
+        ((!startsAlone(statement) && reaching.mayBeUnsetBefore(point, opening.slot)) ||
+          (inboundOf(statement.activity).length > 0 && terminatorsOf(statement).length > 0)),
+    );
+}
+
+/** A relay reads an input a step before it checks its correlation, and takes a callback before its variable is written. */
+const relayCouldShow = ({ footprintOf }: Analysis, user: Statement, raced: Slot): boolean =>
+  !is(user, 'invoke') ||
+  (footprintOf(user).reads.includes(raced) &&
+    correlationsOf(user).some(({ initiate, pattern }) => initiate !== 'yes' && pattern !== 'response'));
+
+/** For each statement, the variables that it uses and that cannot be sent, or not safely. */
+export function findFixedVariables(analysis: Analysis, faults: Faults): Map<Statement, Resource[]> {
+  const { root, statements, footprintOf, subtreeOf, cfg, reaching } = analysis;
+  const used = new Map<Statement, Resource[]>();
+  const use = (user: Statement, slot: Slot, home: Statement, more: Partial<Resource>): unknown =>
+    entryOf(used, user, () => []).push(resource('variable', nameOfSlot(slot), home, more));
+  const slotsOf = (user: Statement): Slot[] =>
+    distinct([...readsOf(footprintOf(user)), ...writesOf(footprintOf(user))]);
+
+  const residents = findResidents(analysis, faults);
+  for (const user of statements) {
+    const footprint = footprintOf(user);
+    // A relay has no presence flags.
+    if (is(user, 'invoke') || is(user, 'receive') || is(user, 'pick'))
+      for (const slot of [...footprint.mayWrite, ...(mayReceiveNothing(analysis, user) ? footprint.mayOmit : [])])
+        use(user, slot, root, { detail: 'which an extension or a message may leave unset', relayable: false });
+    for (const slot of slotsOf(user).filter((each) => residents.has(each))) {
+      const relayable = slot.type !== undefined || ![...footprint.reads, ...writesOf(footprint)].includes(slot);
+      use(user, slot, slot.owner, { ...residents.get(slot), relayable });
+    }
+  }
+
+  const lags = new Map<Slot, boolean>();
+  for (const point of cfg.points)
+    for (const slot of point.reads)
+      if (reaching.mayBeUnsetBefore(point, slot) && entryOf(lags, slot, () => outrunsFlag(analysis, slot)))
+        use(point.statement, slot, slot.owner, NO_FLAG);
+
+  for (const { slot, region: source, users } of analysis.races)
+    for (const user of users) {
+      const relayable = !relayCouldShow(analysis, user, slot);
+      use(user, slot, source, { detail: 'on which parallel branches race', source, relayable });
+    }
+
+  for (const stopwatch of statements.filter((each) => is(each, 'scope') && each.activity.isStopwatch)) {
+    const alarms = stopwatch.children.filter(({ role }) => role === 'eventHandler').flatMap(subtreeOf);
+    const flags = new Set(alarms.flatMap((each) => writesOf(footprintOf(each))));
+    for (const user of subtreeOf(stopwatch))
+      for (const slot of slotsOf(user))
+        if (flags.has(slot)) use(user, slot, root, { detail: 'in which the root partition keeps the time budget' });
+  }
+  return used;
+}
