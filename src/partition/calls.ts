@@ -1,6 +1,6 @@
 import type { Analysis } from '../analysis/analyse.js';
 import { distinct } from '../analysis/collections.js';
-import { is, type Statement } from '../analysis/statements.js';
+import type { Statement } from '../analysis/statements.js';
 import type { Correlation, Invoke, Named, PartnerLink } from '../bpel/ast.js';
 import type { Operation } from '../bpel/definitions.js';
 import { portTypeOf } from '../bpel/lookup.js';

@@ -59,7 +59,11 @@ const NO_OPERATION = { ...NO_RELAY, detail: 'since the WSDL definition of the op
  * By position: the part of each statement's footprint that cannot move. It comes after the reads and writes, since it
  * needs the data flow and the faults. The first resource in a list is the one that `build` names.
  */
-export function findResources(analysis: Analysis, faults: Faults, releases: (handler: Statement) => boolean) {
+export function findResources(
+  analysis: Analysis,
+  faults: Faults,
+  releases: (handler: Statement) => boolean,
+): Resource[][] {
   const { root, statements, footprintOf } = analysis;
   const [sessions, assigned, homes] = [findSessions(analysis), assignedLinks(analysis), linkOwners(analysis)];
   const variables = findFixedVariables(analysis, faults);
@@ -127,7 +131,7 @@ export function findResources(analysis: Analysis, faults: Faults, releases: (han
     yield* variables.get(user) ?? [];
   }
 
-  return statements.map((each): readonly Resource[] => [
+  return statements.map((each) => [
     ...ofHandlers(each),
     ...ofControl(each),
     ...(is(each, 'invoke') ? ofCall(each) : []),
