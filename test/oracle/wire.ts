@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { ENGINE_NS } from '../../src/bpel/namespaces.js';
 import { acceptPost } from '../../src/runtime/http/endpoints.js';
 import { sendSoap } from '../../src/runtime/http/responses.js';
 import { Transport } from '../../src/runtime/http/transport.js';
@@ -84,12 +85,15 @@ export function find(root: XmlElement | undefined, local: string): XmlElement | 
   return childElements(root).reduce((found, child) => found ?? find(child, local), undefined);
 }
 
+const isAddressing = ({ namespace, local }: XmlElement) =>
+  namespace.endsWith('/addressing') || (namespace === ENGINE_NS && local === 'Callback');
+
 /** What an envelope says, whatever its prefixes. WS-Addressing headers are left out, since each run has its own ids. */
 export function canonical(envelope: string): string {
   if (!envelope.startsWith('<')) return envelope;
   const root = parse(envelope);
   const entries = (local: string) => childElements(root, undefined, local).flatMap((each) => childElements(each));
-  const headers = entries('Header').filter(({ namespace }) => !namespace.endsWith('/addressing'));
+  const headers = entries('Header').filter((each) => !isAddressing(each));
   return `${headers.map((each) => `header ${show(each)} `).join('')}${entries('Body').map(show).join(' ')}`;
 }
 
