@@ -71,7 +71,7 @@ export class Search {
 
   private exploreLevel(): void {
     const arrived = this.nextLevel.sort(
-      (a, b) => a.knowledge.faults - b.knowledge.faults || a.allowed.worlds.length - b.allowed.worlds.length,
+      (a, b) => a.knowledge.faults - b.knowledge.faults || a.knowledge.size - b.knowledge.size || a.allowed.worlds.length - b.allowed.worlds.length,
     );
     [this.level, this.nextLevel] = [[], []];
     for (const pair of this.vocabulary.meter.sample(arrived)) this.visit(pair);
@@ -85,11 +85,11 @@ export class Search {
     for (const pair of this.level) pair.dependants = undefined;
   }
 
-  /** A pair is covered by one that is allowed less and has more faults to spend. */
+  /** A pair is covered by one that is allowed less, has fixed fewer answers and has more faults to spend. */
   private visit(pair: Pair): Pair {
     const { world, allowed, knowledge } = pair;
-    const alike = remember(this.visited, `${world.id} ${knowledge.key} ${pair.agreement?.key ?? ''}`, () => []);
-    const cover = alike.find((other) => other.knowledge.faults <= knowledge.faults && other.allowed.isWithin(allowed));
+    const alike = remember(this.visited, `${world.id} ${pair.agreement?.key ?? ''}`, () => []);
+    const cover = alike.find((other) => other.knowledge.leavesOpen(knowledge) && other.allowed.isWithin(allowed));
     if (cover) return cover;
     this.vocabulary.meter.count();
     alike.push(pair);
@@ -149,7 +149,7 @@ export class Search {
     const pair = {
       world,
       allowed,
-      knowledge: known.keeping(world.acts | allowed.acts, world.origins | allowed.origins),
+      knowledge: known.keeping(world.acts | allowed.acts, world.origins | allowed.origins, this.vocabulary.bounds.faults),
       agreement: seen ? from.agreement?.after(seen) : from.agreement,
       origin: { from, transition, seen },
     };

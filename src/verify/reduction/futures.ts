@@ -26,9 +26,26 @@ function cached<T>(compute: (node: ProgramNode) => T): (node: ProgramNode) => T 
 
 const planOf = ({ scope }: ProgramNode): ScopePlan => scope!;
 
+/** A control with some of the frames around it, without their data. */
+export interface Position {
+  readonly id: number;
+  readonly footprint: Footprint;
+  /** With one more frame. */
+  readonly outer: Map<number | string, Position>;
+}
+
+const MAX_KINDS = 64;
+const kindNumbers = new Map<string, number>();
+
+function codeOf(kind: Control['kind'] | Frame<Value>['kind'], index: number): number {
+  if (!kindNumbers.has(kind)) kindNumbers.set(kind, kindNumbers.size);
+  return index * MAX_KINDS + kindNumbers.get(kind)!;
+}
+
 /** All that an activity, or a running branch, may yet do. */
 export class Futures {
-  private readonly ofBranches = new WeakMap<Branch<Value>, Footprint>();
+  private readonly positions = new Map<number | string, Position>();
+  private positionCount = 0;
   private readonly installers = new Map<number, ProgramNode[]>();
   private readonly isVersion11: boolean;
   private readonly exitsOnFaults: boolean;
@@ -58,11 +75,32 @@ export class Futures {
 
   /** Without its children, which are branches of their own. */
   ofBranch(branch: Branch<Value>): Footprint {
-    return remember(this.ofBranches, branch, () =>
-      this.withExits(
-        branch.continuation.reduceRight((inner, frame) => this.through(inner, frame), this.ofControl(branch.control)),
-      ),
-    );
+    return this.withExits(this.positionOf(branch).footprint);
+  }
+
+  /** One object for all branches that differ only in their data. */
+  positionOf({ control, continuation }: Branch<Value>): Position {
+    const start = codeOf(control.kind, 'node' in control ? control.node : 0);
+    let position = this.positions.get(start) ?? this.addPosition(this.positions, start, this.ofControl(control));
+    for (let depth = continuation.length - 1; depth >= 0; depth--) {
+      const frame = continuation[depth]!;
+      const code = this.codeOfFrame(frame);
+      position =
+        position.outer.get(code) ?? this.addPosition(position.outer, code, this.through(position.footprint, frame));
+    }
+    return position;
+  }
+
+  private addPosition(known: Position['outer'], code: number | string, footprint: Footprint): Position {
+    const position = { id: this.positionCount++, footprint, outer: new Map() };
+    known.set(code, position);
+    return position;
+  }
+
+  /** Equal for frames with the same footprint. */
+  private codeOfFrame(frame: Frame<Value>): number | string {
+    if (frame.kind === 'compensate') return `${frame.node} ${frame.pending.map(({ node }) => node)}`;
+    return codeOf(frame.kind, frame.kind === 'sequence' ? frame.node + frame.next * this.program.nodes.length : frame.node);
   }
 
   /** What is left to do at a frame, however the work above it ends. */

@@ -35,7 +35,9 @@ const PASSED_BY_FAULTS = kinds('sequence', 'loop', 'sources', 'flow', 'closeEven
  * all that the other branches may do first, and when being terminated just before it or just after it comes to the same.
  */
 export class Independence {
-  private readonly families = new WeakMap<State<Value>, Family>();
+  /** By the positions of all branches, and then by the branch that steps. Data plays no part in them. */
+  private readonly rivals = new Map<string, Map<string, Rivals | null>>();
+  private latest?: { readonly family: Family; readonly rivals: Map<string, Rivals | null> };
   /** Links whose target goes on when the scope of their source faults, and so can tell how far the source had come. */
   private readonly crossing: ReadonlySet<Link>;
 
@@ -52,7 +54,19 @@ export class Independence {
     if (state.branches.length === 1) return ALONE;
     const node = this.futures.node(candidate.node);
     if (state.creating && node.receivers.some(({ createsInstance }) => createsInstance)) return undefined;
-    const family = remember(this.families, state, () => new Family(state, this.futures));
+    const { family, rivals } = this.lookAt(state);
+    return remember(rivals, candidate.branch, () => this.findRivals(family, candidate, node) ?? null) ?? undefined;
+  }
+
+  private lookAt(state: State<Value>): NonNullable<Independence['latest']> {
+    if (this.latest?.family.state === state) return this.latest;
+    let key = '';
+    for (const branch of state.branches) key += `${branch.id} ${branch.parent} ${this.futures.positionOf(branch).id},`;
+    const rivals = remember(this.rivals, key, () => new Map<string, Rivals | null>());
+    return (this.latest = { family: new Family(state, this.futures), rivals });
+  }
+
+  private findRivals(family: Family, candidate: Candidate, node: ProgramNode): Rivals | undefined {
     const rivals = this.survey(family, family.branch(candidate.branch));
     const step = this.footprintOf(family.branch(candidate.branch), candidate.move, node);
     if (conflict(step, rivals.work)) return undefined;
@@ -71,7 +85,7 @@ export class Independence {
     if (rivals === ALONE) return true;
     const { work, survivors } = rivals;
     if (isLasting && (work.exits || survivors !== undefined)) return false;
-    const family = this.families.get(before)!;
+    const family = this.lookAt(before).family;
     const line = family.lineOf(family.branch(branch));
     const after = step.state.branches;
     if (before.branches.some((other) => !line.includes(other) && !after.includes(other))) return false;
@@ -164,7 +178,7 @@ class Family {
   private readonly subtrees = new Map<Branch<Value>, Footprint>();
 
   constructor(
-    private readonly state: State<Value>,
+    readonly state: State<Value>,
     private readonly futures: Futures,
   ) {}
 

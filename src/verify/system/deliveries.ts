@@ -21,7 +21,7 @@ export class Reopened {}
  * guess that nothing uses that key again: a rival message would be left over, and a rival wait ends the guess.
  */
 export class Deliveries {
-  private readonly reaches = new Map<bigint, bigint>();
+  private readonly reaches = new Map<string, bigint>();
   private readonly verdicts = new Map<string, bigint | null>();
 
   constructor(
@@ -119,7 +119,8 @@ export class Deliveries {
   }
 
   private reach(acts: bigint): bigint {
-    return remember(this.reaches, acts, () => {
+    // V8 hashes a bigint by its lowest digit alone.
+    return remember(this.reaches, acts.toString(32), () => {
       let all = acts;
       for (let before = -1n; all !== before;) {
         before = all;

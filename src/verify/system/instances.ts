@@ -2,11 +2,12 @@ import type { Branch, Environment, Incoming, Wait } from '../../machine/index.js
 import { Memo, type Oracle } from '../data/choices.js';
 import type { Value } from '../data/terms.js';
 import { canWait } from '../reduction/alarms.js';
-import { remember, Table, unionOf } from '../table.js';
+import { idsOf, remember, Table, unionOf } from '../table.js';
 import type { Actor } from './actor.js';
+import { countOf } from './counts.js';
 import type { Letter } from './post.js';
 import { moveAndSettle, type OwnMove, ownMovesOf } from './settle.js';
-import { countKey, type Move, type Note, type Output, type Snapshot } from './snapshot.js';
+import type { Move, Note, Output, Snapshot } from './snapshot.js';
 import { type ArmedTimer, armedTimers } from './timers.js';
 
 export interface Advance {
@@ -62,7 +63,7 @@ export class Instance {
 
   isSpent(branch: string, node: number, handler: string): boolean {
     return (
-      (this.snapshot.counts.get(countKey(branch, node, handler)) ?? 0) >= this.actor.stage.vocabulary.bounds.iterations
+      countOf(this.snapshot, { branch, node, handler }) >= this.actor.stage.vocabulary.bounds.iterations
     );
   }
 
@@ -140,7 +141,7 @@ export class Instances {
       parts,
       request,
     });
-    return this.intern(actor, { state, calls: [], counts: new Map() });
+    return this.intern(actor, { state, calls: [], counts: [] });
   }
 
   intern(actor: Actor, snapshot: Snapshot): Instance {
@@ -148,21 +149,23 @@ export class Instances {
     const branches = state.branches.map((branch) => this.summary(actor, branch));
     const live = actor.stage.reduces ? unionOf(branches, ({ exposed }) => exposed) : -1n;
     const environments = state.environments.map((environment) => this.dataOf(actor, environment, live));
-    const key = JSON.stringify([
-      actor.index,
-      branches.map(({ id }) => id),
-      environments.map(({ id }) => id),
-      state.creating,
-      state.requests,
-      calls.map(({ branch, unseen, token, answer }) => [branch, unseen?.id ?? token ?? answer]),
-      [...counts].sort(),
-    ]);
+    // Only the last part can hold values, so only that is searched for them.
+    const rest =
+      state.creating || state.requests.length + calls.length > 0
+        ? JSON.stringify([
+            state.creating,
+            state.requests,
+            calls.map(({ branch, unseen, token, answer }) => [branch, unseen?.id ?? token ?? answer]),
+          ])
+        : '';
+    const counted = counts.map(({ branch, node, handler, runs }) => `${branch} ${node} ${handler} ${runs}`);
+    const key = `${actor.index}/${idsOf(branches)}/${idsOf(environments)}/${counted}/${rest}`;
     return this.known.intern(key, (id) => {
       const { meter, terms } = actor.stage.vocabulary;
       meter.count();
       const acts = unionOf(branches, ({ acts }) => acts);
       const pieces = [...branches, ...environments, ...calls.flatMap(({ unseen }) => unseen ?? [])];
-      const origins = terms.originsIn(key) | unionOf(pieces, (each) => each.origins);
+      const origins = terms.originsIn(rest) | unionOf(pieces, (each) => each.origins);
       return new Instance(id, actor, snapshot, acts, origins, this);
     });
   }
@@ -179,12 +182,13 @@ export class Instances {
   }
 
   private summary(actor: Actor, branch: Branch<Value>) {
-    return remember(this.ofBranches, branch, () =>
-      this.branches.intern(actor.index + JSON.stringify(branch), (id) => {
+    return remember(this.ofBranches, branch, () => {
+      const key = actor.index + JSON.stringify(branch);
+      return this.branches.intern(key, (id) => {
         const { exposed, acts } = actor.futures.ofBranch(branch);
-        return { id, exposed, acts, origins: actor.stage.vocabulary.terms.originsIn(JSON.stringify(branch)) };
-      }),
-    );
+        return { id, exposed, acts, origins: actor.stage.vocabulary.terms.originsIn(key) };
+      });
+    });
   }
 }
 

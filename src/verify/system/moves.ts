@@ -8,7 +8,8 @@ import type { Situation } from '../data/evaluator.js';
 import type { Value } from '../data/terms.js';
 import type { Actor } from './actor.js';
 import { Effects } from './effects.js';
-import { countKey, EVENTS, type Move, type Note, type PendingCall, type Snapshot, type Stepped } from './snapshot.js';
+import { type Count, countOf, EVENTS, withCount } from './counts.js';
+import { type Move, type Note, type PendingCall, type Snapshot, type Stepped } from './snapshot.js';
 
 /** Makes one move. Undefined where that would take a loop past the bound. */
 export function makeMove(actor: Actor, snapshot: Snapshot, move: Move, oracle: Oracle): Stepped | undefined {
@@ -71,19 +72,19 @@ function step(actor: Actor, snapshot: Snapshot, branch: Branch<Value>, oracle: O
     const correlated = isStart ? initiated(actor, state, branch, node) : undefined;
     return run(actor, snapshot, node.id, { oracle, correlated }, take);
   }
-  const key = countKey(branch.id, node.id);
-  const turns = isStart ? 0 : (snapshot.counts.get(key) ?? 0);
+  const loop = { branch: branch.id, node: node.id, handler: '' };
+  const turns = isStart ? 0 : countOf(snapshot, loop);
   const isAtBound = turns >= actor.stage.vocabulary.bounds.iterations;
-  const counted = { ...snapshot, counts: new Map(snapshot.counts).set(key, turns + 1) };
+  const counted = withCount(snapshot, loop, turns + 1);
   const ending = isAtBound ? node.activity.kind === 'repeatUntil' : undefined;
   const stepped = run(actor, counted, node.id, { oracle, ending }, take);
-  return isAtBound && stepped.snapshot.counts.has(key) ? undefined : stepped;
+  return isAtBound && countOf(stepped.snapshot, loop) > 0 ? undefined : stepped;
 }
 
 function countEvent(actor: Actor, snapshot: Snapshot, branch: string, node: number, handler: string): Snapshot {
   if (!actor.node(node).scope) return snapshot;
-  const key = countKey(branch, node, handler);
-  return { ...snapshot, counts: new Map(snapshot.counts).set(key, (snapshot.counts.get(key) ?? 0) + 1) };
+  const counter = { branch, node, handler };
+  return withCount(snapshot, counter, countOf(snapshot, counter) + 1);
 }
 
 function run(actor: Actor, before: Snapshot, node: number, situation: Situation, take: () => Step<Value>): Stepped {
@@ -108,12 +109,12 @@ function run(actor: Actor, before: Snapshot, node: number, situation: Situation,
 }
 
 function stillCounting(counts: Snapshot['counts'], { branches }: State<Value>): Snapshot['counts'] {
-  if (counts.size === 0) return counts;
-  const running = branches.flatMap(({ id, control, continuation }) => [
-    ...(control.kind === 'listen' ? [countKey(id, control.node)] : []),
-    ...continuation.flatMap(({ kind, node }) => (kind === 'loop' ? countKey(id, node) : [])),
-  ]);
-  return new Map([...counts].filter(([key]) => running.some((start) => key.startsWith(start))));
+  const isRunning = ({ branch, node }: Count): boolean => {
+    const { control, continuation } = branches.find(({ id }) => id === branch) ?? {};
+    if (control?.kind === 'listen' && control.node === node) return true;
+    return continuation?.some((frame) => frame.kind === 'loop' && frame.node === node) ?? false;
+  };
+  return counts.every(isRunning) ? counts : counts.filter(isRunning);
 }
 
 /** The user's correlation sets that an invoke or a reply must agree with. */

@@ -2,6 +2,7 @@ import type { Expression } from '../../bpel/ast.js';
 import type { Answer, Incoming, Parts, State, Step, TraceEvent, Wait } from '../../machine/index.js';
 import type { Value } from '../data/terms.js';
 import type { Place } from './actor.js';
+import type { Count } from './counts.js';
 import type { Event, Subject } from './outside.js';
 import type { Inbox, Letter } from './post.js';
 
@@ -10,14 +11,9 @@ export interface Snapshot {
   readonly state: State<Value>;
   /** Sorted by branch. */
   readonly calls: readonly PendingCall[];
-  /** How often each running loop and event handler has run, by `countKey`. */
-  readonly counts: ReadonlyMap<string, number>;
+  /** How often each running loop and event handler has run. Sorted. */
+  readonly counts: readonly Count[];
 }
-
-export const countKey = (branch: string, node: number, handler = ''): string => `${branch} ${node} ${handler}`;
-
-/** A scope's messages count together, as those of a pick in a loop do. Each of its alarms counts alone. */
-export const EVENTS = 'events';
 
 /** An invoke that waits. It has one of the last three, or none until it is given its token. */
 export interface PendingCall {

@@ -2,13 +2,14 @@ import type { Receiver } from '../../machine/program/program.js';
 import { Memo, type Oracle } from '../data/choices.js';
 import { byId, idsOf, remember, Table, unionOf } from '../table.js';
 import type { Actor, Stage } from './actor.js';
+import { EVENTS } from './counts.js';
 import { Deliveries } from './deliveries.js';
 import { type Contents, Draft } from './draft.js';
 import { type Instance, Instances } from './instances.js';
 import { Interference } from './interference.js';
 import type { Event } from './outside.js';
 import { creates } from './post.js';
-import { EVENTS, type Flaw, type Note, type Sight } from './snapshot.js';
+import type { Flaw, Note, Sight } from './snapshot.js';
 
 export interface Transition {
   readonly world: World;
