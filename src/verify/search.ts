@@ -71,7 +71,10 @@ export class Search {
 
   private exploreLevel(): void {
     const arrived = this.nextLevel.sort(
-      (a, b) => a.knowledge.faults - b.knowledge.faults || a.knowledge.size - b.knowledge.size || a.allowed.worlds.length - b.allowed.worlds.length,
+      (a, b) =>
+        a.knowledge.faults - b.knowledge.faults ||
+        a.knowledge.size - b.knowledge.size ||
+        a.allowed.worlds.length - b.allowed.worlds.length,
     );
     [this.level, this.nextLevel] = [[], []];
     for (const pair of this.vocabulary.meter.sample(arrived)) this.visit(pair);
@@ -149,7 +152,11 @@ export class Search {
     const pair = {
       world,
       allowed,
-      knowledge: known.keeping(world.acts | allowed.acts, world.origins | allowed.origins, this.vocabulary.bounds.faults),
+      knowledge: known.keeping(
+        world.acts | allowed.acts,
+        world.origins | allowed.origins,
+        this.vocabulary.bounds.faults,
+      ),
       agreement: seen ? from.agreement?.after(seen) : from.agreement,
       origin: { from, transition, seen },
     };

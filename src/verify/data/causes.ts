@@ -61,8 +61,8 @@ export class SavedCauses {
   }
 
   /**
-   * The plain code must be right too, since other engines ignore the cause. So where a catch of the original names a
-   * fault that the plain code does not, `isIgnored` decides which kind of engine this is.
+   * The plain code must be right too, since other engines ignore the cause. So where it could have named a
+   * fault and does not, `isIgnored` decides which kind of engine this is.
    */
   restore(variable: string, context: Context<Value>, isIgnored: () => boolean): FaultCause<Value> | undefined {
     const { code } = this;
@@ -75,6 +75,7 @@ export class SavedCauses {
     const plain = context.activity.kind === 'throw' ? context.activity.faultName : UNKNOWN_FAULT;
     if (!cause || plain === cause.name) return cause;
     if (plain !== UNKNOWN_FAULT) return { ...cause, name: CONFLICTING_NAMES };
-    return this.vocabulary.isCaught(cause.name) && isIgnored() ? IGNORED_CAUSE : cause;
+    const canBeNamed = cause.code !== UNDECLARED_CODE || this.vocabulary.isCaught(cause.name);
+    return canBeNamed && isIgnored() ? IGNORED_CAUSE : cause;
   }
 }

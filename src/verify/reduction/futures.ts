@@ -100,7 +100,10 @@ export class Futures {
   /** Equal for frames with the same footprint. */
   private codeOfFrame(frame: Frame<Value>): number | string {
     if (frame.kind === 'compensate') return `${frame.node} ${frame.pending.map(({ node }) => node)}`;
-    return codeOf(frame.kind, frame.kind === 'sequence' ? frame.node + frame.next * this.program.nodes.length : frame.node);
+    return codeOf(
+      frame.kind,
+      frame.kind === 'sequence' ? frame.node + frame.next * this.program.nodes.length : frame.node,
+    );
   }
 
   /** What is left to do at a frame, however the work above it ends. */

@@ -14,7 +14,8 @@ export interface Count extends Counter {
 /** A scope's messages count together, as those of a pick in a loop do. Each of its alarms counts alone. */
 export const EVENTS = 'events';
 
-const isSame = (a: Counter, b: Counter): boolean => a.node === b.node && a.branch === b.branch && a.handler === b.handler;
+const isSame = (a: Counter, b: Counter): boolean =>
+  a.node === b.node && a.branch === b.branch && a.handler === b.handler;
 
 const inOrder = (a: Counter, b: Counter): number =>
   a.node - b.node || (`${a.branch} ${a.handler}` < `${b.branch} ${b.handler}` ? -1 : 1);

@@ -62,9 +62,7 @@ export class Instance {
   }
 
   isSpent(branch: string, node: number, handler: string): boolean {
-    return (
-      countOf(this.snapshot, { branch, node, handler }) >= this.actor.stage.vocabulary.bounds.iterations
-    );
+    return countOf(this.snapshot, { branch, node, handler }) >= this.actor.stage.vocabulary.bounds.iterations;
   }
 
   matches(letter: Letter): readonly Wait[] {
