@@ -14,6 +14,7 @@ import { parseXml } from '../../src/xml/parse.js';
 import { printXml } from '../../src/xml/print.js';
 import { childElements } from '../../src/xml/tree.js';
 import { projectOf } from '../machine/processes.js';
+import { EXPRESSION_VALUES, SOURCE, TEMPLATE_VALUES, templateFor } from '../machine/xslt-values.js';
 import { chooser, expressions, sourceDocument } from './expressions.js';
 import { stylesheetFamilies, stylesheetOf, valueOf } from './stylesheets.js';
 
@@ -84,10 +85,23 @@ function judgeBatch({ path, source, texts }) {
   });
 }
 
-function writeCase(index) {
+function generatedCase(index) {
   const families = Object.entries(stylesheetFamilies(choose));
   const [family, generate] = families[index % families.length];
-  const made = { family, path: join(folder, String(index)), source: sourceDocument(choose), ...generate() };
+  return { family, source: sourceDocument(choose), ...generate() };
+}
+
+const FIXED_CASES = [...EXPRESSION_VALUES.map(([text]) => [text, valueOf(text)]), ...TEMPLATE_VALUES].map(
+  ([what, body, , topLevel]) => ({
+    family: 'values in npm test',
+    what,
+    source: SOURCE,
+    content: templateFor(body, topLevel),
+  }),
+);
+
+function writeCase(given, index) {
+  const made = { ...given, path: join(folder, String(index)) };
   const contents = Object.entries({ 'main.xsl': made.content, ...made.others });
   const files = contents.map(([name, content]) => [name, stylesheetOf(content, made.attributes)]);
   mkdirSync(made.path);
@@ -133,12 +147,17 @@ async function judgeCase(made) {
   if (typeof results[0] !== 'string') results[0] = parseXml(printXml(results[0]), '').value;
   for (const [index, item] of (items ?? [undefined]).entries()) {
     const part = (result) => (item === undefined || typeof result === 'string' ? result : childElements(result)[index]);
-    judge(family, `${item ?? 'the result'} in ${path}`, ...results.map((result) => canonical(part(result), made)));
+    judge(
+      family,
+      `${item ?? made.what ?? 'the result'} in ${path}`,
+      ...results.map((result) => canonical(part(result), made)),
+    );
   }
 }
 
 const batches = Array.from({ length: Math.ceil(Number(options.expressions) / BATCH) }, (_, index) => writeBatch(index));
-const cases = Array.from({ length: Number(options.stylesheets) }, (_, index) => writeCase(index));
+const generated = Array.from({ length: Number(options.stylesheets) }, (_, index) => generatedCase(index));
+const cases = [...generated, ...FIXED_CASES].map(writeCase);
 const peer = fileURLToPath(new URL('Peer.java', import.meta.url));
 execFileSync('java', ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', peer, folder], {
   stdio: 'pipe',

@@ -6,7 +6,7 @@ import type { Cursor } from './cursor.js';
 import { type SimplePath, simplePath } from './paths.js';
 import { compileXPath, type StaticContext } from './xpath/compile.js';
 import { undeclaredPrefix } from './xpath/node-tests.js';
-import { XPathError, type XPathValue } from './xpath/values.js';
+import { asNumber, XPathError, type XPathValue } from './xpath/values.js';
 
 /** What an expression gets from outside XPath. */
 export interface Bindings {
@@ -22,7 +22,7 @@ export interface Compiled {
 const failure = ({ text }: Expression, why: string): Raised =>
   new Raised('subLanguageExecutionFault', `${why}, in: ${text.trim()}`);
 
-const BOUND_NAMES: Omit<StaticContext<Bindings>, 'namespaces'> = {
+const BOUND_NAMES: Pick<StaticContext<Bindings>, 'variable' | 'function'> = {
   variable:
     ({ prefix, local, namespace }) =>
     ({ environment }) =>
@@ -51,7 +51,7 @@ export function compile(expression: Expression): Compiled {
       throw thrown instanceof XPathError ? failure(expression, thrown.message) : thrown;
     }
   };
-  const evaluate = faulting(() => compileXPath(tree, { namespaces, ...BOUND_NAMES }));
+  const evaluate = faulting(() => compileXPath(tree, { namespaces, toNumber: asNumber, ...BOUND_NAMES }));
   return {
     path: simplePath(tree, namespaces),
     evaluate: (environment, node) => faulting(() => evaluate({ node, position: 1, size: 1, environment })),

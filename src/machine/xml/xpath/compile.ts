@@ -9,9 +9,9 @@ import { OPERATORS } from './operators.js';
 import {
   asBoolean,
   asNodeSet,
-  asNumber,
   contextNode,
   type Focus,
+  type NumberConversion,
   XPathError,
   type XPathFunction,
   type XPathValue,
@@ -22,6 +22,7 @@ export type CompiledXPath<Environment> = (focus: Focus<Environment>) => XPathVal
 /** What names mean where an expression stands. A process and a stylesheet each have their own. */
 export interface StaticContext<Environment> {
   readonly namespaces: Namespaces;
+  readonly toNumber: NumberConversion;
   variable(name: ExpandedName): CompiledXPath<Environment>;
   /** Any that is not one of XPath's own. */
   function(name: ExpandedName): XPathFunction<Environment>;
@@ -68,7 +69,7 @@ function compileCall<E>(call: XPath & { kind: 'call' }, context: StaticContext<E
     throw new XPathError(`${call.name}() cannot take ${operands.length} arguments`);
   return (focus) => {
     const values = operands.map((operand) => operand(focus));
-    return called.apply(values, focus);
+    return called.apply(values, focus, context.toNumber);
   };
 }
 
@@ -79,12 +80,12 @@ function compileOperation<E>(tree: XPath & { kind: 'operation' }, context: Stati
   if (tree.operators[0] === 'and') return (focus) => operands.every((operand) => asBoolean(operand(focus)));
   if (operands.length === 1) {
     const sign = tree.operators.reduce((sign, each) => (each === '-' ? -sign : beyondVersion1(`"${each}" here`)), 1);
-    return (focus) => sign * asNumber(first(focus));
+    return (focus) => sign * context.toNumber(first(focus));
   }
   const operators = tree.operators.map((each) => OPERATORS.get(each) ?? beyondVersion1(`"${each}"`));
   return (focus) => {
     let value = first(focus);
-    for (let i = 0; i < operators.length; i++) value = operators[i]!(value, operands[i + 1]!(focus));
+    for (let i = 0; i < operators.length; i++) value = operators[i]!(value, operands[i + 1]!(focus), context.toNumber);
     return value;
   };
 }

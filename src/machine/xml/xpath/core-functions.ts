@@ -4,17 +4,17 @@ import type { Cursor } from '../cursor.js';
 import {
   asBoolean,
   asNodeSet,
-  asNumber,
   asString,
   contextNode,
+  type NumberConversion,
   type XPathFunction,
   type XPathValue,
 } from './values.js';
 
 /** A function whose one operand is the context node where it is left out. */
-const ofContext = (apply: (value: XPathValue) => XPathValue): XPathFunction => ({
+const ofContext = (apply: (value: XPathValue, toNumber: NumberConversion) => XPathValue): XPathFunction => ({
   operands: [0, 1],
-  apply: ([value], focus) => apply(value ?? [contextNode(focus)]),
+  apply: ([value], focus, toNumber) => apply(value ?? [contextNode(focus)], toNumber),
 });
 
 const ofName = (apply: (name: NonNullable<Cursor['name']>) => string): XPathFunction =>
@@ -23,9 +23,9 @@ const ofName = (apply: (name: NonNullable<Cursor['name']>) => string): XPathFunc
     return name ? apply(name) : '';
   });
 
-const ofOne = (apply: (value: XPathValue) => XPathValue): XPathFunction => ({
+const ofOne = (apply: (value: XPathValue, toNumber: NumberConversion) => XPathValue): XPathFunction => ({
   operands: [1, 1],
-  apply: ([value]) => apply(value!),
+  apply: ([value], _, toNumber) => apply(value!, toNumber),
 });
 
 const ofStrings = (least: number, most: number, apply: (texts: string[]) => XPathValue): XPathFunction => ({
@@ -53,7 +53,7 @@ export const CORE_FUNCTIONS: ReadonlyMap<string, XPathFunction> = new Map(
     'substring-after': ofStrings(2, 2, ([text = '', mark = '']) =>
       text.includes(mark) ? text.slice(text.indexOf(mark) + mark.length) : '',
     ),
-    substring: { operands: [2, 3], apply: substring },
+    substring: { operands: [2, 3], apply: (operands, _, toNumber) => substring(operands, toNumber) },
     'string-length': ofContext((value) => charactersOf(asString(value)).length),
     'normalize-space': ofContext((value) => wordsOf(asString(value)).join(' ')),
     translate: ofStrings(3, 3, ([text = '', from = '', to = '']) => translate(text, [...from], [...to])),
@@ -64,11 +64,11 @@ export const CORE_FUNCTIONS: ReadonlyMap<string, XPathFunction> = new Map(
     false: { operands: [0, 0], apply: () => false },
     lang: { operands: [1, 1], apply: ([wanted], focus) => isInLanguage(contextNode(focus), asString(wanted!)) },
 
-    number: ofContext(asNumber),
-    sum: ofOne((nodes) => asNodeSet(nodes, 'sum()').reduce((sum, node) => sum + asNumber(node.text), 0)),
-    floor: ofOne((value) => Math.floor(asNumber(value))),
-    ceiling: ofOne((value) => Math.ceil(asNumber(value))),
-    round: ofOne((value) => Math.round(asNumber(value))),
+    number: ofContext((value, toNumber) => toNumber(value)),
+    sum: ofOne((nodes, toNumber) => asNodeSet(nodes, 'sum()').reduce((sum, node) => sum + toNumber(node.text), 0)),
+    floor: ofOne((value, toNumber) => Math.floor(toNumber(value))),
+    ceiling: ofOne((value, toNumber) => Math.ceil(toNumber(value))),
+    round: ofOne((value, toNumber) => Math.round(toNumber(value))),
   }),
 );
 
@@ -81,9 +81,9 @@ const charactersOf = (text: string): string | string[] => (/[\ud800-\udbff]/.tes
 const translate = (text: string, from: readonly string[], to: readonly string[]): string =>
   Array.from(text, (each) => (from.includes(each) ? (to[from.indexOf(each)] ?? '') : each)).join('');
 
-function substring([text = '', start = 1, length]: readonly XPathValue[]): string {
-  const first = Math.round(asNumber(start));
-  const end = length === undefined ? Infinity : first + Math.round(asNumber(length));
+function substring([text = '', start = 1, length]: readonly XPathValue[], toNumber: NumberConversion): string {
+  const first = Math.round(toNumber(start));
+  const end = length === undefined ? Infinity : first + Math.round(toNumber(length));
   const taken = first < end ? charactersOf(asString(text)).slice(Math.max(first - 1, 0), Math.max(end - 1, 0)) : '';
   return typeof taken === 'string' ? taken : taken.join('');
 }

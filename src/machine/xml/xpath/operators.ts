@@ -1,12 +1,12 @@
 import { inDocumentOrder } from '../cursor.js';
-import { asBoolean, asNodeSet, asNumber, isNodeSet, type XPathValue } from './values.js';
+import { asBoolean, asNodeSet, isNodeSet, type NumberConversion, type XPathValue } from './values.js';
 
-type Operator = (left: XPathValue, right: XPathValue) => XPathValue;
+type Operator = (left: XPathValue, right: XPathValue, toNumber: NumberConversion) => XPathValue;
 
 const arithmetic =
   (apply: (left: number, right: number) => number): Operator =>
-  (left, right) =>
-    apply(asNumber(left), asNumber(right));
+  (left, right, toNumber) =>
+    apply(toNumber(left), toNumber(right));
 
 /** The values that stand for one side of a comparison. Beside a boolean, a node-set is a boolean. */
 function itemsOf(value: XPathValue, other: XPathValue): readonly XPathValue[] {
@@ -14,28 +14,28 @@ function itemsOf(value: XPathValue, other: XPathValue): readonly XPathValue[] {
   return typeof other === 'boolean' ? [value.length > 0] : value.map((node) => node.text);
 }
 
-function isEqual(left: XPathValue, right: XPathValue): boolean {
+function isEqual(left: XPathValue, right: XPathValue, toNumber: NumberConversion): boolean {
   if (typeof left === 'boolean' || typeof right === 'boolean') return asBoolean(left) === asBoolean(right);
-  return typeof left === 'number' || typeof right === 'number' ? asNumber(left) === asNumber(right) : left === right;
+  return typeof left === 'number' || typeof right === 'number' ? toNumber(left) === toNumber(right) : left === right;
 }
 
 const equality =
   (wanted: boolean): Operator =>
-  (left, right) => {
+  (left, right, toNumber) => {
     const [lefts, rights] = [itemsOf(left, right), itemsOf(right, left)];
     if (wanted && lefts.length > 1 && rights.length > 1) {
       const texts = new Set(rights);
       return lefts.some((text) => texts.has(text));
     }
-    return lefts.some((one) => rights.some((other) => isEqual(one, other) === wanted));
+    return lefts.some((one) => rights.some((other) => isEqual(one, other, toNumber) === wanted));
   };
 
 const relation =
   (holds: (left: number, right: number) => boolean): Operator =>
-  (left, right) => {
-    const rights = itemsOf(right, left).map(asNumber);
+  (left, right, toNumber) => {
+    const rights = itemsOf(right, left).map(toNumber);
     return itemsOf(left, right)
-      .map(asNumber)
+      .map(toNumber)
       .some((one) => rights.some((other) => holds(one, other)));
   };
 

@@ -18,13 +18,20 @@ export function asString(value: XPathValue): string {
   return typeof value === 'number' ? withoutExponent(value) : String(value);
 }
 
-const NUMBER = /^[ \t\r\n]*-?(\d+(\.\d*)?|\.\d+)[ \t\r\n]*$/;
+export type NumberConversion = (value: XPathValue) => number;
 
-export function asNumber(value: XPathValue): number {
-  if (typeof value === 'number' || typeof value === 'boolean') return Number(value);
-  const text = asString(value);
-  return NUMBER.test(text) ? Number(text) : NaN;
-}
+const numberSpelledAs =
+  (spelling: RegExp): NumberConversion =>
+  (value) => {
+    if (typeof value === 'number' || typeof value === 'boolean') return Number(value);
+    const text = asString(value);
+    return spelling.test(text) ? Number(text) : NaN;
+  };
+
+export const asNumber = numberSpelledAs(/^[ \t\r\n]*-?(\d+(\.\d*)?|\.\d+)[ \t\r\n]*$/);
+
+/** XPath 1.0 has no exponents. But in a stylesheet, libxslt and the JDK both read one, such as an xsd:double's. */
+export const asStylesheetNumber = numberSpelledAs(/^[ \t\r\n]*-?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?[ \t\r\n]*$/);
 
 export const asBoolean = (value: XPathValue): boolean => (isNodeSet(value) ? value.length > 0 : Boolean(value));
 
@@ -53,5 +60,9 @@ export function contextNode({ node }: Focus): Cursor {
 export interface XPathFunction<Environment = unknown> {
   /** The least and the most. */
   readonly operands: readonly [number, number];
-  readonly apply: (operands: readonly XPathValue[], focus: Focus<Environment>) => XPathValue;
+  readonly apply: (
+    operands: readonly XPathValue[],
+    focus: Focus<Environment>,
+    toNumber: NumberConversion,
+  ) => XPathValue;
 }

@@ -1,8 +1,16 @@
 import { type QName, qname } from '../../../xml/qname.js';
 import { element } from '../../../xml/tree.js';
 import { Cursor } from '../cursor.js';
-import { asNodeSet, asNumber, asString, isNodeSet, type XPathFunction, type XPathValue } from '../xpath/values.js';
+import {
+  asNodeSet,
+  asStylesheetNumber,
+  asString,
+  isNodeSet,
+  type XPathFunction,
+  type XPathValue,
+} from '../xpath/values.js';
 import type { ExtensionFunctions } from './functions.js';
+import { isFragment } from './result-tree.js';
 
 const ofNodes = (count: number, apply: (...sets: (readonly Cursor[])[]) => XPathValue): XPathFunction => ({
   operands: [count, count],
@@ -11,20 +19,26 @@ const ofNodes = (count: number, apply: (...sets: (readonly Cursor[])[]) => XPath
 
 const ofNumbers = (count: number, apply: (...numbers: number[]) => number): XPathFunction => ({
   operands: [count, count],
-  apply: (operands) => apply(...operands.map(asNumber)),
+  apply: (operands) => apply(...operands.map(asStylesheetNumber)),
 });
 
-/** A fragment is a node-set already. */
+/** A fragment is a node-set already, and only loses its mark. */
 const nodeSet: XPathFunction = {
   operands: [1, 1],
-  apply: ([value = '']) => (isNodeSet(value) ? value : Cursor.holding(value === '' ? [] : [asString(value)]).children),
+  apply: ([value = '']) =>
+    isNodeSet(value) ? [...value] : Cursor.holding(value === '' ? [] : [asString(value)]).children,
+};
+
+const objectType: XPathFunction = {
+  operands: [1, 1],
+  apply: ([value = '']) => (isNodeSet(value) ? (isFragment(value) ? 'RTF' : 'node-set') : typeof value),
 };
 
 const extreme = (nodes: readonly Cursor[], pick: (a: number, b: number) => number): number =>
-  nodes.length === 0 ? NaN : nodes.map(({ text }) => asNumber(text)).reduce((a, b) => pick(a, b));
+  nodes.length === 0 ? NaN : nodes.map(({ text }) => asStylesheetNumber(text)).reduce((a, b) => pick(a, b));
 
 function nodesAt(nodes: readonly Cursor[], value: number): Cursor[] {
-  return nodes.filter(({ text }) => asNumber(text) === value);
+  return nodes.filter(({ text }) => asStylesheetNumber(text) === value);
 }
 
 function among(nodes: readonly Cursor[], others: readonly Cursor[], wanted: boolean): Cursor[] {
@@ -53,7 +67,7 @@ const inNamespace = (namespace: string, functions: Record<string, XPathFunction>
 
 /** The common functions of EXSLT, which libxslt and the JDK both have, and other processors' names for `node-set`. */
 export const EXSLT_FUNCTIONS: ExtensionFunctions = new Map([
-  ...inNamespace('http://exslt.org/common', { 'node-set': nodeSet }),
+  ...inNamespace('http://exslt.org/common', { 'node-set': nodeSet, 'object-type': objectType }),
   ...inNamespace('http://xml.apache.org/xalan', { nodeset: nodeSet }),
   ...inNamespace('urn:schemas-microsoft-com:xslt', { 'node-set': nodeSet }),
   ...inNamespace('http://exslt.org/math', {

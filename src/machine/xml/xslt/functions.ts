@@ -5,7 +5,7 @@ import { CORE_FUNCTIONS } from '../xpath/core-functions.js';
 import type { ExpandedName } from '../xpath/node-tests.js';
 import {
   asNodeSet,
-  asNumber,
+  asStylesheetNumber,
   asString,
   contextNode,
   isNodeSet,
@@ -61,7 +61,7 @@ const FUNCTIONS: ReadonlyMap<string, (site: CallSite) => XPathFunction<TemplateF
             ? (decimalFormats.get('') ?? DEFAULT_DECIMAL_FORMAT)
             : decimalFormats.get(nameIn(name, site));
         if (!format) throw new XsltError(`there is no decimal format ${asString(name!)}`);
-        return formatNumber(asNumber(value!), asString(picture!), format);
+        return formatNumber(asStylesheetNumber(value!), asString(picture!), format);
       },
     }),
     // A message can choose the argument, so nothing but the stylesheet's own file can be read.

@@ -87,7 +87,7 @@ export function compileValue(element: XmlElement, scope: StylesheetScope): Varia
   const select = isFragment ? undefined : compileExpression(text ?? "''", element, scope);
   const content = compileContent(element, scope);
   return function* (focus) {
-    return select ? select(focus) : [(yield* content(focus)).toFragment()];
+    return select ? select(focus) : (yield* content(focus)).toFragment();
   };
 }
 

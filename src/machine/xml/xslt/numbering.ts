@@ -1,7 +1,7 @@
 import { attribute, type XmlElement } from '../../../xml/tree.js';
 import type { Cursor } from '../cursor.js';
 import { AXES, type Axis, selfAndEarlier } from '../xpath/axes.js';
-import { asNumber, asString } from '../xpath/values.js';
+import { asStylesheetNumber, asString } from '../xpath/values.js';
 import { XsltError } from './errors.js';
 import { grouped, inDigitsOf } from './format-number.js';
 import type { XsltFocus, XsltInstruction } from './model.js';
@@ -16,11 +16,11 @@ export function compileNumber(element: XmlElement, scope: StylesheetScope): Xslt
     valueTemplateIn(element, name, scope),
   );
   return (focus, output) => {
-    const numbers = value ? [Math.round(asNumber(value(focus)))] : count(focus);
+    const numbers = value ? [Math.round(asStylesheetNumber(value(focus)))] : count(focus);
     const unfit = numbers.find((number) => !(number >= 0 && number < Infinity));
     if (unfit !== undefined) return output.addText(asString(unfit));
     const group = (digits: string): string =>
-      separator && size ? grouped(digits, asNumber(size(focus)), separator(focus)) : digits;
+      separator && size ? grouped(digits, asStylesheetNumber(size(focus)), separator(focus)) : digits;
     output.addText(formatList(numbers, format?.(focus) ?? '1', group));
   };
 }

@@ -23,6 +23,10 @@ const UNESCAPED = '#unescaped';
 /** The fragments that hold such text, with their nodes as written. XPath sees plain text, and a copy sees these. */
 const AS_WRITTEN = new WeakMap<Cursor, readonly XmlNode[]>();
 
+const FRAGMENTS = new WeakSet<readonly Cursor[]>();
+
+export const isFragment = (value: readonly Cursor[]): boolean => FRAGMENTS.has(value);
+
 /** The result of a transformation, or a fragment, while it is written. */
 export class ResultTree {
   private readonly open: OpenElement[] = [];
@@ -90,11 +94,13 @@ export class ResultTree {
     return this.top.children.map(textOf).join('');
   }
 
-  toFragment(): Cursor {
+  /** A result tree fragment, as the node-set of its root. */
+  toFragment(): readonly Cursor[] {
     const { children } = this.top;
-    if (!this.hasUnescaped) return Cursor.holding(children);
-    const fragment = Cursor.holding(withPlainText(children));
-    AS_WRITTEN.set(fragment, children);
+    const root = Cursor.holding(this.hasUnescaped ? withPlainText(children) : children);
+    if (this.hasUnescaped) AS_WRITTEN.set(root, children);
+    const fragment = [root];
+    FRAGMENTS.add(fragment);
     return fragment;
   }
 

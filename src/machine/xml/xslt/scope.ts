@@ -3,7 +3,7 @@ import type { XPath } from '../../../bpel/xpath/syntax.js';
 import type { QName } from '../../../xml/qname.js';
 import { attribute, type XmlElement } from '../../../xml/tree.js';
 import { type CompiledXPath, compileXPath, type StaticContext } from '../xpath/compile.js';
-import { asString } from '../xpath/values.js';
+import { asString, asStylesheetNumber } from '../xpath/values.js';
 import { placed, XsltError } from './errors.js';
 import { type ExtensionFunctions, xsltFunction } from './functions.js';
 import type { CompiledStylesheet, TemplateFrame, XsltFocus } from './model.js';
@@ -32,6 +32,7 @@ export function staticContext(element: XmlElement, scope: StylesheetScope): Stat
   const { namespaces = {} } = element;
   return {
     namespaces,
+    toNumber: asStylesheetNumber,
     function: (name) => xsltFunction(name, { ...scope, namespaces }),
     variable(written) {
       const name = qualified(written);

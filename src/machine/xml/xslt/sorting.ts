@@ -1,6 +1,6 @@
 import { attribute, type XmlElement } from '../../../xml/tree.js';
 import type { Cursor } from '../cursor.js';
-import { asNumber, asString } from '../xpath/values.js';
+import { asStylesheetNumber, asString } from '../xpath/values.js';
 import { XsltError } from './errors.js';
 import { focusOn, type XsltFocus } from './model.js';
 import { compileExpression, type StylesheetScope, valueTemplateIn } from './scope.js';
@@ -47,7 +47,7 @@ function compileSortKey(
       asString(select(focusOn(node, index + 1, nodes.length, focus.environment))),
     );
     if (dataType(focus) === 'number') {
-      const numbers = texts.map(asNumber);
+      const numbers = texts.map(asStylesheetNumber);
       return (a, b) => sign * compareNumbers(numbers[a]!, numbers[b]!);
     }
     const compare = collation(language?.(focus), caseOrder(focus));

@@ -2,7 +2,7 @@ import { XSLT_NS } from '../../../bpel/namespaces.js';
 import { attribute, childElements, type XmlElement } from '../../../xml/tree.js';
 import { wordsOf } from '../xpath/core-functions.js';
 import { compileNodeTest } from '../xpath/node-tests.js';
-import { asNumber } from '../xpath/values.js';
+import { asStylesheetNumber } from '../xpath/values.js';
 import { at, XsltError } from './errors.js';
 import { DEFAULT_DECIMAL_FORMAT } from './format-number.js';
 import type { ExtensionFunctions } from './functions.js';
@@ -85,7 +85,7 @@ const compileTemplate: DeclarationCompiler = (element, scope, { precedence, lowe
   const template = compileBody(body, scope);
   if (name !== undefined) scope.stylesheet.templates.set(nameOf(element), template);
   if (match === undefined) return;
-  const stated = written === undefined ? undefined : asNumber(written);
+  const stated = written === undefined ? undefined : asStylesheetNumber(written);
   if (Number.isNaN(stated)) throw new XsltError(`the priority "${written}" is not a number`);
   const mode = optionalName(element, 'mode');
   for (const { matches, priority } of compilePattern(match, element, scope).alternatives) {
