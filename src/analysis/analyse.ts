@@ -8,6 +8,7 @@ import { analyseCompensation, type Compensation } from './compensation.js';
 import { buildCdg, type Cdg, type DataEdge, findDataEdges } from './dependences.js';
 import { type Footprint, measureFootprints } from './footprints.js';
 import { findLiveSlots, type Liveness } from './liveness.js';
+import { findMistypedVariables } from './mistyped.js';
 import { normalise } from './normalise.js';
 import { findOpening, type Opening } from './opening.js';
 import { findRaces, type Race } from './races.js';
@@ -42,7 +43,7 @@ export function analyse({ process: written, definitions }: Project): Analysis {
   const { dialect } = process;
   const names = resolveNames(process, definitions);
   const statements = listStatements(process, names);
-  const slots = new Slots(definitions);
+  const slots = new Slots(definitions, findMistypedVariables(statements, names, definitions));
   const footprints = measureFootprints(statements, process, definitions, names, slots);
   const opening = findOpening(statements, slots);
   const compensation = analyseCompensation(statements);

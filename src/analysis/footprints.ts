@@ -110,7 +110,8 @@ export function measureFootprints(
       arrivals.set(each.activity, each.faultType ? declare(names.declaredBy(each)) : named(inside, each.faultVariable));
     for (const each of activity.onEvents) {
       const own = names.declaredBy(each);
-      arrivals.set(each.activity, own.length > 0 ? declare(own) : received(inside, each));
+      const outer = received(inside, each).filter(({ variable }) => !own.some(({ name }) => name === variable.name));
+      arrivals.set(each.activity, [...declare(own), ...outer]);
     }
     return arrivals;
   }

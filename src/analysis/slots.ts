@@ -28,7 +28,10 @@ export class Slots {
   /** Elements that others may stand in for. A copy into a message would lose the name that the value really has. */
   private readonly substitutable = new Set<string | undefined>();
 
-  constructor(private readonly definitions: Definitions) {
+  constructor(
+    private readonly definitions: Definitions,
+    private readonly mistyped: ReadonlySet<Variable>,
+  ) {
     for (const { declaration } of definitions.elements.values()) {
       const head = attribute(declaration, 'substitutionGroup');
       if (head) this.substitutable.add(resolveQName(head, declaration.namespaces ?? {}));
@@ -44,7 +47,9 @@ export class Slots {
   }
 
   declare(variable: Variable, owner: Statement): readonly Slot[] {
-    const pieces: readonly Partial<Part>[] = this.piecesOf(variable.type) ?? [{}];
+    const pieces: readonly Partial<Part>[] = (this.mistyped.has(variable)
+      ? undefined
+      : this.piecesOf(variable.type)) ?? [{}];
     const slots = pieces.map(({ name, type }, i) => ({ id: this.all.length + i, variable, part: name, owner, type }));
     this.all.push(...slots);
     this.byVariable.set(variable, slots);

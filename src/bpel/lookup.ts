@@ -1,5 +1,5 @@
 import type { QName } from '../xml/qname.js';
-import type { DataType, PartnerLink } from './ast.js';
+import type { DataType, Messaging, PartnerLink } from './ast.js';
 import type { Binding, Definitions, Operation, Part, Port, PortType, Project, PropertyAlias } from './definitions.js';
 import { substitutionChain } from './substitution.js';
 
@@ -23,6 +23,17 @@ export const operationOf = (
   operationName: string,
 ): Operation | undefined =>
   portTypeOf(definitions, partnerLink, role)?.operations.find(({ name }) => name === operationName);
+
+/** An activity's operation. Where its link is not declared or lacks the role, the port type that it states is used. */
+export function operationUsed(
+  definitions: Definitions,
+  link: PartnerLink | undefined,
+  role: PartnerRole,
+  { portType: stated, operation }: Messaging,
+): Operation | undefined {
+  const portType = (link && portTypeOf(definitions, link, role)) ?? (stated && definitions.portTypes.get(stated));
+  return portType?.operations.find(({ name }) => name === operation);
+}
 
 const PROTOCOLS: readonly Binding['protocol'][] = ['soap11', 'soap12', 'other'];
 
@@ -59,6 +70,9 @@ export const aliasOf = (definitions: Definitions, property: QName, type: DataTyp
 /** The parts of a message type. Undefined for any other type, and for a message whose definition is missing. */
 export const partsOf = (definitions: Definitions, type: DataType): readonly Part[] | undefined =>
   type.kind === 'message' ? definitions.messages.get(type.name)?.parts : undefined;
+
+export const hasPart = (definitions: Definitions, type: DataType | undefined, part: string): boolean =>
+  Boolean(type && partsOf(definitions, type)?.some(({ name }) => name === part));
 
 const optionalParts = new WeakMap<Definitions['bindings'], ReadonlyMap<QName, ReadonlySet<string>>>();
 

@@ -14,7 +14,7 @@ import type {
   Variable,
 } from './ast.js';
 import type { Definitions } from './definitions.js';
-import { operationOf, partsOf } from './lookup.js';
+import { operationUsed, partsOf } from './lookup.js';
 import { XSD_NS } from './namespaces.js';
 import { childrenOf } from './walk.js';
 
@@ -140,16 +140,24 @@ const faultVariablesOf = ({ faultVariable, faultType, span }: Catch): Variable[]
 function eventVariablesOf(event: OnEvent, process: Process, around: Layer, definitions?: Definitions): Variable[] {
   const { variable, variableType, fromParts = [], activity, span } = event;
   if (process.dialect !== '2.0' && !variableType && fromParts.length === 0) return [];
-  const link = (activity.kind === 'scope' ? around.with(activity) : around).partnerLink(event.partnerLink);
-  const input = definitions && link && operationOf(definitions, link, 'myRole', event.operation)?.input;
+  const own = activity.kind === 'scope' ? around.with(activity) : around;
+  const input = definitions && operationUsed(definitions, own.partnerLink(event.partnerLink), 'myRole', event)?.input;
   const message: DataType | undefined = input && { kind: 'message', name: input };
   const parts = definitions && message && partsOf(definitions, message);
+  // With no type of its own, a name stands for the variable around the handler, if there is one.
+  const declare = (
+    name: string,
+    stated: DataType | undefined,
+    otherwise: DataType,
+    at: Variable['span'],
+  ): Variable[] =>
+    !stated && around.variable(name) && around.variable(name) === own.variable(name)
+      ? []
+      : [{ name, type: stated ?? otherwise, span: at }];
+  const anyType = builtIn('anyType');
+  const partType = (part: string) => (definitions ? parts?.find(({ name }) => name === part)?.type : anyType);
   return [
-    ...(variable === undefined ? [] : [{ name: variable, type: variableType ?? message ?? builtIn('anyType'), span }]),
-    ...fromParts.map((each) => ({
-      name: each.variable,
-      type: parts?.find(({ name }) => name === each.part)?.type ?? builtIn('anyType'),
-      span: each.span,
-    })),
+    ...(variable === undefined ? [] : declare(variable, variableType, message ?? anyType, span)),
+    ...fromParts.flatMap((each) => declare(each.variable, partType(each.part), anyType, each.span)),
   ];
 }

@@ -4,6 +4,7 @@ import type { Project } from '../bpel/definitions.js';
 import type { Host } from '../bpel/host.js';
 import { diskHost } from '../bpel/hosts.js';
 import { Loader } from '../bpel/load/loader.js';
+import { normaliseMessaging } from '../bpel/load/normalise.js';
 import { projectOf } from '../bpel/load/project.js';
 import { parseProcess } from '../bpel/parse/process.js';
 import { scopeAround } from '../bpel/walk.js';
@@ -105,7 +106,13 @@ function loadSite(dir: string, site: ManifestSite, files: readonly string[], hos
   };
   const { value: shared, diagnostics: more } = projectOf(from, together, options, loader);
   return {
-    value: shared && processes.map((process, index) => ({ ...shared, file: files[index]!, process })),
+    value:
+      shared &&
+      processes.map((process, index) => ({
+        ...shared,
+        file: files[index]!,
+        process: normaliseMessaging(process, shared.definitions),
+      })),
     diagnostics: [...diagnostics, ...more],
   };
 }

@@ -3,27 +3,18 @@ import { distinct } from '../analysis/collections.js';
 import type { Statement } from '../analysis/statements.js';
 import type { Correlation, Invoke, Named, PartnerLink } from '../bpel/ast.js';
 import type { Operation } from '../bpel/definitions.js';
-import { portTypeOf } from '../bpel/lookup.js';
+import { operationUsed } from '../bpel/lookup.js';
 import type { QName } from '../xml/qname.js';
 
 export const partnerLinkOf = ({ activity, environment }: Statement<Invoke>): PartnerLink | undefined =>
   environment.partnerLink(activity.partnerLink);
 
-/** Some engines need no declaration of the partner link, and go by the call's port type. */
-export function operationCalled({ definitions }: Analysis, call: Statement<Invoke>): Operation | undefined {
-  const { portType: named, operation } = call.activity;
-  const link = partnerLinkOf(call);
-  const portType =
-    (link && portTypeOf(definitions, link, 'partnerRole')) ?? (named && definitions.portTypes.get(named));
-  return portType?.operations.find(({ name }) => name === operation);
-}
+export const operationCalled = ({ definitions }: Analysis, call: Statement<Invoke>): Operation | undefined =>
+  operationUsed(definitions, partnerLinkOf(call), 'partnerRole', call.activity);
 
-/** A call with no answer has only its request to correlate on, whatever pattern it states. */
+/** With the default pattern written out, which a call to a relay needs. */
 export const correlationsOf = ({ activity }: Statement<Invoke>): Correlation[] =>
-  activity.correlations.map((each) => ({
-    ...each,
-    pattern: (activity.outputVariable ?? activity.fromParts) === undefined ? 'request' : (each.pattern ?? 'request'),
-  }));
+  activity.correlations.map((each) => ({ ...each, pattern: each.pattern ?? 'request' }));
 
 /** The properties that the call's correlation sets read from one of its two messages. */
 export const correlatedProperties = (call: Statement<Invoke>, side: 'request' | 'response'): QName[] =>

@@ -24,8 +24,18 @@ const FAULTS_BY_KIND: Partial<Record<Activity['kind'], string>> = {
   forEach: 'invalidBranchCondition completionConditionFailure',
 };
 
+/** Whether the call's messages are put together from variables of other types, or taken apart into such. */
+function copiesParts({ activity, environment }: Statement): boolean {
+  if (activity.kind !== 'invoke') return false;
+  const isPart = (name = ''): boolean => (environment.variable(name)?.type.kind ?? 'message') !== 'message';
+  return (
+    Boolean(activity.toParts ?? activity.fromParts) || [activity.inputVariable, activity.outputVariable].some(isPart)
+  );
+}
+
 /** Their local names, with spaces between. */
-function standardFaultsOf({ activity, suppressJoinFailure }: Statement): string {
+function standardFaultsOf(statement: Statement): string {
+  const { activity, suppressJoinFailure } = statement;
   const expressions = expressionsOf(activity).map((each) => expressionFacts(each));
   const specs = specsOf(activity);
   const messaging = activity.kind === 'invoke' || activity.kind === 'reply' ? [activity] : inboundOf(activity);
@@ -39,6 +49,7 @@ function standardFaultsOf({ activity, suppressJoinFailure }: Statement): string 
       'uninitializedVariable selectionFailure subLanguageExecutionFault mismatchedAssignmentFailure',
     specs.some(({ kind }) => kind === 'partnerLink') && 'uninitializedPartnerRole unsupportedReference',
     activity.kind === 'scope' && specs.length > 0 && 'scopeInitializationFailure',
+    copiesParts(statement) && 'selectionFailure mismatchedAssignmentFailure',
     validates && 'invalidVariables',
     activity.targets?.length && !suppressJoinFailure && 'joinFailure',
     activity.joinCondition && 'subLanguageExecutionFault',

@@ -1,7 +1,7 @@
 import type { QName } from '../../xml/qname.js';
 import type { Dialect, Expression, PartnerLink, Variable } from '../ast.js';
 import type { Definitions } from '../definitions.js';
-import { aliasOf, partsOf } from '../lookup.js';
+import { aliasOf, hasPart, partsOf } from '../lookup.js';
 import type { Environment } from '../resolve.js';
 import { expressionFacts, type ExpressionFacts, type Reference } from '../xpath/facts.js';
 
@@ -56,11 +56,10 @@ export class Recorder {
 
   access({ variable: name, part, property }: Reference): Access | undefined {
     const variable = this.environment.variable(name);
-    if (!variable) {
-      // Before 2.0 a variable's name may have a dot.
-      const dotted = part === undefined ? undefined : this.environment.variable(`${name}.${part}`);
-      return dotted && { variable: dotted };
-    }
+    // Before 2.0 a variable's name may have a dot. A part of that name comes first.
+    const dotted = part === undefined ? undefined : this.environment.variable(`${name}.${part}`);
+    if (dotted && !hasPart(this.definitions, variable?.type, part!)) return { variable: dotted };
+    if (!variable) return undefined;
     const named = property ? aliasOf(this.definitions, property, variable.type)?.part : part;
     const exists =
       variable.type.kind === 'message' &&

@@ -8,6 +8,7 @@ import { readProcess } from '../parse/process.js';
 import { useBuiltIns } from './built-in.js';
 import { readDescriptors } from './descriptors.js';
 import { Loader, type LoadOptions } from './loader.js';
+import { normaliseMessaging } from './normalise.js';
 import { reportMissing, searchForMissing } from './search.js';
 import type { Source } from './sources.js';
 import { mentionsOf } from './wanted.js';
@@ -34,7 +35,8 @@ export function loadProject(file: string, options: LoadOptions = {}, inspect?: I
       Number(a?.file !== file) - Number(b?.file !== file) || (a?.line ?? 0) - (b?.line ?? 0),
   );
   const diagnostics = [...resultOf(project, loader.diagnostics).diagnostics, ...own];
-  return hasErrors(diagnostics) ? { diagnostics } : { value: project, diagnostics };
+  if (hasErrors(diagnostics)) return { diagnostics };
+  return { value: { ...project, process: normaliseMessaging(process, project.definitions) }, diagnostics };
 }
 
 /** Finds the definitions of a process that is already parsed, as if it stood in `file`. */

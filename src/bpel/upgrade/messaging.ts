@@ -1,7 +1,7 @@
 import { localOf, type QName } from '../../xml/qname.js';
 import type { Correlation, Inbound, Invoke, Messaging, PartBinding, Reply } from '../ast.js';
 import type { Operation } from '../definitions.js';
-import { operationOf, type PartnerRole } from '../lookup.js';
+import { operationUsed, type PartnerRole } from '../lookup.js';
 import type { Place } from '../places.js';
 import { startsInstance } from '../walk.js';
 import type { Site } from './context.js';
@@ -13,10 +13,8 @@ const upgradeParts = (parts: readonly PartBinding[] | undefined, site: Site) =>
 const withPatterns = ({ correlations }: Messaging, hasAnswer = false): Correlation[] =>
   correlations.map((each) => ({ ...each, pattern: hasAnswer ? (each.pattern ?? 'request') : undefined }));
 
-function operationFor({ partnerLink, operation }: Messaging, role: PartnerRole, site: Site): Operation | undefined {
-  const link = site.environment.partnerLink(partnerLink);
-  return link && operationOf(site.upgrade.project.definitions, link, role, operation);
-}
+const operationFor = (messaging: Messaging, role: PartnerRole, site: Site): Operation | undefined =>
+  operationUsed(site.upgrade.project.definitions, site.environment.partnerLink(messaging.partnerLink), role, messaging);
 
 /** 1.1 lets a process drop a message that it takes, and 2.0 wants a variable for it. */
 function unread(message: QName | undefined, { upgrade }: Site): string | undefined {

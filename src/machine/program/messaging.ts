@@ -1,6 +1,6 @@
 import type { Copy, Inbound, Invoke, Messaging, PartBinding, Reply } from '../../bpel/ast.js';
 import type { Definitions, Operation } from '../../bpel/definitions.js';
-import { type PartnerRole, portTypeOf } from '../../bpel/lookup.js';
+import { operationUsed, type PartnerRole } from '../../bpel/lookup.js';
 import { localOf, type QName } from '../../xml/qname.js';
 import { MESSAGE_IN_TRANSIT } from '../evaluator.js';
 import { lookUp, type Names } from './names.js';
@@ -12,10 +12,7 @@ export function findOperation(
   activity: Messaging,
   side: PartnerRole,
 ): Operation | undefined {
-  const link = lookUp(names, 'partnerLink', activity.partnerLink)?.declaration;
-  const portType =
-    (link && portTypeOf(definitions, link, side)) ?? definitions.portTypes.get(activity.portType ?? '{}');
-  return portType?.operations.find(({ name }) => name === activity.operation);
+  return operationUsed(definitions, lookUp(names, 'partnerLink', activity.partnerLink)?.declaration, side, activity);
 }
 
 export function receivedPayload(definitions: Definitions, names: Names, inbound: Inbound): Payload {

@@ -4,7 +4,7 @@ import { XSD_NS } from '../../bpel/namespaces.js';
 import { scopeAround } from '../../bpel/walk.js';
 import { qname } from '../../xml/qname.js';
 import { findOperation } from './messaging.js';
-import { type BoundVariable, DEFAULT_EXCHANGE, lookUp, type Names } from './names.js';
+import { type BoundVariable, DEFAULT_EXCHANGE, lookUp, type Names, type Slot } from './names.js';
 import type { Builder, Place } from './prepare.js';
 import type { CatchPlan, ProgramNode, ScopePlan } from './program.js';
 
@@ -102,8 +102,13 @@ function planEvent(builder: Builder, owner: ProgramNode, onEvent: OnEvent, place
   return node;
 }
 
-const slots = <T extends Named>({ id: owner }: ProgramNode, declarations: readonly T[]) =>
-  new Map(declarations.map((declaration, index) => [declaration.name, { owner, index, declaration }]));
+/** Of a name that is declared twice, the first declaration counts. Stored instances keep its state at the last index. */
+function slots<T extends Named>({ id: owner }: ProgramNode, declarations: readonly T[]) {
+  const byName = new Map<string, Slot & { readonly declaration: T }>();
+  for (const [index, each] of declarations.entries())
+    byName.set(each.name, { owner, index, declaration: byName.get(each.name)?.declaration ?? each });
+  return byName;
+}
 
 const initialisersOf = (scope: Scope): Copy[] =>
   scope.variables.flatMap(({ name, initial, span }): Copy[] =>

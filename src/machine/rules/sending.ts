@@ -16,7 +16,7 @@ export function invoke<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode, a
   const access = new Access(turn, branch, node);
   const partnerLink = access.partnerLink(activity.partnerLink);
   const parts = pack(turn, access, sent);
-  const onRequest = activity.correlations.filter(({ pattern }) => pattern !== 'response' || !received);
+  const onRequest = activity.correlations.filter(({ pattern }) => pattern !== 'response');
   correlate(turn, branch, node.names, onRequest, { type: sent.type, parts });
   const endpoint = access.endpoint(activity.partnerLink);
   turn.effects.push({

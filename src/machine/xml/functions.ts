@@ -1,6 +1,6 @@
 import type { Expression } from '../../bpel/ast.js';
 import { FUNCTIONS_NS, ODE_NS } from '../../bpel/namespaces.js';
-import { partsOf } from '../../bpel/lookup.js';
+import { hasPart, partsOf } from '../../bpel/lookup.js';
 import { type QName, resolveQName } from '../../xml/qname.js';
 import { Raised } from '../faults.js';
 import { Cursor, ELEMENT, type Origin } from './cursor.js';
@@ -27,10 +27,13 @@ export function bindingsOf(selection: Selection, expression: Expression): Bindin
   };
 }
 
-function originOf({ variables }: Selection, name: string): Origin {
+/** A variable's name may have a dot. A part of that name comes first. */
+function originOf({ variables, setting }: Selection, name: string): Origin {
   const dot = name.indexOf('.');
-  if (dot < 0 || variables.typeOf(name)) return { variable: name };
-  return { variable: name.slice(0, dot), part: name.slice(dot + 1) };
+  if (dot < 0) return { variable: name };
+  const [variable, part] = [name.slice(0, dot), name.slice(dot + 1)];
+  const isDotted = variables.typeOf(name) && !hasPart(setting.project.definitions, variables.typeOf(variable), part);
+  return isDotted ? { variable: name } : { variable, part };
 }
 
 /** 1.1's `getVariableData(variable, part?, query?)`. Engines also take a query in place of the part. */

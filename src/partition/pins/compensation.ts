@@ -75,14 +75,16 @@ export class CompensationOrder {
 
   private canLog(scope: Statement<Scope>): boolean {
     const children = this.compensableIn(scope);
-    const names = new Set(this.analysis.compensation.childrenOf(scope).map(({ activity }) => activity.name));
+    const byName = groupBy(this.analysis.compensation.childrenOf(scope), ({ activity }) => activity.name);
     return (
       children.some(({ hasCall }) => hasCall) &&
       !scope.handler &&
       children.every(this.analysis.compensation.isAskedFor) &&
       ![scope, ...children].some(({ activity }) => hasEventHandlers(activity)) &&
       !this.asksTwice(scope) &&
-      this.analysis.compensation.requestsOf(scope).every(({ activity: { target } }) => !target || names.has(target))
+      this.analysis.compensation
+        .requestsOf(scope)
+        .every(({ activity: { target } }) => !target || byName.get(target)?.length === 1)
     );
   }
 

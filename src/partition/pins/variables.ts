@@ -41,7 +41,10 @@ function findResidents(analysis: Analysis, faults: Faults): Map<Slot, Partial<Re
     for (const slot of kept) entryOf(residents, slot, () => why);
   };
   const untyped = slots.all.filter(({ type }) => !type);
-  keep(untyped, { detail: 'which no message can carry: its definition is missing, or it may be substituted' });
+  keep(untyped, {
+    detail:
+      'which no message can carry: its definition is missing, it may be substituted, or it is given a message of another type',
+  });
   for (const source of statements) {
     const { unknown, variables } = footprintOf(source);
     const inside = is(source, 'scope') ? analysis.names.inside(source.activity) : source.environment;
