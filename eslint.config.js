@@ -15,15 +15,16 @@ const layers = [
   'machine',
   'verify',
   'runtime',
+  'continuation',
   'report',
   'api',
   'cli',
 ];
-// The machine judges the compiler's output, so it must share none of its reasoning.
+// The machine and the runtime judge the compiler's output, so they must share none of its reasoning.
 const compiler = layers.slice(layers.indexOf('analysis'), layers.indexOf('machine'));
 
 const layering = layers.slice(0, -1).map((layer, row) => {
-  const barred = [...layers.slice(row + 1), ...(layer === 'machine' ? compiler : [])];
+  const barred = [...layers.slice(row + 1), ...(['machine', 'runtime'].includes(layer) ? compiler : [])];
   const pattern = {
     regex: `^(\\.\\./)+(${barred.join('|')})/`,
     message: `src/${layer} may not import from there: see docs/architecture.md.`,

@@ -22,7 +22,7 @@ export { renderDiagnostics } from './diagnostics/render.js';
 export type { Span } from './diagnostics/span.js';
 export type { ReportOptions } from './report/options.js';
 export type { Report } from './report/report.js';
-export type { Server } from './runtime/http/handle.js';
+export type { Server } from './runtime/http/server-handle.js';
 export type { Listing } from './runtime/operations/listing.js';
 export type { ServerEvent } from './runtime/operations/server-event.js';
 export type { Run, RunEvent } from './runtime/run/result.js';

@@ -2,12 +2,12 @@ import { diskHost } from '../bpel/hosts.js';
 import type { Settings } from '../config/settings.js';
 import { type Diagnostic, diagnostic, type Result } from '../diagnostics/diagnostic.js';
 import { InvariantError } from '../diagnostics/invariant.js';
-import { charterOf } from '../runtime/continuation/charter.js';
-import { agentsOf } from '../runtime/continuation/deployment.js';
-import { type Geography, honour, openGeography, writeGeography } from '../runtime/continuation/geography.js';
-import { continuationMode } from '../runtime/continuation/mode.js';
-import { withoutAddresses } from '../runtime/continuation/published.js';
-import type { Deployed, Unit } from '../runtime/deployment.js';
+import { agentConfigOf } from '../continuation/agent-config.js';
+import { agentsOf } from '../continuation/deployment.js';
+import { type SiteMap, applyConstraints, unconstrainedSiteMap, serialiseSiteMap } from '../continuation/site-map.js';
+import { continuationMode } from '../continuation/mode.js';
+import { withoutAddresses } from '../continuation/shared-definition.js';
+import type { DeployedProcess, DeploymentUnit } from '../runtime/deployment.js';
 import { topologyFolder } from './check.js';
 import { type Hosting, openDefinition } from './definitions.js';
 import { type InputOptions, openProcess } from './open-process.js';
@@ -15,19 +15,26 @@ import type { Units } from './open-units.js';
 import type { ServeOptions } from './serve.js';
 
 /** A process with the sites of its partners, unless its constraints cannot be honoured. */
-async function locate(path: string, options: InputOptions): Promise<Result<{ unit: Unit; geography: Geography }>> {
+async function locate(
+  path: string,
+  options: InputOptions,
+): Promise<Result<{ unit: DeploymentUnit; siteMap: SiteMap }>> {
   if (topologyFolder(path, options.host ?? diskHost) !== undefined)
     return { diagnostics: [diagnostic('agents-need-process', { path })] };
   const { value: opened, diagnostics } = await openProcess(path, options);
   if (!opened) return { diagnostics };
   const { project, settings } = opened;
-  const { value: geography, diagnostics: refused } = await honour(project, settings, openGeography(project, settings));
+  const { value: siteMap, diagnostics: refused } = await applyConstraints(
+    project,
+    settings,
+    unconstrainedSiteMap(project, settings),
+  );
   const unit = { name: project.process.name, site: settings.rootSite, project };
-  return { value: geography && { unit, geography }, diagnostics: [...diagnostics, ...refused] };
+  return { value: siteMap && { unit, siteMap }, diagnostics: [...diagnostics, ...refused] };
 }
 
 export interface Runnables extends Units {
-  readonly transform?: (processes: Deployed[]) => Deployed[];
+  readonly transform?: (processes: DeployedProcess[]) => DeployedProcess[];
 }
 
 /** For `run`, which has every agent. They have no reason to refuse one another's notes. */
@@ -37,7 +44,8 @@ export async function openAgentUnits(path: string, options: InputOptions): Promi
   const report = ({ message }: Diagnostic): never => {
     throw new InvariantError(message);
   };
-  const transform = ([process]: Deployed[]): Deployed[] => agentsOf(process!, value.geography, { report });
+  const transform = ([process]: DeployedProcess[]): DeployedProcess[] =>
+    agentsOf(process!, value.siteMap, { report });
   return { value: { units: [value.unit], transform }, diagnostics };
 }
 
@@ -54,15 +62,15 @@ export async function openAgents(
     return { diagnostics: [diagnostic('nothing-to-serve', { rootSite })] };
   const { value: own, diagnostics: found = [] } = path === undefined ? {} : await locate(path, options);
   if (path !== undefined && !own) return { diagnostics: found };
-  const { value: charter, diagnostics: refused } = charterOf(settings, site, new Map(Object.entries(partners)), own);
+  const { value: config, diagnostics: refused } = agentConfigOf(settings, site, new Map(Object.entries(partners)), own);
   const diagnostics = [...found, ...refused];
-  if (!charter) return { diagnostics };
+  if (!config) return { diagnostics };
 
   // The sites of the partners are part of the hash, so the files are read once more with them known.
-  const read = own && (await openDefinition(path!, { ...options, site: undefined }, writeGeography(own.geography)));
+  const read = own && (await openDefinition(path!, { ...options, site: undefined }, serialiseSiteMap(own.siteMap)));
   if (read && !read.value) return { diagnostics: read.diagnostics };
   const opened = read?.value && { ...read.value, definition: withoutAddresses(read.value.definition) };
   const owner =
     site === undefined || site === rootSite ? `${own?.unit.name} in continuation mode` : `the agent at ${site}`;
-  return { value: { opened, owner, mode: continuationMode(charter, opened?.definition.version, report) }, diagnostics };
+  return { value: { opened, owner, mode: continuationMode(config, opened?.definition.version, report) }, diagnostics };
 }

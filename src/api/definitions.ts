@@ -7,8 +7,8 @@ import type { Manifest } from '../config/manifest.js';
 import type { SettingsInput } from '../config/settings.js';
 import type { Result } from '../diagnostics/diagnostic.js';
 import { STATE_VERSION } from '../machine/state.js';
-import type { Definition, Opened, Reopen } from '../runtime/site/definition.js';
-import type { Mode } from '../runtime/site/mode.js';
+import type { DefinitionBundle, OpenedDefinition, ReopenDefinition } from '../runtime/site/definition.js';
+import type { ExecutionMode } from '../runtime/site/execution-mode.js';
 import type { InputOptions } from './open-process.js';
 import { openUnits, type Units } from './open-units.js';
 
@@ -16,9 +16,9 @@ type Request = InputOptions & { readonly site?: string };
 
 /** What a server is to host, and the name under which it owns a store. */
 export interface Hosting {
-  readonly opened?: Opened & Units;
+  readonly opened?: OpenedDefinition & Units;
   readonly owner: string;
-  readonly mode?: Mode;
+  readonly mode?: ExecutionMode;
 }
 
 export async function openHosting(path: string, options: Request): Promise<Result<Hosting>> {
@@ -31,7 +31,11 @@ export async function openHosting(path: string, options: Request): Promise<Resul
 }
 
 /** Opens what is to be served, and keeps all that was read on the way. */
-export async function openDefinition(path: string, options: Request, extra?: unknown): Promise<Result<Opened & Units>> {
+export async function openDefinition(
+  path: string,
+  options: Request,
+  extra?: unknown,
+): Promise<Result<OpenedDefinition & Units>> {
   const { host: source = diskHost, site, wsdl, settings } = options;
   const files = new Map<string, Uint8Array>();
   const folders: Record<string, NonNullable<ReturnType<Host['readFolder']>>> = {};
@@ -63,7 +67,7 @@ export async function openDefinition(path: string, options: Request, extra?: unk
     ]),
     ...new Set(value.units.flatMap(({ project }) => project.definitions.documents.map(({ bytes }) => bytes))),
   ]);
-  const definition: Definition = {
+  const definition: DefinitionBundle = {
     version,
     stateVersion: STATE_VERSION,
     request: { path: resolve(path), site, wsdl: wsdl?.map((each) => resolve(each)), settings: anchored(settings) },
@@ -76,7 +80,7 @@ export async function openDefinition(path: string, options: Request, extra?: unk
   return { value: { ...value, units, definition }, diagnostics };
 }
 
-export const reopenDefinition: Reopen = ({
+export const reopenDefinition: ReopenDefinition = ({
   request: { path, settings, ...rest },
   files,
   folders,

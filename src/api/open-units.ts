@@ -2,12 +2,12 @@ import { diskHost } from '../bpel/hosts.js';
 import type { Manifest } from '../config/manifest.js';
 import { diagnostic, type Result } from '../diagnostics/diagnostic.js';
 import { didYouMean } from '../diagnostics/suggest.js';
-import type { Unit } from '../runtime/deployment.js';
+import type { DeploymentUnit } from '../runtime/deployment.js';
 import { topologyFolder } from './check.js';
 import { type InputOptions, openProcess } from './open-process.js';
 
 export interface Units {
-  readonly units: readonly Unit[];
+  readonly units: readonly DeploymentUnit[];
   readonly manifest?: Manifest;
 }
 

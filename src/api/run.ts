@@ -23,11 +23,11 @@ export interface RunOptions extends InputOptions {
  */
 export const run = (path: string, options: RunOptions = {}): Promise<Result<Run>> =>
   guarded(async () => {
-    const [{ loadPlan }, { simulate }] = await Promise.all([
-      import('../runtime/run/plan.js'),
+    const [{ loadScript }, { simulate }] = await Promise.all([
+      import('../runtime/run/script.js'),
       import('../runtime/run/simulate.js'),
     ]);
-    const plan = loadPlan(options);
+    const plan = loadScript(options);
     const opened: Result<Runnables> = options.mode
       ? await (await import('./continuation.js')).openAgentUnits(path, options)
       : await openUnits(path, options);

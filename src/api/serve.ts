@@ -1,5 +1,5 @@
 import { type Diagnostic, diagnostic, type Result } from '../diagnostics/diagnostic.js';
-import type { Server } from '../runtime/http/handle.js';
+import type { Server } from '../runtime/http/server-handle.js';
 import type { ServerEvent } from '../runtime/operations/server-event.js';
 import { XML_LIMITS } from '../xml/limits.js';
 import type { CredentialOptions } from './credential-options.js';

@@ -1,4 +1,4 @@
-import type { MessageFacts, Origin, Party, RunEvent } from '../runtime/run/result.js';
+import type { MessageFacts, ActivityOrigin, Party, RunEvent } from '../runtime/run/result.js';
 
 /** The others either hold activities, or show as the message or the fault that they give. */
 const SHOWN_WHEN_RUN: ReadonlySet<string | undefined> = new Set([
@@ -61,10 +61,10 @@ export function describeEvent(event: RunEvent): string {
   }
 }
 
-const subjectOf = ({ activity = '', name, span, generated }: Partial<Origin>): string =>
+const subjectOf = ({ activity = '', name, span, generated }: Partial<ActivityOrigin>): string =>
   name !== undefined ? `${activity} ${name}` : span && !generated ? `${activity} at line ${span.line}` : activity;
 
-function describeMessage(event: MessageFacts & Partial<Origin>): string {
+function describeMessage(event: MessageFacts & Partial<ActivityOrigin>): string {
   const { type, operation, fault, from, to, bytes } = event;
   const what = fault
     ? `fault ${shortName(fault)} to ${operation}`

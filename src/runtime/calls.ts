@@ -3,13 +3,13 @@ import { type Answer, endpointAddress, type Parts, type XmlValue } from '../mach
 import { addressCall, type OutboundAddressing } from './callbacks/outbound.js';
 import type { AddressingSession } from './callbacks/session.js';
 import { withoutToken } from './callbacks/token.js';
-import type { Deployed } from './deployment.js';
-import type { Directory } from './directory.js';
-import type { OutgoingCall, Turn } from './engine/turn.js';
+import type { DeployedProcess } from './deployment.js';
+import type { ServiceDirectory } from './service-directory.js';
+import type { OutgoingCall, TurnResult } from './engine/turn.js';
 import { engineFault } from './faults.js';
-import type { Partner } from './partners.js';
-import type { Offer } from './services.js';
-import type { Contract } from './soap/contract.js';
+import type { PartnerBinding } from './partners.js';
+import type { HostedOperation } from './services.js';
+import type { OperationContract } from './soap/contract.js';
 
 export type Respond = (answer: Answer<XmlValue>) => void;
 
@@ -36,29 +36,29 @@ export interface CallRecord extends Pick<OutgoingCall, 'node' | 'number' | 'oper
 export interface PartnerCall {
   /** Unique for good, and the same after a restart. */
   readonly id: string;
-  readonly from: Deployed;
+  readonly from: DeployedProcess;
   readonly instance: string;
   readonly request?: string;
   readonly node: number;
   readonly number: number;
-  readonly partner: Partner;
-  readonly contract: Contract;
+  readonly partner: PartnerBinding;
+  readonly contract: OperationContract;
   readonly parts: Parts<XmlValue>;
   readonly address?: string;
   /** The endpoint reference that the process assigned. */
   readonly endpoint?: XmlValue;
   readonly addressing?: OutboundAddressing;
   /** If it is for a process that is hosted here. */
-  readonly local?: Offer;
+  readonly local?: HostedOperation;
   /** It is from before a restart, and may have been sent. */
   readonly isResumed: boolean;
 }
 
 export const callId = ({ instance, number }: CallRecord): string => `${instance}:${number}`;
 
-export function recordOf(
-  from: Deployed,
-  { instance }: Turn,
+export function callRecordOf(
+  from: DeployedProcess,
+  { instance }: TurnResult,
   call: OutgoingCall,
   since: number,
   session?: AddressingSession,
@@ -83,8 +83,8 @@ export function recordOf(
 
 /** Gives the answer instead, for a call that cannot be made. */
 export function resolveCall(
-  from: Deployed,
-  directory: Directory,
+  from: DeployedProcess,
+  directory: ServiceDirectory,
   record: CallRecord,
   isResumed: boolean,
 ): PartnerCall | Answer<never> {
@@ -100,7 +100,7 @@ export function resolveCall(
   }
   const chosen = assigned ?? addressing?.requester?.address;
   const [id, address] = [callId(record), chosen ?? partner.address];
-  const objection = partner.objection?.(address);
+  const objection = partner.checkAddress?.(address);
   if (objection) return { fault: engineFault('partnerUnreachable', objection) };
   const local = directory.find(partner, contract, chosen && withoutToken(chosen));
   return {

@@ -2,15 +2,15 @@ import type { PartnerLink } from '../bpel/ast.js';
 import type { Project } from '../bpel/definitions.js';
 import { portFor } from '../bpel/lookup.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { createMachine, prepare, xmlEvaluator } from '../machine/index.js';
+import { createMachine, prepare, type State, xmlEvaluator, type XmlValue } from '../machine/index.js';
 import { planCallbacks, receivesUncorrelated } from './callbacks/plan.js';
 import { withToken } from './callbacks/token.js';
-import type { Runnable } from './engine/message.js';
-import { type Partner, partnersOf } from './partners.js';
-import { type Service, servicesOf } from './services.js';
+import type { RunnableProcess } from './engine/message.js';
+import { type PartnerBinding, partnersOf } from './partners.js';
+import { type HostedService, servicesOf } from './services.js';
 
 /** A process to host: one of the user's, or a partition. */
-export interface Unit {
+export interface DeploymentUnit {
   readonly name: string;
   readonly site: string;
   readonly project: Project;
@@ -22,30 +22,32 @@ export interface Unit {
   readonly build?: string;
 }
 
-export interface Deployed extends Unit, Runnable {
+export interface DeployedProcess extends DeploymentUnit, RunnableProcess {
   readonly version: string;
-  readonly services: readonly Service[];
-  readonly partners: ReadonlyMap<PartnerLink, Partner>;
+  readonly services: readonly HostedService[];
+  readonly partners: ReadonlyMap<PartnerLink, PartnerBinding>;
+  /** For a machine whose states can be part of an instance that has another id. */
+  readonly instanceIdOf?: (state: State<XmlValue>) => string;
   /** Where partners reach one of its services. None under `run`, which has no network. */
-  readonly replyAddressOf?: Addresses['of'];
+  readonly replyAddressOf?: DeploymentAddresses['of'];
 }
 
-export interface Addresses {
+export interface DeploymentAddresses {
   /** By partner link, in place of the WSDL's. */
   readonly partners?: ReadonlyMap<string, string>;
   /** Where a service can be reached, once that is known. */
-  readonly of?: (service: Service) => string | undefined;
+  readonly of?: (service: HostedService) => string | undefined;
   /** Whether an address that a process copies from its own role also names the instance. */
   readonly namesInstances?: boolean;
 }
 
 /** What cannot be served or called for want of a definition is reported, and the rest is deployed. */
 export async function deploy(
-  units: readonly Unit[],
-  addresses: Addresses,
+  units: readonly DeploymentUnit[],
+  addresses: DeploymentAddresses,
   diagnostics: Diagnostic[],
-): Promise<Deployed[]> {
-  const processes: Deployed[] = [];
+): Promise<DeployedProcess[]> {
+  const processes: DeployedProcess[] = [];
   for (const unit of units) {
     const { project } = unit;
     const services = servicesOf(unit, diagnostics);

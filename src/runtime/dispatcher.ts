@@ -2,52 +2,60 @@ import { required } from '../diagnostics/invariant.js';
 import type { Answer, Fault, Parts, XmlValue } from '../machine/index.js';
 import { messageIdIn, readCallbackHeaders, withCallbackHeaders } from './callbacks/headers.js';
 import type { AddressingSession } from './callbacks/session.js';
-import { ACCEPTED, callId, type CallRecord, type PartnerCall, recordOf, resolveCall, type Respond } from './calls.js';
-import type { Deployed } from './deployment.js';
-import { Directory } from './directory.js';
+import {
+  ACCEPTED,
+  callId,
+  type CallRecord,
+  type PartnerCall,
+  callRecordOf,
+  resolveCall,
+  type Respond,
+} from './calls.js';
+import type { DeployedProcess } from './deployment.js';
+import { ServiceDirectory } from './service-directory.js';
 import { Engine } from './engine/engine.js';
-import type { Message } from './engine/message.js';
-import type { EngineHost, Receipt } from './engine/host.js';
-import type { Turn } from './engine/turn.js';
+import type { InboundMessage } from './engine/message.js';
+import type { EngineHost, SubmitOutcome } from './engine/host.js';
+import type { TurnResult } from './engine/turn.js';
 import { engineFault } from './faults.js';
-import type { Offer } from './services.js';
-import type { Contract } from './soap/contract.js';
-import type { Contents } from './soap/envelope.js';
+import type { HostedOperation } from './services.js';
+import type { OperationContract } from './soap/contract.js';
+import type { SoapContents } from './soap/envelope.js';
 import { fromSoapFault, toSoapFault } from './soap/fault.js';
 import { partElements } from './soap/parts.js';
-import { type Journal, NO_JOURNAL, type Saved } from './store/journal.js';
+import { type Journal, NO_JOURNAL, type SavedRecords } from './store/journal.js';
 
-export interface DispatcherHost extends Omit<EngineHost<Deployed>, 'release' | 'journal' | 'rejected'> {
+export interface DispatcherHost extends Omit<EngineHost<DeployedProcess>, 'dispatchTurn' | 'journal' | 'rejected'> {
   /** By default nothing is kept. */
   readonly journal?: Journal;
   /** Responds exactly once, to a one-way call too. */
   call(call: PartnerCall, respond: Respond): void;
   /** Sees each event of a turn, just before it is acted on. */
-  observe?(process: Deployed, turn: Turn, event: Turn['events'][number]): void;
-  rejected?(message: Message, fault: Fault<never>): void;
-  ended?(process: Deployed, turn: Turn): void;
+  observe?(process: DeployedProcess, turn: TurnResult, event: TurnResult['events'][number]): void;
+  rejected?(message: InboundMessage, fault: Fault<never>): void;
+  ended?(process: DeployedProcess, turn: TurnResult): void;
 }
 
-export interface Submission extends Partial<Pick<Message, 'id' | 'request' | 'isPatient' | 'addressing'>> {
+export interface SubmitOptions extends Partial<Pick<InboundMessage, 'id' | 'request' | 'isPatient' | 'addressing'>> {
   readonly mayCreate?: boolean;
   /** The same operation in the other processes that share the port. */
-  readonly siblings?: readonly Offer[];
+  readonly siblings?: readonly HostedOperation[];
 }
 
 /** Joins the engine to whoever sends it requests and takes its calls. `run` and `serve` differ only in its host. */
 export class Dispatcher {
-  readonly engine: Engine<Deployed>;
+  readonly engine: Engine<DeployedProcess>;
   /** Of the processes that it began with. */
-  readonly directory: Directory;
+  readonly directory: ServiceDirectory;
   /** By version: a call stays within its own. */
-  private readonly versions = new Map<string, { processes: readonly Deployed[]; directory: Directory }>();
-  private readonly open = new Map<string, Respond>();
+  private readonly versions = new Map<string, { processes: readonly DeployedProcess[]; directory: ServiceDirectory }>();
+  private readonly openRequests = new Map<string, Respond>();
   private readonly calls = new Map<string, CallRecord>();
   private readonly journal: Journal;
   private isStopped = false;
 
   constructor(
-    processes: readonly Deployed[],
+    processes: readonly DeployedProcess[],
     private readonly host: DispatcherHost,
   ) {
     this.journal = host.journal ?? NO_JOURNAL;
@@ -57,7 +65,7 @@ export class Dispatcher {
       journal: this.journal,
       newId: () => host.newId(),
       crashed: (error) => host.crashed(error),
-      release: (process, turn, session) => this.release(process, turn, session),
+      dispatchTurn: (process, turn, session) => this.dispatchTurn(process, turn, session),
       rejected: (message, fault) => {
         host.rejected?.(message, fault);
         this.respond(message.id, { fault });
@@ -69,12 +77,12 @@ export class Dispatcher {
 
   /** Whether any request or call is still to be answered. */
   get isBusy(): boolean {
-    return this.open.size > 0 || this.calls.size > 0;
+    return this.openRequests.size > 0 || this.calls.size > 0;
   }
 
   /** Hosts the processes of one more version. */
-  add(processes: readonly Deployed[]): Directory {
-    const directory = new Directory(processes);
+  add(processes: readonly DeployedProcess[]): ServiceDirectory {
+    const directory = new ServiceDirectory(processes);
     for (const process of processes) {
       this.versions.set(process.version, { processes, directory });
       this.engine.add(process);
@@ -83,21 +91,27 @@ export class Dispatcher {
   }
 
   /** Goes on with the work of an earlier run. Those who still wait for a reply must have said so with `expect`. */
-  restore(saved: Saved): void {
+  restore(saved: SavedRecords): void {
     this.engine.restore(saved);
     for (const record of saved<CallRecord>('call').values()) {
       const from = this.versions.get(record.version)?.processes.find(({ name }) => name === record.process);
       this.call(required(from, `process ${record.process}`), record, true);
     }
     for (const { id, oneWay } of this.engine.heldMessages())
-      if (!oneWay && !this.open.has(id)) this.engine.withdraw(id);
+      if (!oneWay && !this.openRequests.has(id)) this.engine.withdraw(id);
   }
 
   /** Responds once, unless it refuses: to a one-way message as soon as it is taken or held. */
-  submit(offer: Offer, parts: Parts<XmlValue>, bytes: number, respond: Respond, more: Submission = {}): Receipt {
+  submit(
+    hosted: HostedOperation,
+    parts: Parts<XmlValue>,
+    bytes: number,
+    respond: Respond,
+    more: SubmitOptions = {},
+  ): SubmitOutcome {
     if (this.isStopped) return 'refused';
     const { id = this.host.newId(), request, isPatient, addressing, mayCreate = true, siblings = [] } = more;
-    const { service, partnerLinks, contract } = offer;
+    const { service, partnerLinks, contract } = hosted;
     const { name: process, version = '' } = service.unit;
     const [operation, type, oneWay] = [contract.operation.name, contract.input.message, !contract.output];
     const message = {
@@ -121,63 +135,63 @@ export class Dispatcher {
       partnerLinks,
     }));
     const receipt = this.engine.submit([message, ...others], mayCreate);
-    if (receipt === 'refused') this.open.delete(id);
+    if (receipt === 'refused') this.openRequests.delete(id);
     else if (oneWay) this.respond(id, ACCEPTED);
     return receipt;
   }
 
   expect(request: string, respond: Respond): void {
-    this.open.set(request, respond);
+    this.openRequests.set(request, respond);
   }
 
   /** For a sender that gives up. It has no effect once the request has been accepted, or an instance has it. */
   withdraw(request: string): void {
-    if (this.open.has(request) && this.engine.withdraw(request)) this.open.delete(request);
+    if (this.openRequests.has(request) && this.engine.withdraw(request)) this.openRequests.delete(request);
   }
 
   /** Delivers a call to a hosted process, with the same result as over the wire. */
-  handOver(call: PartnerCall, offer: Offer, respond: Respond): void {
+  callLocal(call: PartnerCall, hosted: HostedOperation, respond: Respond): void {
     const { id, from, contract, parts, request } = call;
     const asReceived = (fault: Fault<XmlValue>): Fault<XmlValue> =>
-      fromSoapFault(contract, from.project.process.dialect, toSoapFault(offer.contract.definitions, fault));
+      fromSoapFault(contract, from.project.process.dialect, toSoapFault(hosted.contract.definitions, fault));
     const relay: Respond = (answer) => respond('fault' in answer ? { fault: asReceived(answer.fault) } : answer);
     const record = required(this.calls.get(id), 'call to hand over');
     if (record.isHandedOver) return this.expect(id, relay);
     this.host.clock.soon(() => {
       this.save(Object.assign(record, { isHandedOver: true }));
-      const isPatient = offer.service.isSite && this.journal !== NO_JOURNAL;
-      const origin = { url: call.address ?? '', oneWay: !contract.output, isFromSite: offer.service.isSite };
+      const isPatient = hosted.service.isSite && this.journal !== NO_JOURNAL;
+      const origin = { url: call.address ?? '', oneWay: !contract.output, isFromSite: hosted.service.isSite };
       const addressing = readCallbackHeaders(withCallbackHeaders(call, headerParts(contract, parts)), origin);
-      if (this.submit(offer, parts, 0, relay, { id, request, isPatient, addressing }) === 'refused')
-        relay({ fault: engineFault('messageRefused', NO_ROOM) });
+      if (this.submit(hosted, parts, 0, relay, { id, request, isPatient, addressing }) === 'refused')
+        relay({ fault: engineFault('messageRefused', INBOX_FULL) });
     });
   }
 
   /** No request that is still open gets an answer. */
   stop(): void {
     this.engine.stop();
-    this.open.clear();
+    this.openRequests.clear();
     this.isStopped = true;
   }
 
   private respond(request: string, answer: Answer<XmlValue>): void {
-    const respond = this.open.get(request);
-    this.open.delete(request);
+    const respond = this.openRequests.get(request);
+    this.openRequests.delete(request);
     respond?.(answer);
   }
 
-  private expire(message: Message): void {
+  private expire(message: InboundMessage): void {
     this.host.expired(message);
     const reason = `no instance came to receive this ${message.operation} message: check its correlation values`;
     this.respond(message.id, { fault: engineFault('unmatchedMessage', reason) });
   }
 
-  private release(process: Deployed, turn: Turn, session: AddressingSession | undefined): void {
+  private dispatchTurn(process: DeployedProcess, turn: TurnResult, session: AddressingSession | undefined): void {
     for (const event of turn.events) {
       this.host.observe?.(process, turn, event);
       if (event.kind === 'answer') this.respond(event.request, event.answer);
       else if (event.kind === 'call')
-        this.call(process, this.save(recordOf(process, turn, event, this.host.clock.now(), session)));
+        this.call(process, this.save(callRecordOf(process, turn, event, this.host.clock.now(), session)));
     }
     if (turn.outcome) this.host.ended?.(process, turn);
   }
@@ -187,7 +201,7 @@ export class Dispatcher {
     return record;
   }
 
-  private call(from: Deployed, record: CallRecord, isResumed = false): void {
+  private call(from: DeployedProcess, record: CallRecord, isResumed = false): void {
     const id = callId(record);
     this.calls.set(id, record);
     const respond: Respond = (answer) => {
@@ -209,9 +223,9 @@ export class Dispatcher {
   }
 }
 
-const headerParts = ({ input }: Contract, parts: Parts<XmlValue>): Contents => ({
+const headerParts = ({ input }: OperationContract, parts: Parts<XmlValue>): SoapContents => ({
   headers: partElements(input.headers, parts),
   body: [],
 });
 
-export const NO_ROOM = 'no instance waits for this message, and there is no room to hold it';
+export const INBOX_FULL = 'no instance waits for this message, and there is no room to hold it';

@@ -1,15 +1,15 @@
 import type { PartnerLink } from '../bpel/ast.js';
 import type { Port } from '../bpel/definitions.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
-import type { Unit } from './deployment.js';
-import { hasReliablePolicy } from './reliable/policy.js';
+import type { DeploymentUnit } from './deployment.js';
+import { hasReliablePolicy } from './reliable/wsdl-policy.js';
 import { declaredAddressing } from './soap/addressing-wsdl.js';
-import type { Contract } from './soap/contract.js';
+import type { OperationContract } from './soap/contract.js';
 import type { SoapVersion } from './soap/envelope.js';
-import { contractFor, joinsSites, soapPortFor, usesOf } from './uses.js';
+import { contractFor, isInterSiteLink, soapPortFor, operationsUsedBy } from './partner-links.js';
 
 /** How to call the partner of one partner link. */
-export interface Partner {
+export interface PartnerBinding {
   readonly link: PartnerLink;
   readonly version: SoapVersion;
   /** None where the WSDL has none, or the user gave an address in its place. */
@@ -18,24 +18,24 @@ export interface Partner {
   /** Whether it is another site. */
   readonly isSite: boolean;
   /** Whether its WSDL asks for WS-ReliableMessaging. */
-  readonly asksForSequences?: boolean;
+  readonly requiresReliableMessaging?: boolean;
   /** Why it may not be called at this address. */
-  readonly objection?: (address: string | undefined) => string | undefined;
+  readonly checkAddress?: (address: string | undefined) => string | undefined;
   /** By operation. */
-  readonly contracts: ReadonlyMap<string, Contract>;
+  readonly contracts: ReadonlyMap<string, OperationContract>;
 }
 
 export function partnersOf(
-  unit: Unit,
+  unit: DeploymentUnit,
   addresses: ReadonlyMap<string, string> | undefined,
   diagnostics: Diagnostic[],
-): Map<PartnerLink, Partner> {
+): Map<PartnerLink, PartnerBinding> {
   const { project } = unit;
-  const partners = new Map<PartnerLink, Partner>();
-  for (const [link, uses] of usesOf(project, 'partnerRole')) {
+  const partners = new Map<PartnerLink, PartnerBinding>();
+  for (const [link, uses] of operationsUsedBy(project, 'partnerRole')) {
     const soap = soapPortFor(project, link, 'partnerRole');
-    const isSite = joinsSites(unit, link);
-    const contracts = new Map<string, Contract>();
+    const isSite = isInterSiteLink(unit, link);
+    const contracts = new Map<string, OperationContract>();
     for (const { operation, span } of uses) {
       const contract = contractFor(project, [link, 'partnerRole'], operation, soap?.binding);
       const addressing =
@@ -48,8 +48,16 @@ export function partnersOf(
     const given = addresses?.get(link.name);
     const version = soap?.binding.protocol === 'soap12' ? 'soap12' : 'soap11';
     const port = given === undefined ? soap?.port : undefined;
-    const asksForSequences = !isSite && soap && hasReliablePolicy(project.definitions, soap.port);
-    partners.set(link, { link, version, port, address: given ?? port?.address, isSite, asksForSequences, contracts });
+    const requiresReliableMessaging = !isSite && soap && hasReliablePolicy(project.definitions, soap.port);
+    partners.set(link, {
+      link,
+      version,
+      port,
+      address: given ?? port?.address,
+      isSite,
+      requiresReliableMessaging,
+      contracts,
+    });
   }
   return partners;
 }

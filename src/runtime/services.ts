@@ -2,13 +2,20 @@ import type { PartnerLink } from '../bpel/ast.js';
 import type { Project } from '../bpel/definitions.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import type { Parts, XmlValue } from '../machine/index.js';
-import type { Unit } from './deployment.js';
-import type { Contract } from './soap/contract.js';
-import { contractFor, httpUrl, joinsSites, type SoapPort, soapPortFor, usesOf } from './uses.js';
+import type { DeploymentUnit } from './deployment.js';
+import type { OperationContract } from './soap/contract.js';
+import {
+  contractFor,
+  httpUrl,
+  isInterSiteLink,
+  type SoapPort,
+  soapPortFor,
+  operationsUsedBy,
+} from './partner-links.js';
 
 /** One port of a process. */
-export interface Service {
-  readonly unit: Unit;
+export interface HostedService {
+  readonly unit: DeploymentUnit;
   /** Its place among those of its process. */
   readonly index: number;
   readonly path: string;
@@ -17,27 +24,27 @@ export interface Service {
   /** None where the WSDL gives only the port type. */
   readonly soap?: SoapPort;
   readonly partnerLinks: PartnerLink[];
-  readonly offers: Offer[];
+  readonly operations: HostedOperation[];
   /** Why a message that fits its operation is refused all the same. */
-  readonly objection?: (parts: Parts<XmlValue>) => string | undefined;
+  readonly checkMessage?: (parts: Parts<XmlValue>) => string | undefined;
 }
 
 /** An operation that a process receives. */
-export interface Offer {
-  readonly service: Service;
-  readonly contract: Contract;
+export interface HostedOperation {
+  readonly service: HostedService;
+  readonly contract: OperationContract;
   readonly partnerLinks: string[];
 }
 
-export function servicesOf(unit: Unit, diagnostics: Diagnostic[]): Service[] {
+export function servicesOf(unit: DeploymentUnit, diagnostics: Diagnostic[]): HostedService[] {
   const { project } = unit;
-  const services = new Map<string, Service>();
-  for (const [link, uses] of usesOf(project, 'myRole')) {
+  const services = new Map<string, HostedService>();
+  for (const [link, uses] of operationsUsedBy(project, 'myRole')) {
     const ports = portsFor(project, link);
     for (const soap of ports) {
       const identity = soap ? `${soap.port.service} ${soap.port.name}` : link.name;
       const path = pathOf(unit, link, soap);
-      const isSite = joinsSites(unit, link);
+      const isSite = isInterSiteLink(unit, link);
       const service = services.get(identity) ?? {
         unit,
         index: services.size,
@@ -45,18 +52,18 @@ export function servicesOf(unit: Unit, diagnostics: Diagnostic[]): Service[] {
         isSite,
         soap,
         partnerLinks: [],
-        offers: [],
+        operations: [],
       };
       service.partnerLinks.push(link);
       for (const { operation, span } of uses) {
         const contract = contractFor(project, [link, 'myRole'], operation, soap?.binding);
-        const known = service.offers.find((offer) => offer.contract.operation === contract?.operation);
+        const known = service.operations.find((hosted) => hosted.contract.operation === contract?.operation);
         if (known) known.partnerLinks.push(link.name);
-        else if (contract) service.offers.push({ service, contract, partnerLinks: [link.name] });
+        else if (contract) service.operations.push({ service, contract, partnerLinks: [link.name] });
         else if (soap === ports[0])
           diagnostics.push(diagnostic('undefined-operation', { partnerLink: link.name, operation }, span));
       }
-      if (service.offers.length > 0) services.set(identity, service);
+      if (service.operations.length > 0) services.set(identity, service);
     }
   }
   return [...services.values()];
@@ -75,7 +82,7 @@ function portsFor(project: Project, link: PartnerLink): (SoapPort | undefined)[]
   return [own];
 }
 
-function pathOf({ name }: Unit, link: PartnerLink, soap: SoapPort | undefined): string {
+function pathOf({ name }: DeploymentUnit, link: PartnerLink, soap: SoapPort | undefined): string {
   // Tools leave placeholders for the host and the port, which no URL parser takes.
   const url = httpUrl(soap?.port.address?.trim().replace(/^(https?:\/\/)[^/]*/i, '$1host'));
   return url?.pathname ?? `/${encodeURIComponent(name)}/${encodeURIComponent(link.name)}`;

@@ -1,19 +1,19 @@
 import { createMachine, prepare, xmlEvaluator } from '../../src/machine/index.js';
 import { createTravel } from '../../src/machine/travel/index.js';
-import { agentMachine } from '../../src/runtime/continuation/agent.js';
-import { noteIn, POST } from '../../src/runtime/continuation/post.js';
+import { agentMachine } from '../../src/continuation/agent.js';
+import { agentMessageIn, AGENT_LINK } from '../../src/continuation/sending.js';
 import { engineFault } from '../../src/runtime/faults.js';
 import { answerTo, callKey, endKey, messageFor, replyKey } from './outside.js';
 
 export async function rulesOf(project, sites: Record<string, string>, rootSite = 'home', closed: string[] = []) {
   const [program, evaluator] = [prepare(project), await xmlEvaluator(project)];
-  const geography = { rootSite, sites: new Map(Object.entries(sites)), closed: new Set(closed) };
+  const siteMap = { rootSite, sites: new Map(Object.entries(sites)), closed: new Set(closed) };
   const peers = new Map([rootSite, ...Object.values(sites)].map((site) => [site, { name: site, site }]));
   const refused = (problem) => {
     throw new Error(`a note was refused: ${problem}`);
   };
   const [machine, travel] = [createMachine(program, evaluator), createTravel(program, evaluator)];
-  return { machine, travel, geography, peers, refused, undelivered() {} };
+  return { machine, travel, siteMap, peers, refused, undelivered() {} };
 }
 
 export function randomSource(seed: number) {
@@ -62,7 +62,7 @@ export class Agents {
   run() {
     const first = messageFor(this.rules.machine.program, { partnerLink: 'client', operation: 'start' }, 0, this.random);
     this.trace.push({ kind: 'sent', message: first });
-    this.create(this.rules.geography.rootSite, first);
+    this.create(this.rules.siteMap.rootSite, first);
     for (let moves = 0, options; (options = this.options()).length > 0; moves++) {
       if ((this.isCutOff = moves > MOST_MOVES || this.made.calls > MOST_CALLS)) break;
       // Each run has its own fast and slow kinds of move, which reaches the rare orders.
@@ -103,7 +103,7 @@ export class Agents {
           );
       for (const wait of agent.waits(record)) {
         const isFor = ({ partnerLink, operation }) => partnerLink === wait.partnerLink && operation === wait.operation;
-        if (wait.partnerLink === POST || this.inbox.some(isFor)) continue;
+        if (wait.partnerLink === AGENT_LINK || this.inbox.some(isFor)) continue;
         const isEvent = record.branches.find((each) => each.id === wait.branch).control.kind === 'listen';
         (isEvent ? extras : options).push({ kind: 'message', take: () => this.send(wait) });
       }
@@ -127,7 +127,7 @@ export class Agents {
     this.siteOf.set(id, site);
     this.records.set(id, this.agentOf(id).start(id, message));
     // As in the engine, a new record takes its note before the next one is routed.
-    if (message.partnerLink === POST) this.apply(id, this.agentOf(id).step(this.records.get(id), POST));
+    if (message.partnerLink === AGENT_LINK) this.apply(id, this.agentOf(id).step(this.records.get(id), AGENT_LINK));
   }
 
   private apply(id, { state, effects }) {
@@ -154,8 +154,8 @@ export class Agents {
   }
 
   private post(from, { partnerLink: { site: to }, operation, parts, node }, respond) {
-    const note = noteIn(parts);
-    const message = { partnerLink: POST, operation, parts };
+    const note = agentMessageIn(parts);
+    const message = { partnerLink: AGENT_LINK, operation, parts };
     this.letters.push({ from, to, note, text: parts.note });
     const deliver = () => {
       this.pending.push({ kind: 'receipt', take: () => respond({ parts: {} }) });
@@ -180,7 +180,7 @@ export class Agents {
 
   private call(site, call, respond) {
     const { name } = call.partnerLink;
-    if (this.rules.geography.sites.get(name) !== site) throw new Error(`${name} was called from ${site}`);
+    if (this.rules.siteMap.sites.get(name) !== site) throw new Error(`${name} was called from ${site}`);
     const number = ++this.made.calls;
     const answer = answerTo(this.rules.machine.program, call, number, this.random() < this.faultOdds, this.random);
     this.trace.push({ kind: 'seen', number, key: callKey(call) });

@@ -62,7 +62,7 @@ function problemIn(agents: Agents, rules, counts): string | undefined {
   counts.overtaken += letters.filter(
     ({ note }) => note.kind === 'return' && rules.machine.calls(note.state).length > note.answers.length,
   ).length;
-  if (carried.some(({ to }) => rules.geography.closed.has(to))) return 'a branch went to a closed site';
+  if (carried.some(({ to }) => rules.siteMap.closed.has(to))) return 'a branch went to a closed site';
   if (!isCutOff && records.size > 0)
     return `records were left: ${JSON.stringify([...records.values()].map(({ ledger }) => ledger))}`;
   const isPossible = canGive(rules.machine, trace, isCutOff);

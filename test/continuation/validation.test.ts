@@ -1,7 +1,11 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { agentMachine } from '../../src/runtime/continuation/agent.js';
-import { POST } from '../../src/runtime/continuation/post.js';
-import { flawIn, readNote, writeNote } from '../../src/runtime/continuation/wire.js';
+import { agentMachine } from '../../src/continuation/agent.js';
+import { AGENT_LINK } from '../../src/continuation/sending.js';
+import {
+  validateAgentMessage,
+  parseAgentMessage,
+  serialiseAgentMessage,
+} from '../../src/continuation/serialisation.js';
 import { parseXml } from '../../src/xml/parse.js';
 import { printXml } from '../../src/xml/print.js';
 import { openProcess } from '../../src/api/open-process.js';
@@ -10,14 +14,14 @@ import { PURCHASE } from './estate.js';
 import { GENERATORS, openGenerated } from './traces.js';
 
 const problemIn = (rules, text) => {
-  const note = readNote(text);
-  return 'problem' in note ? note.problem : flawIn(rules, note);
+  const note = parseAgentMessage(text);
+  return 'problem' in note ? note.problem : validateAgentMessage(rules, note);
 };
 
 function changed(note, change) {
   const copy = structuredClone(note);
   change(copy);
-  return writeNote(copy);
+  return serialiseAgentMessage(copy);
 }
 
 describe('in the purchase example', () => {
@@ -33,12 +37,12 @@ describe('in the purchase example', () => {
     for (let next; (next = root.next(record));) {
       const { state, effects } = root.step(record, next.branch);
       record = state;
-      call ??= effects.flatMap((each) => (each.kind === 'call' ? readNote(each.parts.note) : []))[0];
+      call ??= effects.flatMap((each) => (each.kind === 'call' ? parseAgentMessage(each.parts.note) : []))[0];
     }
   });
   const branchOf = (note) => note.fragment.state.branches[0];
 
-  it('a sound note passes', () => expect(problemIn(rules, writeNote(call))).toBeUndefined());
+  it('a sound note passes', () => expect(problemIn(rules, serialiseAgentMessage(call))).toBeUndefined());
 
   it.each([
     ['an unknown field', (note) => (note.address = 'http://elsewhere'), /address/],
@@ -60,14 +64,14 @@ describe('in the purchase example', () => {
   );
 
   it("a call for another site's partner is refused", () =>
-    expect(problemIn({ ...rules, site: 'ship' }, writeNote(call))).toBe('order is not called from ship'));
+    expect(problemIn({ ...rules, site: 'ship' }, serialiseAgentMessage(call))).toBe('order is not called from ship'));
 
   const giveBack = (change) => {
     const note = changed(
       { kind: 'return', loan: call.loan.id, from: 'order', state: call.fragment.state, answers: [] },
       change,
     );
-    const message = { partnerLink: POST, operation: 'return', parts: { note } };
+    const message = { partnerLink: AGENT_LINK, operation: 'return', parts: { note } };
     return root.deliver(record, root.matches(record, message)[0], message).state;
   };
 
@@ -89,8 +93,10 @@ it('keeps XML as it was, and sends a value once', () => {
   const xml =
     '<a:x xmlns:a="urn:a" xmlns:q="urn:q" a:t="q:n" u="&quot;&#10;">1 &lt; 2<!-- c --><y xmlns="urn:y">é😀</y></a:x>';
   const { value } = parseXml(xml, 'x.xml');
-  const text = writeNote(answerWith({ one: value, ['__proto__']: value, kind: 'element', children: '"\n' }));
-  const { one, ...rest } = readNote(text).answer.parts;
+  const text = serialiseAgentMessage(
+    answerWith({ one: value, ['__proto__']: value, kind: 'element', children: '"\n' }),
+  );
+  const { one, ...rest } = parseAgentMessage(text).answer.parts;
   expect(printXml(one)).toBe(printXml(value));
   expect(Object.entries(rest)).toEqual([
     ['__proto__', one],
@@ -107,8 +113,8 @@ it.each([
   ['a value that is not there', (text) => text.replace('{"#":0}', '{"#":1}'), /answer/],
   ['nesting without end', (text) => text.replace('{"#":0}', '['.repeat(1e5) + ']'.repeat(1e5)), /too deeply/],
 ])('refuses a note with %s', (_, change, problem) => {
-  const text = writeNote(answerWith({ one: parseXml('<x/>', 'x.xml').value }));
-  expect(readNote(change(text)).problem).toMatch(problem);
+  const text = serialiseAgentMessage(answerWith({ one: parseXml('<x/>', 'x.xml').value }));
+  expect(parseAgentMessage(change(text)).problem).toMatch(problem);
 });
 
 it('gives a verdict on every mutation of real notes, and never throws', async () => {

@@ -3,7 +3,7 @@ import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { serve, status } from '../../src/index.js';
 import { openStore } from '../../src/runtime/store/open.js';
-import { Fenced } from '../../src/runtime/store/store.js';
+import { FencedError } from '../../src/runtime/store/store.js';
 import { invoke } from '../machine/processes.js';
 import { durable, messageId, outcomeOf, processFile, sendWith, spawned, until } from '../runtime/durable-rig.js';
 import { reliablePartner } from '../runtime/durable-rig.js';
@@ -86,7 +86,7 @@ it('the store takes a commit only from the holder of the lease', async () => {
   ]);
   await postgres.query(location, "UPDATE bpel_partition_leases SET expires = '-infinity'");
   expect(await second.acquire()).toBe(true);
-  await expect(first.commit([{ ...awkward, value: undefined }])).rejects.toThrow(Fenced);
+  await expect(first.commit([{ ...awkward, value: undefined }])).rejects.toThrow(FencedError);
   expect(await second.load()).toEqual([{ owner: 'p', ...awkward }]);
   expect([await second.prune(10, 100), await second.read('k', 'old'), await second.read('k', 'new')]).toEqual([
     1,

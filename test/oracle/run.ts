@@ -1,7 +1,7 @@
 import { PROTOCOL_NS } from '../../src/bpel/namespaces.js';
-import type { Deployed } from '../../src/runtime/deployment.js';
+import type { DeployedProcess } from '../../src/runtime/deployment.js';
 import { Monitor } from '../../src/runtime/operations/monitor.js';
-import { Site } from '../../src/runtime/site/site.js';
+import { SiteRuntime } from '../../src/runtime/site/site.js';
 import { localOf } from '../../src/xml/qname.js';
 import { LINK_TYPES } from '../property/generator/wsdl.js';
 import { clientMessage, type InboundMessage, partnerAnswer, type Scenario } from './mocks.js';
@@ -51,7 +51,7 @@ const steersGeneratedCode = (fault: string) =>
   (fault.includes(PROTOCOL_NS) || fault.includes('/partitions/')) && localOf(fault) !== 'unknownFault';
 
 /** Serves a process or its partitions, the root first, and plays one request against them. */
-export const observe = (processes: readonly Deployed[], scenario: Scenario): Promise<Observation> =>
+export const observe = (processes: readonly DeployedProcess[], scenario: Scenario): Promise<Observation> =>
   new Run(processes, scenario).play();
 
 class Run {
@@ -62,12 +62,12 @@ class Run {
   private readonly roll: ReturnType<typeof diceFor>;
   private readonly clock: Scheduler;
   private readonly monitor: Monitor;
-  private readonly sites: Site[];
-  private readonly root: Deployed;
+  private readonly sites: SiteRuntime[];
+  private readonly root: DeployedProcess;
   private ending = 'waiting';
 
   constructor(
-    private readonly processes: readonly Deployed[],
+    private readonly processes: readonly DeployedProcess[],
     private readonly scenario: Scenario,
   ) {
     this.root = processes[0];
@@ -86,7 +86,7 @@ class Run {
       },
       crashed: (error) => this.problems.push(`the engine failed: ${(error as Error).stack}`),
     });
-    const serverOf = ({ site }: Deployed) => (scenario.isOneServer ? '' : site);
+    const serverOf = ({ site }: DeployedProcess) => (scenario.isOneServer ? '' : site);
     const servers = [...new Set(processes.map(serverOf))];
     this.sites = servers.map((server) => this.site(processes.filter((each) => serverOf(each) === server)));
   }
@@ -105,10 +105,10 @@ class Run {
     return observation;
   }
 
-  private site(processes: Deployed[]): Site {
+  private site(processes: DeployedProcess[]): SiteRuntime {
     const inbox = { messages: 1000, bytes: 1000 * MAX_BODY, holdFor: 2 * HORIZON };
     const replyPolicy = { origins: [], allowsLoopback: true, overridden: new Set() };
-    const site = new Site({
+    const site = new SiteRuntime({
       options: {
         timeout: 1,
         maxBody: MAX_BODY,
@@ -136,7 +136,7 @@ class Run {
 
   private deliver(request: HttpRequest, done: (response: HttpResponse) => void) {
     const path = new URL(request.address).pathname;
-    const site = this.sites.find(({ entrances }) => entrances.serviceAt(path)) ?? this.sites[0];
+    const site = this.sites.find(({ router }) => router.serviceAt(path)) ?? this.sites[0];
     const host = {
       maxBody: MAX_BODY,
       monitor: this.monitor,
@@ -202,7 +202,7 @@ class Run {
   }
 }
 
-export const offerFor = (processes: readonly Deployed[], { portType, operation }: InboundMessage) =>
+export const offerFor = (processes: readonly DeployedProcess[], { portType, operation }: InboundMessage) =>
   processes
-    .flatMap(({ services }) => services.flatMap(({ offers }) => offers))
+    .flatMap(({ services }) => services.flatMap(({ operations }) => operations))
     .find(({ contract }) => localOf(contract.portType) === portType && contract.operation.name === operation);

@@ -1,10 +1,16 @@
-import { recordOf, resolveCall } from '../../src/runtime/calls.js';
-import type { Deployed } from '../../src/runtime/deployment.js';
-import { Directory } from '../../src/runtime/directory.js';
-import { incoming } from '../../src/runtime/engine/message.js';
-import { type Input, type Instance, newInstance, takeTurn, type Turn } from '../../src/runtime/engine/turn.js';
-import { faultFinding } from '../../src/runtime/findings.js';
-import { callOut } from '../../src/runtime/site/caller.js';
+import { callRecordOf, resolveCall } from '../../src/runtime/calls.js';
+import type { DeployedProcess } from '../../src/runtime/deployment.js';
+import { ServiceDirectory } from '../../src/runtime/service-directory.js';
+import { toIncoming } from '../../src/runtime/engine/message.js';
+import {
+  type TurnInput,
+  type InstanceSnapshot,
+  newInstance,
+  takeTurn,
+  type TurnResult,
+} from '../../src/runtime/engine/turn.js';
+import { uncaughtFaultDiagnostics } from '../../src/runtime/diagnostics.js';
+import { callRemote } from '../../src/runtime/site/remote-call.js';
 import { readEnvelope } from '../../src/runtime/soap/envelope.js';
 import { readRequest } from '../../src/runtime/soap/requests.js';
 import { responseOf } from '../../src/runtime/soap/response.js';
@@ -13,7 +19,7 @@ import { type HttpResponse, httpResponseOf, transportTo } from './wire.js';
 
 /** The whole process, part of the way through an observation. */
 interface Position {
-  readonly instance: Instance;
+  readonly instance: InstanceSnapshot;
   /** The indices of the events that it has produced or consumed. */
   readonly used: readonly number[];
   /** By the number of each open call: its answer, and the index of the event that brings it. */
@@ -27,7 +33,7 @@ interface Position {
  * Whether some schedule of the whole process gives exactly the calls, replies, faults and ending that were observed, taking each
  * answer and message no sooner than it came. It tries every order of single steps. Undefined if it reaches the limit.
  */
-export async function someScheduleGives(whole: Deployed, observed: Observation, limit: number) {
+export async function someScheduleGives(whole: DeployedProcess, observed: Observation, limit: number) {
   const replay = new Replay(whole, observed);
   const seen = new Set<string>();
   const pending = [replay.start()];
@@ -43,18 +49,18 @@ export async function someScheduleGives(whole: Deployed, observed: Observation, 
 }
 
 class Replay {
-  private readonly directory: Directory;
+  private readonly directory: ServiceDirectory;
   private readonly outputs: number[];
   private readonly messages;
   private readonly valueIds = new Map<string, number>();
   private readonly knownValues = new WeakMap<object, number>();
 
   constructor(
-    private readonly whole: Deployed,
+    private readonly whole: DeployedProcess,
     private readonly observed: Observation,
   ) {
     const { events } = observed;
-    this.directory = new Directory([whole]);
+    this.directory = new ServiceDirectory([whole]);
     this.outputs = [...events.keys()].filter((at) => ['call', 'reply'].includes(events[at].kind));
     this.messages = events.flatMap((event, at) => {
       if (event.kind !== 'sent') return [];
@@ -63,7 +69,7 @@ class Replay {
       const { parts } = readRequest([offer], '', readEnvelope(event.message.body) as never) as never;
       const { operation, input, output } = contract;
       const message = { id: String(at), operation: operation.name, type: input.message, parts, oneWay: !output };
-      return [{ at, contract, message: incoming(message as never, partnerLinks[0]) }];
+      return [{ at, contract, message: toIncoming(message as never, partnerLinks[0]) }];
     });
   }
 
@@ -100,11 +106,11 @@ class Replay {
     const { machine } = this.whole;
     // Nothing that came after the first output still to be made can have caused it.
     const now = this.outputs.find((at) => !used.includes(at)) ?? Infinity;
-    const turn = (input: Input, from = instance, step?) => {
+    const turn = (input: TurnInput, from = instance, step?) => {
       const steps = [step];
       return takeTurn({ ...machine, next: () => steps.pop(), ready: () => [step] }, from, input, 0);
     };
-    const moves: { turn: Turn; takes?: number }[] = [
+    const moves: { turn: TurnResult; takes?: number }[] = [
       ...machine.ready(instance.state).map((step) => ({ turn: turn({ kind: 'proceed' }, instance, step) })),
       ...instance.calls
         .filter(({ number }) => answers[number].at < now)
@@ -129,10 +135,10 @@ class Replay {
   }
 
   /** Each way to find what a turn sends among the events that are not used yet. */
-  private async matched(turn: Turn, before: Position): Promise<Position[]> {
+  private async matched(turn: TurnResult, before: Position): Promise<Position[]> {
     const { events } = this.observed;
     const { instance, outcome } = turn;
-    const causes = faultFinding(this.whole, turn).map(({ message }) => causeIn(message));
+    const causes = uncaughtFaultDiagnostics(this.whole, turn).map(({ message }) => causeIn(message));
     const ending = outcome ? endingText(outcome.kind, outcome['fault']?.name) + causes.join('') : 'waiting';
     const thrown = turn.events.flatMap((event) => (event.kind === 'thrown' ? event.fault : []));
     const faults = [...new Set([...before.faults, ...thrown])].sort();
@@ -145,7 +151,7 @@ class Replay {
         positions = at < 0 ? [] : positions.map((each) => ({ ...each, used: [...each.used, at] }));
       } else if (event.kind === 'call') {
         const ways = await this.waysOf(
-          resolveCall(this.whole, this.directory, recordOf(this.whole, turn, event, 0), false),
+          resolveCall(this.whole, this.directory, callRecordOf(this.whole, turn, event, 0), false),
         );
         positions = positions.flatMap((each) =>
           ways
@@ -167,7 +173,7 @@ class Replay {
     let text: string | undefined;
     const answerTo = (response: HttpResponse) => {
       const transport = transportTo(async (request) => ((text = callText(request)), response));
-      return callOut({ transport, deliveries: [], wants: () => true }, call);
+      return callRemote({ transport, deliveries: [], awaitsAnswer: () => true }, call);
     };
     const failure = 'contract' in call ? await answerTo({ body: '' }) : call;
     if (text === undefined) return [{ uses: [], at: -1, answer: failure }];

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { ENGINE_NS } from '../../src/bpel/namespaces.js';
-import { acceptPost } from '../../src/runtime/http/endpoints.js';
+import { handleSoapRequest } from '../../src/runtime/http/soap-endpoint.js';
 import { sendSoap } from '../../src/runtime/http/responses.js';
 import { Transport } from '../../src/runtime/http/transport.js';
 import { parseXml } from '../../src/xml/parse.js';
@@ -65,7 +65,7 @@ class ResponseSink extends EventEmitter {
 export function post(host, { address, headers, body }: HttpRequest, done: (response: HttpResponse) => void) {
   const { pathname, search } = new URL(address);
   const request = Object.assign(new EventEmitter(), { method: 'POST', url: pathname + search, headers });
-  acceptPost(host, request as never, new ResponseSink(done) as never);
+  handleSoapRequest(host, request as never, new ResponseSink(done) as never);
   request.emit('data', Buffer.from(body));
   request.emit('end');
 }

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { openUnits } from '../../src/api/open-units.js';
 import { compile, memoryHost, type Result, type Run, type RunOptions, type Settings } from '../../src/index.js';
 import { deploy } from '../../src/runtime/deployment.js';
-import { loadPlan } from '../../src/runtime/run/plan.js';
+import { loadScript } from '../../src/runtime/run/script.js';
 import { Simulation } from '../../src/runtime/run/simulation.js';
 
 export const DIALECTS = ['2.0', '1.1'] as const;
@@ -91,7 +91,7 @@ export async function deployed(
   const player = async (path: string, given?: typeof settings) => {
     const { units, manifest } = valueOf(await openUnits(path, { host, settings: given }));
     const processes = await deploy(units, {}, []);
-    return (options: RunOptions) => valueOf(new Simulation(processes, manifest, valueOf(loadPlan(options))).run());
+    return (options: RunOptions) => valueOf(new Simulation(processes, manifest, valueOf(loadScript(options))).run());
   };
   const [playSplit, playWhole] = [await player('/out'), await player(file, settings)];
   const seen = ({ requests, replies }: Run) => {

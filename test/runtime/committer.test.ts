@@ -3,7 +3,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { decode } from '../../src/runtime/store/codec.js';
 import { Committer } from '../../src/runtime/store/committer.js';
 import { Lease } from '../../src/runtime/store/lease.js';
-import { Fenced } from '../../src/runtime/store/store.js';
+import { FencedError } from '../../src/runtime/store/store.js';
 import { until } from './durable-rig.js';
 
 const HOUR = 3_600_000;
@@ -57,7 +57,7 @@ it.each([['performance', 'Date'], ['Date']])(
     expect(sent).toEqual([]);
 
     await until(() => expect(lost.commits).toHaveLength(2));
-    lost.commits[1].fail(new Fenced());
+    lost.commits[1].fail(new FencedError());
     kept.commits[1].finish();
     await until(() => expect(lost.watcher.fenced).toHaveBeenCalled());
     await Promise.all([kept, lost].map(({ journal }) => journal.close()));

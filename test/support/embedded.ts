@@ -1,11 +1,11 @@
 import { openUnits } from '../../src/api/open-units.js';
 import type { Host } from '../../src/bpel/host.js';
 import { ACCEPTED, type PartnerCall, type Respond } from '../../src/runtime/calls.js';
-import { deploy, type Deployed } from '../../src/runtime/deployment.js';
+import { deploy, type DeployedProcess } from '../../src/runtime/deployment.js';
 import { Dispatcher } from '../../src/runtime/dispatcher.js';
 import { idSource } from '../../src/runtime/ids.js';
 import { VirtualClock } from '../../src/runtime/run/virtual-clock.js';
-import type { Contract as Wire } from '../../src/runtime/soap/contract.js';
+import type { OperationContract as Wire } from '../../src/runtime/soap/contract.js';
 import { fromSoapFault, toSoapFault } from '../../src/runtime/soap/fault.js';
 import { readMessage, writeMessage } from '../../src/runtime/soap/parts.js';
 import { textOf, type XmlElement } from '../../src/xml/tree.js';
@@ -54,7 +54,7 @@ class Stage {
   constructor(
     private readonly fixture: Fixture,
     private readonly contract: Contract,
-    private readonly processes: Deployed[],
+    private readonly processes: DeployedProcess[],
   ) {
     this.dispatcher = new Dispatcher(processes, {
       clock: this.clock,
@@ -93,7 +93,7 @@ class Stage {
   }
 
   private send({ name }: Operation, content: XmlElement, take: (answer: Message) => void): void {
-    const offers = this.processes[0].services.flatMap(({ offers }) => offers);
+    const offers = this.processes[0].services.flatMap(({ operations }) => operations);
     const offer = offers.find(({ contract }) => contract.operation.name === name)!;
     const { contract } = offer;
     this.dispatcher.submit(offer, partsIn(contract, contract.input, content), 0, (answer) =>
@@ -111,7 +111,7 @@ class Stage {
       time: this.clock.now(),
     };
     this.crossings.push(crossing);
-    this.dispatcher.handOver(call, local!, (answer) => {
+    this.dispatcher.callLocal(call, local!, (answer) => {
       crossing.text += textOf(messageOf(contract, answer).content ?? '');
       respond(answer);
     });

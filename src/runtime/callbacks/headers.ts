@@ -6,7 +6,7 @@ import { printXml } from '../../xml/print.js';
 import { childElements, textOf, type XmlElement } from '../../xml/tree.js';
 import type { PartnerCall } from '../calls.js';
 import { actionOf, ADDRESSING_VERSIONS, prefixed, withHeaders, WSA_NS } from '../soap/addressing.js';
-import type { Contents } from '../soap/envelope.js';
+import type { SoapContents } from '../soap/envelope.js';
 import { delegationSchema, type InboundAddressing } from './session.js';
 import { type CallbackTarget, messageIdFor, readToken, targetInAddress, targetInMessageId } from './token.js';
 import { withToken, writeToken } from './token.js';
@@ -24,11 +24,11 @@ export const messageIdOfCall = ({ id, addressing }: PartnerCall): string => mess
 export const addressingVersionOf = ({ addressing, contract }: PartnerCall): string =>
   addressing?.requester?.namespace ?? contract.addressing?.namespace ?? WSA_NS;
 
-export const messageIdIn = ({ headers }: Contents): string | undefined =>
+export const messageIdIn = ({ headers }: SoapContents): string | undefined =>
   valueOf(headers.find((each) => isAddressing(each) && each.local === 'MessageID'));
 
 /** Adds the headers that a call needs for callbacks, if any. */
-export function withCallbackHeaders(call: PartnerCall, contents: Contents): Contents {
+export function withCallbackHeaders(call: PartnerCall, contents: SoapContents): SoapContents {
   const { target, requester, delegation } = call.addressing ?? {};
   if (delegation) return withHeaders(contents, [own(DELEGATION, JSON.stringify(delegation))]);
   const namespace = addressingVersionOf(call);
@@ -78,7 +78,7 @@ export interface MessageOrigin {
 }
 
 export function readCallbackHeaders(
-  { headers }: Contents,
+  { headers }: SoapContents,
   { url, oneWay, isFromSite }: MessageOrigin,
 ): InboundAddressing {
   if (isFromSite) return { targets: [], relatesTo: [], delegation: delegationIn(headers) };

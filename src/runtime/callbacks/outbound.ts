@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Deployed } from '../deployment.js';
+import type { DeployedProcess } from '../deployment.js';
 import type { OutgoingCall } from '../engine/turn.js';
 import { usesAddressing } from './plan.js';
 import { type AddressingSession, type Delegation, delegationSchema, requesterSchema } from './session.js';
@@ -21,7 +21,7 @@ export const outboundSchema = z.object({
 export type OutboundAddressing = z.output<typeof outboundSchema>;
 
 export function addressCall(
-  from: Deployed,
+  from: DeployedProcess,
   instance: string,
   session: AddressingSession | undefined,
   { partnerLink: link, branch }: OutgoingCall,
@@ -45,7 +45,7 @@ export function addressCall(
   };
 }
 
-function ownDelegation(from: Deployed, instance: string, session?: AddressingSession): Delegation | undefined {
+function ownDelegation(from: DeployedProcess, instance: string, session?: AddressingSession): Delegation | undefined {
   if (!usesAddressing(from.callbacks)) return undefined;
   const callbackLinks = [...from.callbacks.callbackLinks].map(([partnerLink, service]) => ({
     partnerLink,

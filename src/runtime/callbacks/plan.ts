@@ -1,15 +1,15 @@
 import type { Program, ProgramNode } from '../../machine/index.js';
 import { operationKey, type Receiver } from '../../machine/program/program.js';
 import { lookUp } from '../../machine/program/names.js';
-import type { Service } from '../services.js';
-import { joinsSites } from '../uses.js';
+import type { HostedService } from '../services.js';
+import { isInterSiteLink } from '../partner-links.js';
 
 /** What one process needs in order to route callbacks, and to call its own clients back. */
 export interface CallbackPlan {
   /** By `operationKey`: the activities that can wait for a message with no correlation set to identify the instance. */
   readonly uncorrelated: ReadonlyMap<string, UncorrelatedReceivers>;
   /** The links with two roles on which a running instance receives, each with its port. */
-  readonly callbackLinks: ReadonlyMap<string, Service>;
+  readonly callbackLinks: ReadonlyMap<string, HostedService>;
   /** The links with two roles that start an instance. */
   readonly clientLinks: ReadonlySet<string>;
   /** Whether it is a partition that another site starts. */
@@ -36,13 +36,13 @@ export const NO_CALLBACKS: CallbackPlan = {
 export function planCallbacks(
   unit: { readonly prefix?: string },
   program: Program,
-  services: readonly Service[],
+  services: readonly HostedService[],
 ): CallbackPlan {
   const linkOf = ({ names, inbound }: Receiver) => lookUp(names, 'partnerLink', inbound.partnerLink)?.declaration;
-  const isBetweenSites = ({ inbound }: Receiver) => joinsSites(unit, { name: inbound.partnerLink });
+  const isBetweenSites = ({ inbound }: Receiver) => isInterSiteLink(unit, { name: inbound.partnerLink });
   const all = [...program.receivers.values()].flat();
   const receivers = all.filter((each) => !isBetweenSites(each));
-  const callbackLinks = new Map<string, Service>();
+  const callbackLinks = new Map<string, HostedService>();
   const clientLinks = new Set<string>();
   for (const receiver of receivers) {
     const link = linkOf(receiver);

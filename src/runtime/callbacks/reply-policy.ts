@@ -1,8 +1,8 @@
 import { descendants } from '../../bpel/walk.js';
-import type { Deployed } from '../deployment.js';
+import type { DeployedProcess } from '../deployment.js';
 import { isLoopback } from '../http/credentials.js';
-import type { Problem } from '../soap/envelope.js';
-import { httpUrl } from '../uses.js';
+import type { InvalidMessage } from '../soap/envelope.js';
+import { httpUrl } from '../partner-links.js';
 import type { InboundAddressing } from './session.js';
 
 /** Which reply addresses a server calls. If it called any, anybody could use it to reach other hosts. */
@@ -18,10 +18,10 @@ export interface ReplyPolicy {
 /** Drops a reply address that is not allowed where the callback has another to go to, and otherwise refuses the request. */
 export function vetReplyAddress(
   policy: ReplyPolicy,
-  process: Deployed,
+  process: DeployedProcess,
   partnerLinks: readonly string[],
   addressing: InboundAddressing,
-): InboundAddressing | Problem {
+): InboundAddressing | InvalidMessage {
   const { requester } = addressing;
   if (requester?.address === undefined) return addressing;
   const links = partnerLinks.filter((name) => process.callbacks.clientLinks.has(name));
@@ -38,7 +38,7 @@ export function vetReplyAddress(
   };
 }
 
-export const isAssigned = ({ project }: Deployed, partnerLink: string): boolean =>
+export const isAssigned = ({ project }: DeployedProcess, partnerLink: string): boolean =>
   descendants(project.process.scope)
     .flatMap((activity) => (activity.kind === 'assign' ? activity.operations : []))
     .some((each) => each.kind === 'copy' && each.to.kind === 'partnerLink' && each.to.partnerLink === partnerLink);

@@ -1,8 +1,8 @@
 import type { Fault, ProgramNode } from '../../machine/index.js';
 import { contains, operationKey } from '../../machine/program/program.js';
 import { KeyIndex } from '../engine/key-index.js';
-import type { Live } from '../engine/live.js';
-import type { Message, Runnable } from '../engine/message.js';
+import type { LiveInstance } from '../engine/live-instance.js';
+import type { InboundMessage, RunnableProcess } from '../engine/message.js';
 import { engineFault } from '../faults.js';
 import type { AddressingSession } from './session.js';
 import type { CallbackTarget } from './token.js';
@@ -19,12 +19,12 @@ const NOBODY: CallbackTarget = { instance: '' };
 const REMEDY = "Send it to the call's ReplyTo address, or with a RelatesTo header that holds the call's MessageID";
 
 /** Decides which instance a message with no correlation is for: the one that it names, or the only one that it can be. */
-export class CallbackRouter<P extends Runnable> {
-  private readonly byMessageId = new KeyIndex<Live<P>>();
+export class CallbackRouter<P extends RunnableProcess> {
+  private readonly byMessageId = new KeyIndex<LiveInstance<P>>();
 
-  constructor(private readonly instances: ReadonlyMap<string, Live<P>>) {}
+  constructor(private readonly instances: ReadonlyMap<string, LiveInstance<P>>) {}
 
-  setSession(live: Live<P>, session: AddressingSession | undefined): void {
+  setSession(live: LiveInstance<P>, session: AddressingSession | undefined): void {
     if (session?.messageIds !== live.session?.messageIds) {
       for (const { messageId } of live.session?.messageIds ?? []) this.byMessageId.delete(messageId, live);
       for (const { messageId } of session?.messageIds ?? []) this.byMessageId.add(messageId, live);
@@ -33,7 +33,7 @@ export class CallbackRouter<P extends Runnable> {
   }
 
   /** `waiting` are the instances that wait for the message with no correlation. */
-  route(process: P, message: Message, waiting: () => Iterable<Live<P>>): CallbackRoute {
+  route(process: P, message: InboundMessage, waiting: () => Iterable<LiveInstance<P>>): CallbackRoute {
     const { addressing, operation, partnerLinks } = message;
     const { uncorrelated, delegatesCalls } = process.callbacks;
     const receivers = partnerLinks.flatMap((link) => uncorrelated.get(operationKey(link, operation)) ?? []);
@@ -69,11 +69,11 @@ export class CallbackRouter<P extends Runnable> {
     return isCallback ? refused('unmatchedMessage', `no instance expects this ${operation} message`) : {};
   }
 
-  namesInstanceOf(message: Message): boolean {
+  namesInstanceOf(message: InboundMessage): boolean {
     return message.addressing?.targets.some((target) => this.find(message, target)) ?? false;
   }
 
-  private find({ process }: Message, { instance }: CallbackTarget): Live<P> | undefined {
+  private find({ process }: InboundMessage, { instance }: CallbackTarget): LiveInstance<P> | undefined {
     const live = this.instances.get(instance);
     return live?.process.name === process ? live : undefined;
   }
@@ -86,8 +86,12 @@ export class CallbackRouter<P extends Runnable> {
   }
 
   /** At most two. Those that wait or have called the partner come before those that have not used the link yet. */
-  private candidates(message: Message, waiting: Iterable<Live<P>>, onlyWaiting: boolean): Live<P>[] {
-    const [engaged, idle] = [new Set<Live<P>>(), [] as Live<P>[]];
+  private candidates(
+    message: InboundMessage,
+    waiting: Iterable<LiveInstance<P>>,
+    onlyWaiting: boolean,
+  ): LiveInstance<P>[] {
+    const [engaged, idle] = [new Set<LiveInstance<P>>(), [] as LiveInstance<P>[]];
     for (const live of waiting) if (engaged.add(live).size > 1) return [...engaged];
     for (const live of onlyWaiting ? [] : this.instances.values()) {
       const interest = live.process.name === message.process ? interestIn(message, live) : undefined;
@@ -98,7 +102,7 @@ export class CallbackRouter<P extends Runnable> {
   }
 }
 
-export const severalInstances = ({ operation }: Message): Fault<never> =>
+export const severalInstances = ({ operation }: InboundMessage): Fault<never> =>
   engineFault('ambiguousCallback', `this ${operation} message names no instance, and could be for several. ${REMEDY}`);
 
 const refused = (...fault: Parameters<typeof engineFault>): CallbackRoute => ({
@@ -107,7 +111,10 @@ const refused = (...fault: Parameters<typeof engineFault>): CallbackRoute => ({
 });
 
 /** Whether an instance that does not wait for the message may yet come to a receive for it. */
-function interestIn({ partnerLinks, operation }: Message, live: Live<Runnable>): 'engaged' | 'idle' | undefined {
+function interestIn(
+  { partnerLinks, operation }: InboundMessage,
+  live: LiveInstance<RunnableProcess>,
+): 'engaged' | 'idle' | undefined {
   const { uncorrelated, delegatesCalls } = live.process.callbacks;
   if (delegatesCalls && live.session?.delegation) return undefined;
   let interest: 'idle' | undefined;
@@ -122,7 +129,7 @@ function interestIn({ partnerLinks, operation }: Message, live: Live<Runnable>):
   return interest;
 }
 
-function isInRunningLoop({ id }: ProgramNode, live: Live<Runnable>): boolean {
+function isInRunningLoop({ id }: ProgramNode, live: LiveInstance<RunnableProcess>): boolean {
   const { machine, callbacks } = live.process;
   // A conversation's loop only takes the root's orders.
   if (callbacks.isStartedBySite) return false;

@@ -2,7 +2,7 @@ import type { Fault, XmlValue } from '../../machine/index.js';
 import { localOf } from '../../xml/qname.js';
 import type { Clock } from './clock.js';
 import { routingKey } from './message.js';
-import type { Turn } from './turn.js';
+import type { TurnResult } from './turn.js';
 
 const KEPT_MILLISECONDS = 60_000;
 
@@ -17,7 +17,7 @@ export class UnreportedConflicts {
   constructor(private readonly clock: Pick<Clock, 'now'>) {}
 
   /** Takes the last turn of an instance. */
-  note(process: string, { instance: { conflict }, outcome }: Turn): void {
+  note(process: string, { instance: { conflict }, outcome }: TurnResult): void {
     if (!conflict || outcome?.kind !== 'faulted' || localOf(outcome.fault.name) !== 'conflictingReceive') return;
     const key = routingKey(process, conflict);
     this.dropExpired();

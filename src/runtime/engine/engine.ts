@@ -4,34 +4,42 @@ import { receivesUncorrelated } from '../callbacks/plan.js';
 import { CallbackRouter, severalInstances } from '../callbacks/router.js';
 import { afterMessage, withLastUse, withMessageId } from '../callbacks/session.js';
 import { engineFault } from '../faults.js';
-import type { Saved } from '../store/journal.js';
+import type { SavedRecords } from '../store/journal.js';
 import { UnreportedConflicts } from './conflicts.js';
-import { conversationsFor, conversationsOf } from './conversations.js';
-import type { EngineHost, Receipt } from './host.js';
-import { type Held, type HeldRecord, Inbox } from './inbox.js';
+import { correlationKeysOfMessage, initiatedCorrelationKeys } from './correlation-keys.js';
+import type { EngineHost, SubmitOutcome } from './host.js';
+import { type HeldMessage, type HeldMessageRecord, MessageInbox } from './inbox.js';
 import { KeyIndex } from './key-index.js';
-import { type InstanceRecord, Live } from './live.js';
-import { incoming, type Message, routingKey, type Runnable } from './message.js';
+import { type InstanceRecord, LiveInstance } from './live-instance.js';
+import { toIncoming, type InboundMessage, routingKey, type RunnableProcess } from './message.js';
 import { deliveryTo, inboxKeys, keysOf, targetedKey } from './routing.js';
-import { abort, earliestTimer, type Input, type MessageInput, newInstance, takeTurn, type Turn } from './turn.js';
+import {
+  abort,
+  earliestTimer,
+  type TurnInput,
+  type MessageInput,
+  newInstance,
+  takeTurn,
+  type TurnResult,
+} from './turn.js';
 
 /** Routes messages, answers and timers to instances, one turn at a time. It knows no transport and no real time. */
-export class Engine<P extends Runnable> {
+export class Engine<P extends RunnableProcess> {
   /** The versions of each process, by its name. */
   private readonly processes = new Map<string, P[]>();
-  private readonly live = new Map<string, Live<P>>();
-  private readonly waiting = new KeyIndex<Live<P>>();
-  private readonly callbacks = new CallbackRouter(this.live);
-  private readonly inbox: Inbox;
+  private readonly liveInstances = new Map<string, LiveInstance<P>>();
+  private readonly waiting = new KeyIndex<LiveInstance<P>>();
+  private readonly callbacks = new CallbackRouter(this.liveInstances);
+  private readonly inbox: MessageInbox;
   private readonly conflicts: UnreportedConflicts;
 
   constructor(private readonly host: EngineHost<P>) {
-    this.inbox = new Inbox(host, (messages) => this.expire(messages));
+    this.inbox = new MessageInbox(host, (messages) => this.expire(messages));
     this.conflicts = new UnreportedConflicts(host.clock);
   }
 
-  instances = (): Live<P>[] => [...this.live.values()];
-  heldMessages = (): Message[] => this.inbox.messages();
+  instances = (): LiveInstance<P>[] => [...this.liveInstances.values()];
+  heldMessages = (): InboundMessage[] => this.inbox.messages();
 
   /** Several versions of one process may run side by side. */
   add(process: P): void {
@@ -39,14 +47,16 @@ export class Engine<P extends Runnable> {
   }
 
   /** Takes up the instances and messages of an earlier run, whose processes have been added. It takes no turn yet. */
-  restore(saved: Saved): void {
+  restore(saved: SavedRecords): void {
     for (const record of [...saved<InstanceRecord>('instance').values()].sort((a, b) => a.since - b.since)) {
-      const live = new Live(this.processOf(record), record.instance, record.since);
-      this.live.set(live.id, live);
+      const live = new LiveInstance(this.processOf(record), record.instance, record.since);
+      this.liveInstances.set(live.id, live);
       this.callbacks.setSession(live, record.session);
-      this.watch(live);
+      this.schedule(live);
     }
-    for (const { arrival, ...message } of [...saved<HeldRecord>('held').values()].sort((a, b) => a.arrival - b.arrival))
+    for (const { arrival, ...message } of [...saved<HeldMessageRecord>('held').values()].sort(
+      (a, b) => a.arrival - b.arrival,
+    ))
       this.inbox.restore({
         message,
         arrival,
@@ -58,38 +68,39 @@ export class Engine<P extends Runnable> {
    * Gives a message to an instance that waits for it, whatever its version, else to a new one, else to the inbox.
    * Partitions can share a port, so there is one reading of the message for each process that it could be for.
    */
-  submit(readings: readonly Message[], mayCreate: boolean): Receipt {
-    const [given, rival] = readings.length === 1 ? readings : this.claimed(readings);
+  submit(candidates: readonly InboundMessage[], mayCreate: boolean): SubmitOutcome {
+    const [given, rival] = candidates.length === 1 ? candidates : this.chooseProcesses(candidates);
     if (rival) return this.reject(given!, severalInstances(rival));
-    return this.route(given ?? readings[0]!, mayCreate);
+    return this.route(given ?? candidates[0]!, mayCreate);
   }
 
   /** The readings of a message whose processes have an instance for it: by correlation, by name, or else by need. */
-  private claimed(readings: readonly Message[]): Message[] {
-    const keys = (message: Message) => keysOf(this.versionsOf(message.process), message);
-    const correlates = (message: Message) =>
+  private chooseProcesses(candidates: readonly InboundMessage[]): InboundMessage[] {
+    const keys = (message: InboundMessage) => keysOf(this.versionsOf(message.process), message);
+    const correlates = (message: InboundMessage) =>
       [...this.waitingOn(keys(message).correlated)].some((live) => deliveryTo(live, message));
-    const certain = readings.find(correlates) ?? readings.find((message) => this.callbacks.namesInstanceOf(message));
+    const certain =
+      candidates.find(correlates) ?? candidates.find((message) => this.callbacks.namesInstanceOf(message));
     if (certain) return [certain];
-    return readings.filter((message) => {
+    return candidates.filter((message) => {
       const { target, isAmbiguous } = this.callbacks.route(this.processOf(message), message, () =>
         this.waitingOn(keys(message).uncorrelated),
       );
-      return isAmbiguous || (target && this.live.has(target.instance));
+      return isAmbiguous || (target && this.liveInstances.has(target.instance));
     });
   }
 
-  private reject(message: Message, fault: Fault<never>): Receipt {
+  private reject(message: InboundMessage, fault: Fault<never>): SubmitOutcome {
     this.host.rejected(message, fault);
     return 'rejected';
   }
 
-  private route(given: Message, mayCreate: boolean): Receipt {
+  private route(given: InboundMessage, mayCreate: boolean): SubmitOutcome {
     const process = this.processOf(given);
     const keys = keysOf(this.versionsOf(given.process), given);
     const { target, refusal } = this.callbacks.route(process, given, () => this.waitingOn(keys.uncorrelated));
     const message = target ? { ...given, target } : given;
-    const named = target && this.live.get(target.instance);
+    const named = target && this.liveInstances.get(target.instance);
     const others = this.waitingOn(target ? keys.correlated : [...keys.correlated, ...keys.uncorrelated]);
     if (named && this.deliver(named, message)) return 'taken';
     for (const live of others) if (this.deliver(live, message)) return 'taken';
@@ -99,9 +110,9 @@ export class Engine<P extends Runnable> {
     if (link === undefined && refusal) return this.reject(message, refusal);
     if (link === undefined) return this.inbox.hold(message, inboxKeys(keys, message)) ? 'held' : 'refused';
     if (!mayCreate) return 'refused';
-    const instance = newInstance(process.machine.start(this.host.newId(), incoming(message, link)), message.request);
-    const live = new Live(process, instance, this.host.clock.now());
-    this.live.set(live.id, live);
+    const instance = newInstance(process.machine.start(this.host.newId(), toIncoming(message, link)), message.request);
+    const live = new LiveInstance(process, instance, this.host.clock.now());
+    this.liveInstances.set(live.id, live);
     this.noteMessage(live, message, link, true);
     this.advance(live, { kind: 'proceed' });
     return 'taken';
@@ -109,17 +120,18 @@ export class Engine<P extends Runnable> {
 
   /** Notes a MessageID that the process wrote itself, so that a callback can relate to it. */
   noteMessageId(instance: string, partnerLink: string, messageId: string): void {
-    const live = this.live.get(instance);
+    const live = this.liveInstances.get(instance);
     if (live) this.callbacks.setSession(live, withMessageId(live.session, partnerLink, messageId));
   }
 
   /** False once the invoke has been terminated. */
-  wants(instance: string, call: number): boolean {
-    return this.live.get(instance)?.instance.calls.some(({ number }) => number === call) ?? false;
+  awaitsAnswer(instance: string, call: number): boolean {
+    return this.liveInstances.get(instance)?.instance.calls.some(({ number }) => number === call) ?? false;
   }
 
   answer(instance: string, call: number, answer: Answer<XmlValue>): void {
-    if (this.wants(instance, call)) this.advance(this.live.get(instance)!, { kind: 'answer', call, answer });
+    if (this.awaitsAnswer(instance, call))
+      this.advance(this.liveInstances.get(instance)!, { kind: 'answer', call, answer });
   }
 
   /** False if the message is not in the inbox. */
@@ -129,16 +141,16 @@ export class Engine<P extends Runnable> {
 
   /** Lets go of everything, and leaves the journal as it is. */
   stop(): void {
-    for (const live of this.live.values()) this.forget(live);
+    for (const live of this.liveInstances.values()) this.removeInstance(live);
     this.inbox.stop();
   }
 
-  private reportConflict(process: P, message: Message, keys: readonly string[]): boolean {
-    const given = incoming(message, message.partnerLinks[0]!);
+  private reportConflict(process: P, message: InboundMessage, keys: readonly string[]): boolean {
+    const given = toIncoming(message, message.partnerLinks[0]!);
     const fault = given.request === undefined ? undefined : this.conflicts.take(keys);
     if (!fault) return false;
     const instance = newInstance(process.machine.start(this.host.newId(), given), message.request);
-    this.host.release(process, abort(instance, { kind: 'proceed' }, fault));
+    this.host.dispatchTurn(process, abort(instance, { kind: 'proceed' }, fault));
     return true;
   }
 
@@ -146,16 +158,16 @@ export class Engine<P extends Runnable> {
     return this.processes.get(process) ?? [];
   }
 
-  private processOf({ process, version }: Pick<Message, 'process' | 'version'>): P {
+  private processOf({ process, version }: Pick<InboundMessage, 'process' | 'version'>): P {
     const found = this.versionsOf(process).find((each) => each.version === version);
     return required(found, `process ${process}`);
   }
 
-  private *waitingOn(keys: readonly string[]): Iterable<Live<P>> {
+  private *waitingOn(keys: readonly string[]): Iterable<LiveInstance<P>> {
     for (const key of keys) yield* this.waiting.get(key);
   }
 
-  private deliver(live: Live<P>, message: Message): boolean {
+  private deliver(live: LiveInstance<P>, message: InboundMessage): boolean {
     const input = deliveryTo(live, message);
     if (!input) return false;
     this.noteMessage(live, message, input.message.partnerLink);
@@ -163,7 +175,12 @@ export class Engine<P extends Runnable> {
     return true;
   }
 
-  private noteMessage(live: Live<P>, { addressing }: Message, partnerLink: string, isFirst = false): void {
+  private noteMessage(
+    live: LiveInstance<P>,
+    { addressing }: InboundMessage,
+    partnerLink: string,
+    isFirst = false,
+  ): void {
     if (addressing)
       this.callbacks.setSession(
         live,
@@ -172,7 +189,7 @@ export class Engine<P extends Runnable> {
   }
 
   /** Notes how far the instance has come on each link that has uncorrelated receives. */
-  private noteUses(live: Live<P>, { events }: Turn): void {
+  private noteUses(live: LiveInstance<P>, { events }: TurnResult): void {
     const { callbacks } = live.process;
     for (const event of callbacks.uncorrelated.size > 0 ? events : []) {
       if (event.kind !== 'call' && event.kind !== 'received') continue;
@@ -182,7 +199,7 @@ export class Engine<P extends Runnable> {
     }
   }
 
-  private advance(live: Live<P>, input: Input): void {
+  private advance(live: LiveInstance<P>, input: TurnInput): void {
     this.turn(live, input);
     for (let next; (next = this.oldestHeldFor(live));) {
       this.inbox.remove(next.held.message.id);
@@ -191,9 +208,9 @@ export class Engine<P extends Runnable> {
     }
   }
 
-  private turn(live: Live<P>, input: Input): void {
+  private turn(live: LiveInstance<P>, input: TurnInput): void {
     const { process, instance } = live;
-    let turn: Turn;
+    let turn: TurnResult;
     try {
       turn = takeTurn(process.machine, instance, input, this.host.clock.now());
     } catch (error) {
@@ -204,20 +221,20 @@ export class Engine<P extends Runnable> {
     this.noteUses(live, turn);
     const { session } = live;
     if (turn.outcome) {
-      this.forget(live);
+      this.removeInstance(live);
       this.host.journal.remove('instance', live.id);
       this.conflicts.note(process.name, turn);
     } else {
-      this.watch(live);
+      this.schedule(live);
       this.host.journal.put('instance', live.id, () => live.save());
     }
-    this.host.release(process, turn, session);
+    this.host.dispatchTurn(process, turn, session);
   }
 
   /** Arranges for whatever can give the instance its next turn. */
-  private watch(live: Live<P>): void {
+  private schedule(live: LiveInstance<P>): void {
     const { clock } = this.host;
-    this.index(live, live.process.machine.waits(live.instance.state));
+    this.indexWaits(live, live.process.machine.waits(live.instance.state));
     const due = earliestTimer(live.instance)?.due;
     if (due !== live.alarm?.due) {
       live.alarm?.cancel();
@@ -231,19 +248,19 @@ export class Engine<P extends Runnable> {
     live.isResuming = true;
     clock.afterPause(() => {
       live.isResuming = false;
-      if (this.live.has(live.id) && live.instance.busy) this.advance(live, { kind: 'proceed' });
+      if (this.liveInstances.has(live.id) && live.instance.busy) this.advance(live, { kind: 'proceed' });
     });
   }
 
-  private forget(live: Live<P>): void {
-    this.index(live, []);
+  private removeInstance(live: LiveInstance<P>): void {
+    this.indexWaits(live, []);
     live.alarm?.cancel();
     this.callbacks.setSession(live, undefined);
-    this.live.delete(live.id);
+    this.liveInstances.delete(live.id);
   }
 
   /** An instance keeps its place under a key that it still waits on. */
-  private index(live: Live<P>, waits: readonly Wait[]): void {
+  private indexWaits(live: LiveInstance<P>, waits: readonly Wait[]): void {
     if (waits.length === 0 && live.waits.length === 0) return;
     const { name } = live.process;
     const keys = new Set(waits.map(({ key }) => key));
@@ -252,12 +269,12 @@ export class Engine<P extends Runnable> {
     live.waits = waits;
   }
 
-  private oldestHeldFor(live: Live<P>): { held: Held; input: MessageInput } | undefined {
+  private oldestHeldFor(live: LiveInstance<P>): { held: HeldMessage; input: MessageInput } | undefined {
     if (this.inbox.size === 0) return undefined;
-    let oldest: { held: Held; input: MessageInput } | undefined;
+    let oldest: { held: HeldMessage; input: MessageInput } | undefined;
     const keys = live.waits.map(({ key }) => routingKey(live.process.name, key));
     for (const key of keys.flatMap((each) => [each, targetedKey(each, live.id)]))
-      for (const held of this.inbox.under(key)) {
+      for (const held of this.inbox.withKey(key)) {
         if (oldest && oldest.held.arrival <= held.arrival) break;
         const input = deliveryTo(live, held.message);
         if (input) oldest = { held, input };
@@ -266,12 +283,14 @@ export class Engine<P extends Runnable> {
   }
 
   /** A message that is for a live instance is kept, since that may take any time to come to its receive. */
-  private expire(overdue: readonly Message[]): void {
-    const open = new Set(this.instances().flatMap(({ process, instance }) => conversationsOf(process, instance.state)));
+  private expire(overdue: readonly InboundMessage[]): void {
+    const open = new Set(
+      this.instances().flatMap(({ process, instance }) => initiatedCorrelationKeys(process, instance.state)),
+    );
     for (const message of overdue) {
-      if (message.target && this.live.has(message.target.instance)) continue;
-      const conversations = this.versionsOf(message.process).flatMap((each) => conversationsFor(each, message));
-      if (conversations.some((each) => open.has(each))) continue;
+      if (message.target && this.liveInstances.has(message.target.instance)) continue;
+      const keys = this.versionsOf(message.process).flatMap((each) => correlationKeysOfMessage(each, message));
+      if (keys.some((each) => open.has(each))) continue;
       this.inbox.remove(message.id);
       this.host.expired(message);
     }

@@ -1,7 +1,7 @@
 import type { Journal } from '../store/journal.js';
 import type { Clock } from './clock.js';
 import { KeyIndex } from './key-index.js';
-import type { Message } from './message.js';
+import type { InboundMessage } from './message.js';
 
 export interface InboxLimits {
   readonly messages: number;
@@ -10,22 +10,22 @@ export interface InboxLimits {
   readonly holdFor: number;
 }
 
-export interface Held {
-  readonly message: Message;
+export interface HeldMessage {
+  readonly message: InboundMessage;
   readonly keys: readonly string[];
   readonly arrival: number;
 }
 
-export type HeldRecord = Message & Pick<Held, 'arrival'>;
+export type HeldMessageRecord = InboundMessage & Pick<HeldMessage, 'arrival'>;
 
 /** Deciding what has expired looks at every instance, so it is done at most so often in one holding time. */
 const SWEEPS = 10;
 
 /** The messages that came before their receive. */
-export class Inbox {
+export class MessageInbox {
   /** In order of expiry. */
-  private readonly entries = new Map<string, { readonly held: Held; readonly expires: number }>();
-  private readonly byKey = new KeyIndex<Held>();
+  private readonly entries = new Map<string, { readonly held: HeldMessage; readonly expires: number }>();
+  private readonly byKey = new KeyIndex<HeldMessage>();
   private bytes = 0;
   private arrivals = 0;
   private cancelSweep?: () => void;
@@ -33,31 +33,31 @@ export class Inbox {
   constructor(
     private readonly host: { readonly clock: Clock; readonly limits: InboxLimits; readonly journal: Journal },
     /** Those that it does not remove are held for as long again. */
-    private readonly onOverdue: (messages: readonly Message[]) => void,
+    private readonly onOverdue: (messages: readonly InboundMessage[]) => void,
   ) {}
 
   get size(): number {
     return this.entries.size;
   }
 
-  messages(): Message[] {
+  messages(): InboundMessage[] {
     return [...this.entries.values()].map(({ held }) => held.message);
   }
 
   /** False if there is no room. */
-  hold(message: Message, keys: readonly string[]): boolean {
+  hold(message: InboundMessage, keys: readonly string[]): boolean {
     const { limits, journal } = this.host;
     const isFull = this.size >= limits.messages || this.bytes + message.bytes > limits.bytes;
     // The messages that fill it may be waiting for this one, and a site's never expire to make room.
     if (isFull && !message.isPatient) return false;
     const arrival = this.arrivals;
     this.restore({ message, keys, arrival });
-    journal.put('held', message.id, (): HeldRecord => ({ ...message, arrival }));
+    journal.put('held', message.id, (): HeldMessageRecord => ({ ...message, arrival }));
     return true;
   }
 
   /** Oldest first. What was accepted once is held whatever the limits are now, and its time begins again. */
-  restore(held: Held): void {
+  restore(held: HeldMessage): void {
     const { message, keys, arrival } = held;
     this.arrivals = arrival + 1;
     this.entries.set(message.id, { held, expires: this.host.clock.now() + this.host.limits.holdFor });
@@ -67,7 +67,7 @@ export class Inbox {
   }
 
   /** Oldest first. */
-  under(key: string): ReadonlySet<Held> {
+  withKey(key: string): ReadonlySet<HeldMessage> {
     return this.byKey.get(key);
   }
 

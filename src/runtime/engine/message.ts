@@ -5,7 +5,7 @@ import type { InboundAddressing } from '../callbacks/session.js';
 import type { CallbackTarget } from '../callbacks/token.js';
 
 /** A process, as far as the engine needs to know it. */
-export interface Runnable {
+export interface RunnableProcess {
   readonly name: string;
   /** A hash of its definition. With the name, it is unique in its engine. */
   readonly version: string;
@@ -15,7 +15,7 @@ export interface Runnable {
 }
 
 /** A message for a process, as plain data. */
-export interface Message {
+export interface InboundMessage {
   /** Its answer names it. */
   readonly id: string;
   readonly process: string;
@@ -38,8 +38,10 @@ export interface Message {
   readonly target?: CallbackTarget;
 }
 
-export const incoming = ({ id, operation, parts, oneWay }: Message, partnerLink: string): Incoming<XmlValue> =>
-  oneWay ? { partnerLink, operation, parts } : { partnerLink, operation, parts, request: id };
+export const toIncoming = (
+  { id, operation, parts, oneWay }: InboundMessage,
+  partnerLink: string,
+): Incoming<XmlValue> => (oneWay ? { partnerLink, operation, parts } : { partnerLink, operation, parts, request: id });
 
 /** The machine's keys are unique only within a process. */
 export const routingKey = (process: string, key: string): string => `${process}\n${key}`;

@@ -6,7 +6,7 @@ import type { State, Step, TraceEvent, Wait, XmlValue } from '../../machine/inde
 import { engineFault } from '../faults.js';
 
 /** All that there is to know of an instance between turns, as plain data. */
-export interface Instance {
+export interface InstanceSnapshot {
   readonly state: State<XmlValue>;
   readonly timers: readonly { readonly branch: string; readonly alarm: number; readonly due: number }[];
   /** The calls whose answers it still wants. */
@@ -26,7 +26,7 @@ export interface MessageInput {
   readonly wait: Wait;
 }
 
-export type Input =
+export type TurnInput =
   | MessageInput
   | { readonly kind: 'answer'; readonly call: number; readonly answer: Answer<XmlValue> }
   /** The earliest one. */
@@ -45,8 +45,8 @@ export interface OutgoingAnswer {
   readonly node?: number;
 }
 
-export interface Turn {
-  readonly instance: Instance;
+export interface TurnResult {
+  readonly instance: InstanceSnapshot;
   /** In order. Calls and answers are still to be sent. */
   readonly events: readonly (TraceEvent | OutgoingCall | OutgoingAnswer)[];
   /** If the instance has ended. */
@@ -56,7 +56,7 @@ export interface Turn {
 /** A turn ends after so many, so that a loop with no end starves nobody. */
 const ITERATIONS_PER_TURN = 100;
 
-export const newInstance = (state: State<XmlValue>, request = state.id): Instance => ({
+export const newInstance = (state: State<XmlValue>, request = state.id): InstanceSnapshot => ({
   state,
   timers: [],
   calls: [],
@@ -65,7 +65,7 @@ export const newInstance = (state: State<XmlValue>, request = state.id): Instanc
   request,
 });
 
-export const earliestTimer = ({ timers }: Instance): Instance['timers'][number] | undefined =>
+export const earliestTimer = ({ timers }: InstanceSnapshot): InstanceSnapshot['timers'][number] | undefined =>
   timers.length > 0 ? timers.reduce((first, each) => (each.due < first.due ? each : first)) : undefined;
 
 /**
@@ -73,13 +73,18 @@ export const earliestTimer = ({ timers }: Instance): Instance['timers'][number] 
  * is sent. Loops go round only when nothing else can step. So a turn that is cut short has still brought every other
  * branch to rest, and the second of two start activities is waiting before the next message is routed.
  */
-export function takeTurn(machine: Machine<XmlValue>, before: Instance, input: Input, now: number): Turn {
-  const progress = new Progress(machine, before, now);
+export function takeTurn(
+  machine: Machine<XmlValue>,
+  before: InstanceSnapshot,
+  input: TurnInput,
+  now: number,
+): TurnResult {
+  const progress = new TurnBuilder(machine, before, now);
   progress.take(input);
   for (let iterations = 0, next; (next = machine.next(progress.state));) {
-    if (goesRound(next)) {
+    if (isLoopStep(next)) {
       const ready = machine.ready(progress.state);
-      next = ready.find((each) => !goesRound(each));
+      next = ready.find((each) => !isLoopStep(each));
       if (!next && iterations >= Math.max(ITERATIONS_PER_TURN, ready.length)) return progress.result(true);
       next ??= ready[iterations++ % ready.length]!;
     }
@@ -88,31 +93,31 @@ export function takeTurn(machine: Machine<XmlValue>, before: Instance, input: In
   return progress.result(false);
 }
 
-const goesRound = ({ move }: Ready): boolean => move === 'loop' || move === 'iteration';
+const isLoopStep = ({ move }: Ready): boolean => move === 'loop' || move === 'iteration';
 
 /** Ends an instance from outside, with a fault for each open request. */
-export function abort(instance: Instance, input: Input, fault: Fault<XmlValue>): Turn {
+export function abort(instance: InstanceSnapshot, input: TurnInput, fault: Fault<XmlValue>): TurnResult {
   const { creating, requests } = instance.state;
   const arriving = input.kind === 'message' ? input.message : creating;
   const open = [...requests.map(({ token }) => token), ...(arriving?.request ? [arriving.request] : [])];
-  return { instance, events: unanswered(open, fault), outcome: { kind: 'faulted', fault } };
+  return { instance, events: faultAnswers(open, fault), outcome: { kind: 'faulted', fault } };
 }
 
-const unanswered = (requests: readonly string[], fault: Fault<XmlValue>): OutgoingAnswer[] =>
+const faultAnswers = (requests: readonly string[], fault: Fault<XmlValue>): OutgoingAnswer[] =>
   requests.map((request) => ({ kind: 'answer', request, answer: { fault } }));
 
-class Progress {
+class TurnBuilder {
   state: State<XmlValue>;
-  private timers: Instance['timers'][number][];
-  private calls: Instance['calls'][number][];
+  private timers: InstanceSnapshot['timers'][number][];
+  private calls: InstanceSnapshot['calls'][number][];
   private callsMade: number;
-  private readonly events: Turn['events'][number][] = [];
+  private readonly events: TurnResult['events'][number][] = [];
   private outcome?: Outcome<XmlValue>;
   private conflict?: string;
 
   constructor(
     private readonly machine: Machine<XmlValue>,
-    private readonly before: Instance,
+    private readonly before: InstanceSnapshot,
     private readonly now: number,
   ) {
     this.state = before.state;
@@ -122,7 +127,7 @@ class Progress {
     this.conflict = before.conflict;
   }
 
-  take(input: Input): void {
+  take(input: TurnInput): void {
     const { machine, state } = this;
     if (input.kind === 'message') {
       this.apply(machine.deliver(state, input.wait, input.message));
@@ -140,10 +145,10 @@ class Progress {
   apply({ state, trace, effects }: Step<XmlValue>): void {
     this.state = state;
     for (const event of trace) this.events.push(event);
-    for (const effect of effects) this.note(effect);
+    for (const effect of effects) this.applyEffect(effect);
   }
 
-  result(busy: boolean): Turn {
+  result(busy: boolean): TurnResult {
     const { state, timers, calls, callsMade, events, outcome, conflict } = this;
     return {
       instance: { state, timers, calls, callsMade, busy, request: this.before.request, ...(conflict && { conflict }) },
@@ -152,7 +157,7 @@ class Progress {
     };
   }
 
-  private note(effect: Effect<XmlValue>): void {
+  private applyEffect(effect: Effect<XmlValue>): void {
     const { nodes, project } = this.machine.program;
     switch (effect.kind) {
       case 'call':
@@ -167,7 +172,7 @@ class Progress {
         break;
       }
       case 'refuse':
-        this.events.push(...unanswered([effect.request], effect.fault));
+        this.events.push(...faultAnswers([effect.request], effect.fault));
         break;
       case 'conflict':
         this.conflict = effect.wait.correlations.length > 0 ? effect.wait.key : undefined;
@@ -191,7 +196,7 @@ class Progress {
             : outcome.kind === 'exited'
               ? engineFault('exited', 'the process exited before it replied')
               : { name: standardFault(project.process.dialect, 'missingReply'), reason: 'the process ended' };
-        this.events.push(...unanswered(open, fault));
+        this.events.push(...faultAnswers(open, fault));
       }
     }
   }

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import { type Envelope, type Problem, readEnvelope } from '../soap/envelope.js';
+import { type SoapEnvelope, type InvalidMessage, readEnvelope } from '../soap/envelope.js';
 
 /** Gives undefined as soon as the body is known to be over the limit, and then keeps no more of it. */
 export function readBody(message: IncomingMessage, limit: number, done: (body: Buffer | undefined) => void): void {
@@ -20,7 +20,7 @@ export function readBody(message: IncomingMessage, limit: number, done: (body: B
 const CHARSET = /;\s*charset\s*=\s*"?([^\s";]+)/i;
 
 /** The charset of the content type comes before the XML declaration's. */
-export function envelopeOf({ headers }: IncomingMessage, body: Buffer): Envelope | Problem {
+export function envelopeOf({ headers }: IncomingMessage, body: Buffer): SoapEnvelope | InvalidMessage {
   const { 'content-type': type = '', 'content-encoding': packing = 'identity' } = headers;
   if (packing !== 'identity') return { problem: `its Content-Encoding, ${packing}, is not supported` };
   if (/^multipart\//i.test(type)) return { problem: 'it has attachments, which are not supported' };

@@ -40,7 +40,7 @@ function isCertified(socket: TLSSocket): boolean {
 }
 
 /** Returns the test of whether a request may do what only sites may. With no credentials, any may. */
-export function trustIn({ ca, secret }: Credentials): (request: IncomingMessage) => boolean {
+export function siteAuthenticator({ ca, secret }: Credentials): (request: IncomingMessage) => boolean {
   if (secret === undefined) return ({ socket }) => !ca || isCertified(socket as TLSSocket);
   const expected = digest(bearerOf(secret));
   return ({ headers: { authorization } }) =>

@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { diagnostic, type Result } from '../../diagnostics/diagnostic.js';
 import type { Credentials } from './credentials.js';
 
-export interface Listener {
+export interface HttpListener {
   readonly url: string;
   close(): Promise<void>;
 }
@@ -13,12 +13,12 @@ export interface Listener {
 /** Longer than clients and load balancers keep an idle connection, so that it is they who close it. */
 const KEEP_ALIVE = 65_000;
 /** The last answers get a moment to be written. */
-const LAST_WRITES = 200;
+const CLOSE_GRACE = 200;
 
 export async function listen(
   { host, port, credentials }: { readonly host: string; readonly port: number; readonly credentials: Credentials },
   handle: RequestListener,
-): Promise<Result<Listener>> {
+): Promise<Result<HttpListener>> {
   const { cert, key, ca, secret } = credentials;
   // Clients need no certificate, so one is asked for, and only the ports between sites insist on it.
   const tls = { cert, key, ca, requestCert: Boolean(ca && !secret), rejectUnauthorized: false };
@@ -34,7 +34,7 @@ export async function listen(
   const url = `${cert ? 'https' : 'http'}://${name}:${(server.address() as AddressInfo).port}`;
   const close = async (): Promise<void> => {
     const closed = once(server.close(), 'close');
-    const timer = setTimeout(() => server.closeAllConnections(), LAST_WRITES);
+    const timer = setTimeout(() => server.closeAllConnections(), CLOSE_GRACE);
     await closed;
     clearTimeout(timer);
   };

@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import { CONTENT_TYPE, printEnvelope, type SoapVersion } from '../soap/envelope.js';
 import { faultElement } from '../soap/fault.js';
-import { isEmpty, type Response } from '../soap/response.js';
+import { isEmpty, type SoapResponse } from '../soap/response.js';
 
-export function sendSoap(target: ServerResponse, version: SoapVersion, response: Response): void {
+export function sendSoap(target: ServerResponse, version: SoapVersion, response: SoapResponse): void {
   if (isEmpty(response)) return void target.writeHead(202, { 'content-length': 0 }).end();
   const { fault, headers = [], body = [] } = response;
   const usual = !fault ? 200 : version === 'soap12' && fault.code === 'Sender' ? 400 : 500;

@@ -2,9 +2,15 @@ import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import { XML_LIMITS } from '../../xml/limits.js';
 import type { CallFault } from '../faults.js';
-import { CONTENT_TYPE, type Contents, type Envelope, printEnvelope, type Problem } from '../soap/envelope.js';
+import {
+  CONTENT_TYPE,
+  type SoapContents,
+  type SoapEnvelope,
+  printEnvelope,
+  type InvalidMessage,
+} from '../soap/envelope.js';
 import type { SoapVersion } from '../soap/envelope.js';
-import { httpUrl } from '../uses.js';
+import { httpUrl } from '../partner-links.js';
 import { envelopeOf, readBody } from './body.js';
 import { bearerOf, type Credentials, isLoopback, NO_BUILD, REQUEST_HEADER, SITE_HEADER } from './credentials.js';
 
@@ -15,25 +21,25 @@ export interface TransportOptions {
   readonly credentials: Credentials;
 }
 
-export interface Route {
+export interface HttpRoute {
   readonly address: string;
   readonly version: SoapVersion;
   /** For another site, which alone is shown our credentials. */
   readonly site?: { readonly build?: string; readonly request?: string };
 }
 
-type Destination = Omit<Route, 'version'>;
+type Destination = Omit<HttpRoute, 'version'>;
 
-export interface Reply {
+export interface HttpReply {
   readonly status: number;
   /** None if the response had no body. */
-  readonly envelope?: Envelope | Problem;
+  readonly envelope?: SoapEnvelope | InvalidMessage;
 }
 
-export interface Failure {
+export interface TransportFailure {
   readonly fault: CallFault;
   /** What the receiver did, to follow its name. */
-  readonly what: string;
+  readonly description: string;
   readonly mayHaveArrived: boolean;
 }
 
@@ -48,7 +54,7 @@ export class Transport {
 
   constructor(private readonly options: TransportOptions) {}
 
-  async post(route: Route, action: string, contents: Contents): Promise<Reply | Failure> {
+  async post(route: HttpRoute, action: string, contents: SoapContents): Promise<HttpReply | TransportFailure> {
     const body = printEnvelope(route.version, contents);
     const headers = { ...actionHeaders(route, action), 'content-length': Buffer.byteLength(body) };
     const outcome = await this.exchange(route, 'POST', headers, body);
@@ -77,15 +83,15 @@ export class Transport {
     method: string,
     headers: http.OutgoingHttpHeaders,
     body?: string,
-  ): Promise<{ response: IncomingMessage; bytes: Buffer } | Failure> {
+  ): Promise<{ response: IncomingMessage; bytes: Buffer } | TransportFailure> {
     const { timeout, credentials } = this.options;
     // Only definitions are fetched, and they are no messages.
     const maxBody = method === 'GET' ? XML_LIMITS.bytes : this.options.maxBody;
     const url = new URL(route.address);
     const isSecure = url.protocol === 'https:';
     if (route.site && credentials.secret && !isSecure && !isLoopback(url.hostname) && !credentials.insecure) {
-      const what = `at ${url.host} has no https address, so it was not sent the secret`;
-      return Promise.resolve({ fault: 'partnerUnreachable', what, mayHaveArrived: false });
+      const description = `at ${url.host} has no https address, so it was not sent the secret`;
+      return Promise.resolve({ fault: 'partnerUnreachable', description, mayHaveArrived: false });
     }
     const options = { method, headers: { ...headers, ...this.siteHeaders(route) } };
     const request = isSecure
@@ -94,9 +100,9 @@ export class Transport {
 
     return new Promise((resolve) => {
       let mayHaveArrived = false;
-      const fail = (fault: CallFault, what: string): void => {
+      const fail = (fault: CallFault, description: string): void => {
         clearTimeout(timer);
-        resolve({ fault, what, mayHaveArrived });
+        resolve({ fault, description, mayHaveArrived });
         request.destroy();
       };
       const timer = setTimeout(() => fail('partnerTimeout', `did not answer within ${timeout / 1000} s`), timeout);
@@ -139,7 +145,7 @@ export class Transport {
 
 const escaped = (text: string): string => text.replace(/[^\x20-\x7e]+|["\\]/gu, encodeURIComponent);
 
-function actionHeaders({ version }: Route, action: string): Record<string, string> {
+function actionHeaders({ version }: HttpRoute, action: string): Record<string, string> {
   const quoted = `"${escaped(action)}"`;
   if (version === 'soap11') return { 'content-type': CONTENT_TYPE.soap11, soapaction: quoted };
   return { 'content-type': action ? `${CONTENT_TYPE.soap12}; action=${quoted}` : CONTENT_TYPE.soap12 };

@@ -3,21 +3,21 @@ import { WSDL_NS, WSDL_SOAP12_NS, WSDL_SOAP_NS } from '../../bpel/namespaces.js'
 import { printXml } from '../../xml/print.js';
 import { localOf, namespaceOf, qname } from '../../xml/qname.js';
 import { attribute, element, isElement, type XmlElement } from '../../xml/tree.js';
-import type { Service } from '../services.js';
-import type { Layout } from '../soap/contract.js';
+import type { HostedService } from '../services.js';
+import type { MessageLayout } from '../soap/contract.js';
 
 /**
  * The document that `?wsdl` asks for, or the one that it imports as `?wsdl=<number>`. Only the documents that the first
  * leads to are given out.
  */
-export function describe(
-  service: Service,
-  hosted: readonly Service[],
+export function publishedWsdl(
+  service: HostedService,
+  hosted: readonly HostedService[],
   origin: string,
   number: string,
 ): string | undefined {
   const { documents, portTypes } = service.unit.project.definitions;
-  const portType = portTypes.get(service.offers[0]!.contract.portType);
+  const portType = portTypes.get(service.operations[0]!.contract.portType);
   const file = (service.soap?.port ?? portType)?.span?.file;
   const main = documents.find((each) => each.file === file);
   const reachable = main ? reachableFrom(main, documents) : [];
@@ -55,7 +55,7 @@ function reachableFrom(main: Document, documents: readonly Document[]): Document
   return [...found];
 }
 
-const pathOf = (hosted: readonly Service[], service: string, name: string): string | undefined =>
+const pathOf = (hosted: readonly HostedService[], service: string, name: string): string | undefined =>
   hosted.find(({ soap }) => soap?.port.service === service && soap.port.name === name)?.path;
 
 const withAttribute = (node: XmlElement, local: string, value: string): XmlElement => ({
@@ -67,8 +67,8 @@ const withAttribute = (node: XmlElement, local: string, value: string): XmlEleme
 });
 
 /** A binding and a service for a port type that has none, saying how it is in fact served. */
-function defaultPort({ offers }: Service, location: string): XmlElement[] {
-  const { portType } = offers[0]!.contract;
+function defaultPort({ operations }: HostedService, location: string): XmlElement[] {
+  const { portType } = operations[0]!.contract;
   const name = localOf(portType);
   const wsdl = (local: string, attributes: Record<string, string>, ...children: XmlElement[]): XmlElement => ({
     ...element(WSDL_NS, local, attributes, children),
@@ -79,9 +79,9 @@ function defaultPort({ offers }: Service, location: string): XmlElement[] {
     ...element(WSDL_SOAP_NS, local, attributes),
     prefix: 'soap',
   });
-  const body = (direction: string, { wrapper }: Layout): XmlElement =>
+  const body = (direction: string, { wrapper }: MessageLayout): XmlElement =>
     wsdl(direction, {}, soap('body', { use: 'literal', namespace: wrapper && namespaceOf(wrapper) }));
-  const operations = offers.map(({ contract: { operation, input, output } }) =>
+  const bound = operations.map(({ contract: { operation, input, output } }) =>
     wsdl(
       'operation',
       { name: operation.name },
@@ -93,11 +93,11 @@ function defaultPort({ offers }: Service, location: string): XmlElement[] {
       ),
     ),
   );
-  const style = offers.every(({ contract }) => contract.input.wrapper) ? 'rpc' : 'document';
+  const style = operations.every(({ contract }) => contract.input.wrapper) ? 'rpc' : 'document';
   const transport = soap('binding', { style, transport: 'http://schemas.xmlsoap.org/soap/http' });
   const port = wsdl('port', { name: `${name}Port`, binding: `served:${name}Served` }, soap('address', { location }));
   return [
-    wsdl('binding', { name: `${name}Served`, type: `served:${name}` }, transport, ...operations),
+    wsdl('binding', { name: `${name}Served`, type: `served:${name}` }, transport, ...bound),
     wsdl('service', { name: `${name}Service` }, port),
   ];
 }

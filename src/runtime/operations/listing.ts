@@ -1,12 +1,12 @@
 import type { Result } from '../../diagnostics/diagnostic.js';
 import type { CallRecord } from '../calls.js';
-import type { HeldRecord } from '../engine/inbox.js';
-import type { InstanceRecord } from '../engine/live.js';
+import type { HeldMessageRecord } from '../engine/inbox.js';
+import type { InstanceRecord } from '../engine/live-instance.js';
 import { earliestTimer } from '../engine/turn.js';
-import type { Trouble } from '../reliable/trouble.js';
-import { savedIn } from '../store/journal.js';
+import type { DeliveryFailure } from '../reliable/delivery-failure.js';
+import { loadRecords } from '../store/journal.js';
 import { openStore, storeFailure } from '../store/open.js';
-import type { Row } from '../store/store.js';
+import type { StoreRow } from '../store/store.js';
 
 interface Listed {
   /** The process, with the site after a slash where a server hosts only one. */
@@ -28,7 +28,7 @@ export interface Listing {
   })[];
   /** Calls with no answer. Those that have failed before have the address, the attempts and the last cause. */
   readonly undelivered: readonly (Listed &
-    Partial<Trouble> & {
+    Partial<DeliveryFailure> & {
       readonly instance: string;
       readonly partnerLink: string;
       readonly operation: string;
@@ -64,8 +64,8 @@ export async function listStore(location: string): Promise<Result<Listing>> {
 const timeOf = (milliseconds: number): string => new Date(milliseconds).toISOString();
 const oldestFirst = (a: { since: number }, b: { since: number }): number => a.since - b.since;
 
-function listOwner(owner: string, rows: readonly Row[]): Listing {
-  const saved = savedIn(rows);
+function listOwner(owner: string, rows: readonly StoreRow[]): Listing {
+  const saved = loadRecords(rows);
   const calls = saved<CallRecord>('call');
   const instances = [...saved<InstanceRecord>('instance').values()].sort(oldestFirst);
   return {
@@ -84,9 +84,9 @@ function listOwner(owner: string, rows: readonly Row[]): Listing {
       .sort(([, a], [, b]) => oldestFirst(a, b))
       .map(([id, { process, version, request, instance, partnerLink, operation, since }]) => ({
         ...{ owner, process, version, request, instance, partnerLink, operation, since: timeOf(since) },
-        ...saved<Trouble>('trouble').get(id),
+        ...saved<DeliveryFailure>('trouble').get(id),
       })),
-    held: [...saved<HeldRecord>('held').values()]
+    held: [...saved<HeldMessageRecord>('held').values()]
       .sort((a, b) => a.arrival - b.arrival)
       .map(({ process, version, request, operation }) => ({ owner, process, version, request, operation })),
   };

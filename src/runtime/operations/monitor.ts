@@ -1,16 +1,16 @@
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Fault } from '../../machine/index.js';
-import type { Deployed } from '../deployment.js';
-import type { Message } from '../engine/message.js';
-import type { Turn } from '../engine/turn.js';
-import { faultFinding } from '../findings.js';
-import type { Letter } from '../reliable/letter.js';
-import type { Trouble } from '../reliable/trouble.js';
+import type { DeployedProcess } from '../deployment.js';
+import type { InboundMessage } from '../engine/message.js';
+import type { TurnResult } from '../engine/turn.js';
+import { uncaughtFaultDiagnostics } from '../diagnostics.js';
+import type { OutboundMessage } from '../reliable/outbound-message.js';
+import type { DeliveryFailure } from '../reliable/delivery-failure.js';
 import { Metrics } from './metrics.js';
 import type { ServerEvent } from './server-event.js';
 
-export interface Listeners {
-  readonly report: (finding: Diagnostic) => void;
+export interface ServerListeners {
+  readonly report: (found: Diagnostic) => void;
   readonly log?: (event: ServerEvent) => void;
   readonly crashed: (error: unknown) => void;
 }
@@ -22,9 +22,9 @@ const WARN_AT_ATTEMPT = 8;
 export class Monitor {
   readonly metrics = new Metrics();
 
-  constructor(readonly listeners: Listeners) {}
+  constructor(readonly listeners: ServerListeners) {}
 
-  observe(process: Deployed, turn: Turn, event: Turn['events'][number]): void {
+  observe(process: DeployedProcess, turn: TurnResult, event: TurnResult['events'][number]): void {
     if (event.kind === 'call')
       this.metrics.count('calls_total', { process: process.name, link: event.partnerLink.name });
     if (event.kind === 'compensationEnded') this.metrics.count('compensations_total', { process: process.name });
@@ -36,30 +36,30 @@ export class Monitor {
     this.log(process, turn, { ...facts, activity });
   }
 
-  ended(process: Deployed, turn: Turn): void {
+  ended(process: DeployedProcess, turn: TurnResult): void {
     const { kind: outcome = 'completed' } = turn.outcome ?? {};
     this.metrics.count('instances_ended_total', { process: process.name, outcome });
     const fault = turn.outcome?.kind === 'completed' ? undefined : turn.outcome?.fault?.name;
     this.log(process, turn, { event: 'ended', outcome, fault });
-    faultFinding(process, turn).forEach((each) => this.listeners.report(each));
+    uncaughtFaultDiagnostics(process, turn).forEach((each) => this.listeners.report(each));
   }
 
-  expired({ process, operation }: Message): void {
+  expired({ process, operation }: InboundMessage): void {
     this.metrics.count('expired_messages_total');
     this.listeners.report(diagnostic('message-expired', { process, operation }));
   }
 
-  rejected({ process }: Message, { name, reason }: Fault<never>): void {
+  rejected({ process }: InboundMessage, { name, reason }: Fault<never>): void {
     this.listeners.report(diagnostic('callback-refused', { process, cause: reason ?? name }));
   }
 
-  failed(letter: Letter, trouble: Trouble): void {
+  failed(message: OutboundMessage, failure: DeliveryFailure): void {
     this.metrics.count('failed_deliveries_total');
-    this.listeners.log?.({ event: 'resending', request: letter.request, messageId: letter.messageId, ...trouble });
-    if (trouble.attempts === WARN_AT_ATTEMPT) this.listeners.report(diagnostic('undelivered', trouble));
+    this.listeners.log?.({ event: 'resending', request: message.request, messageId: message.messageId, ...failure });
+    if (failure.attempts === WARN_AT_ATTEMPT) this.listeners.report(diagnostic('undelivered', failure));
   }
 
-  private log({ site, name }: Deployed, { instance }: Turn, { event, ...facts }: ServerEvent): void {
+  private log({ site, name }: DeployedProcess, { instance }: TurnResult, { event, ...facts }: ServerEvent): void {
     this.listeners.log?.({
       event,
       request: instance.request,
@@ -71,7 +71,7 @@ export class Monitor {
   }
 }
 
-function factsOf(event: Turn['events'][number]): ServerEvent | undefined {
+function factsOf(event: TurnResult['events'][number]): ServerEvent | undefined {
   switch (event.kind) {
     case 'received':
       return { event: 'received', partnerLink: event.partnerLink, operation: event.operation };

@@ -1,35 +1,41 @@
 import { qname } from '../../xml/qname.js';
-import type { Arrival, Line, Work } from '../site/work.js';
-import { type Addressing, WSA_NS } from '../soap/addressing.js';
-import { isEmpty, refusal, rejection, type Response } from '../soap/response.js';
+import type { InboundRequest, ClientConnection, RequestAction } from '../site/inbound-request.js';
+import { type RequestAddressing, WSA_NS } from '../soap/addressing.js';
+import { isEmpty, refusal, rejection, type SoapResponse } from '../soap/response.js';
 import type { Committer } from '../store/committer.js';
-import type { Saved } from '../store/journal.js';
+import type { SavedRecords } from '../store/journal.js';
 import { fingerprint, hashOf } from './fingerprint.js';
-import { type Place, placeOf, RM_NS, rmFault, sequenceHeader } from './protocol.js';
-import { type Receipt, Receipts, type RequestRecord } from './receipts.js';
-import { acknowledgementOf, KEPT_FOR_SITES, onlyAcknowledgement, type Sequence, Sequences } from './sequences.js';
-import { unknownSequence } from './sequences.js';
+import { type SequencePosition, positionOf, RM_NS, rmFault, sequenceHeader } from './protocol.js';
+import { type IdempotencyRecord, IdempotencyTable, type RequestRecord } from './idempotency.js';
+import {
+  acknowledgementOf,
+  KEPT_FOR_SITES,
+  onlyAcknowledgement,
+  type InboundSequence,
+  InboundSequences,
+} from './inbound-sequences.js';
+import { unknownSequence } from './inbound-sequences.js';
 
-export interface DestinationHost {
+export interface RmDestinationHost {
   readonly journal: Committer;
   /** For how long replies and idle sequences are kept. */
   readonly retain: number;
   newId(): string;
   /** Gives the response instead, to a message that asks for nothing that can be done. */
-  read(arrival: Arrival): Work | Response;
+  resolve(request: InboundRequest): RequestAction | SoapResponse;
   repeated(): void;
 }
 
 /** One request on its way through the filter. */
-interface Attempt {
-  readonly arrival: Arrival;
-  readonly line: Line;
-  readonly work: Work;
-  readonly sequence?: Sequence;
+interface PendingRequest {
+  readonly request: InboundRequest;
+  readonly connection: ClientConnection;
+  readonly action: RequestAction;
+  readonly sequence?: InboundSequence;
   readonly number: number;
 }
 
-const REUSED_ID: Response = {
+const REUSED_ID: SoapResponse = {
   fault: {
     code: 'Sender',
     name: qname(WSA_NS, 'DuplicateMessageID'),
@@ -39,109 +45,134 @@ const REUSED_ID: Response = {
 };
 
 /** Takes each request once, however often it comes: by its place in a sequence, by its MessageID, or by both. */
-export class Destination {
-  readonly sequences: Sequences;
-  private readonly receipts: Receipts;
+export class RmDestination {
+  readonly sequences: InboundSequences;
+  private readonly idempotency: IdempotencyTable;
 
   constructor(
-    private readonly host: DestinationHost,
-    saved: Saved,
+    private readonly host: RmDestinationHost,
+    saved: SavedRecords,
   ) {
-    this.sequences = new Sequences(host.journal, saved, host.retain);
-    this.receipts = new Receipts(host.journal);
+    this.sequences = new InboundSequences(host.journal, saved, host.retain);
+    this.idempotency = new IdempotencyTable(host.journal);
   }
 
   /** Returns what takes the response to a request from before the restart. */
-  resume(id: string, { receipt }: RequestRecord): (response: Response) => void {
-    return this.receipts.begin(id, receipt);
+  resume(id: string, { receipt }: RequestRecord): (response: SoapResponse) => void {
+    return this.idempotency.begin(id, receipt);
   }
 
   /** Undefined for a request that cannot be told from a repetition of itself. */
-  receive(arrival: Arrival, addressing: Addressing | undefined, line: Line): Promise<void> | undefined {
-    const place = placeOf(arrival.envelope);
-    if (place) return this.inSequence(arrival, place, addressing?.messageId, line);
-    const control = this.sequences.control(arrival.envelope, arrival);
-    if (control) return Promise.resolve(line.send(control));
+  receive(
+    request: InboundRequest,
+    addressing: RequestAddressing | undefined,
+    connection: ClientConnection,
+  ): Promise<void> | undefined {
+    const position = positionOf(request.envelope);
+    if (position) return this.inSequence(request, position, addressing?.messageId, connection);
+    const control = this.sequences.control(request.envelope, request);
+    if (control) return Promise.resolve(connection.send(control));
     if (addressing?.messageId === undefined) return undefined;
-    const work = this.read(arrival);
-    if (!('start' in work)) return Promise.resolve(line.send(work));
-    return this.filter({ arrival, line, work, number: 0 }, addressing.messageId);
+    const action = this.resolve(request);
+    if (!('start' in action)) return Promise.resolve(connection.send(action));
+    return this.deduplicate({ request, connection, action, number: 0 }, addressing.messageId);
   }
 
-  private read(arrival: Arrival): Work | Response {
-    const headers = arrival.envelope.headers.filter(({ namespace }) => namespace !== RM_NS);
-    return this.host.read({ ...arrival, envelope: { ...arrival.envelope, headers } });
+  private resolve(request: InboundRequest): RequestAction | SoapResponse {
+    const headers = request.envelope.headers.filter(({ namespace }) => namespace !== RM_NS);
+    return this.host.resolve({ ...request, envelope: { ...request.envelope, headers } });
   }
 
-  private async inSequence(arrival: Arrival, place: Place, messageId: string | undefined, line: Line): Promise<void> {
-    const { envelope, isSite } = arrival;
-    const { number } = place;
-    if (Number.isNaN(number)) return line.send(rejection({ problem: 'its MessageNumber is not a positive number' }));
-    const sequence = this.sequences.find(place.sequence, arrival);
-    if (!sequence) return line.send(unknownSequence(envelope.version, place.sequence));
+  private async inSequence(
+    request: InboundRequest,
+    position: SequencePosition,
+    messageId: string | undefined,
+    connection: ClientConnection,
+  ): Promise<void> {
+    const { envelope, isSite } = request;
+    const { number } = position;
+    if (Number.isNaN(number))
+      return connection.send(rejection({ problem: 'its MessageNumber is not a positive number' }));
+    const sequence = this.sequences.find(position.sequence, request);
+    if (!sequence) return connection.send(unknownSequence(envelope.version, position.sequence));
     this.sequences.releaseReply(sequence, envelope);
-    const read = this.read(arrival);
-    if (!('start' in read) && read.status !== undefined) return line.send(read);
+    const read = this.resolve(request);
+    if (!('start' in read) && read.status !== undefined) return connection.send(read);
     // A message that cannot be read uses up its number too, or it would hold up those after it for ever.
-    const work = 'start' in read ? read : ({ name: '', start: (_, respond) => void respond(read) } satisfies Work);
-    await this.sequences.turnOf(sequence, number);
+    const action =
+      'start' in read ? read : ({ name: '', start: (_, respond) => void respond(read) } satisfies RequestAction);
+    await this.sequences.awaitPredecessors(sequence, number);
     // A site never repeats a message outside its place, which saves a look into the store.
-    await this.filter({ arrival, line, work, sequence, number }, isSite || work !== read ? undefined : messageId);
+    await this.deduplicate(
+      { request, connection, action, sequence, number },
+      isSite || action !== read ? undefined : messageId,
+    );
   }
 
-  private async filter(attempt: Attempt, messageId: string | undefined): Promise<void> {
-    const { arrival, work, sequence, number } = attempt;
+  private async deduplicate(attempt: PendingRequest, messageId: string | undefined): Promise<void> {
+    const { request, action, sequence, number } = attempt;
     const isOfSequence = messageId === undefined;
-    const key = isOfSequence ? `${sequence?.id} ${number}` : hashOf(arrival.path, work.name, messageId);
-    const fresh: Receipt = {
+    const key = isOfSequence ? `${sequence?.id} ${number}` : hashOf(request.path, action.name, messageId);
+    const fresh: IdempotencyRecord = {
       key,
-      fingerprint: isOfSequence ? '' : fingerprint(arrival.envelope.body),
-      keptFor: arrival.isSite ? KEPT_FOR_SITES : this.host.retain,
+      fingerprint: isOfSequence ? '' : fingerprint(request.envelope.body),
+      keptFor: request.isSite ? KEPT_FOR_SITES : this.host.retain,
       isOfSequence,
     };
     const mayBeStored = !isOfSequence || number <= (sequence?.received ?? 0);
-    await this.receipts.lookUp(key, mayBeStored, (known) => this.decide(attempt, fresh, known));
+    await this.idempotency.lookUp(key, mayBeStored, (known) => this.decide(attempt, fresh, known));
   }
 
   /** In one tick: so the message, its receipt, its acknowledgement and all that the instance does commit together. */
-  private decide(attempt: Attempt, fresh: Receipt, known: Receipt | undefined): void {
-    const { arrival, line, sequence, number } = attempt;
+  private decide(attempt: PendingRequest, fresh: IdempotencyRecord, known: IdempotencyRecord | undefined): void {
+    const { request, connection, sequence, number } = attempt;
     const isNext = number === (sequence?.received ?? NaN) + 1;
     if (sequence && number > sequence.received) {
       if (sequence.isClosed)
-        return line.send(rmFault(arrival.envelope.version, 'SequenceClosed', 'The sequence is closed.', sequence.id));
-      if (!isNext) return line.send(onlyAcknowledgement(sequence));
+        return connection.send(
+          rmFault(request.envelope.version, 'SequenceClosed', 'The sequence is closed.', sequence.id),
+        );
+      if (!isNext) return connection.send(onlyAcknowledgement(sequence));
     }
     if (known || (sequence && !isNext)) this.host.repeated();
-    if (!known && sequence && !isNext) return line.send(onlyAcknowledgement(sequence));
+    if (!known && sequence && !isNext) return connection.send(onlyAcknowledgement(sequence));
     const refused = known ? undefined : this.start(attempt, fresh);
-    if (refused) return line.send(refused);
+    if (refused) return connection.send(refused);
     if (sequence && isNext) this.sequences.advance(sequence);
     if (known && known.fingerprint !== fresh.fingerprint) return this.respond(attempt, undefined, REUSED_ID);
-    const cancel = this.receipts.whenAnswered(known ?? fresh, (...answer) => this.respond(attempt, ...answer));
-    if (cancel) line.onClose(cancel);
+    const cancel = this.idempotency.whenAnswered(known ?? fresh, (...answer) => this.respond(attempt, ...answer));
+    if (cancel) connection.onClose(cancel);
   }
 
-  private start({ work }: Attempt, receipt: Receipt): Response | undefined {
+  private start({ action }: PendingRequest, receipt: IdempotencyRecord): SoapResponse | undefined {
     const { journal } = this.host;
     // The store may have failed while the request waited for its turn.
     if (!journal.isAvailable) return refusal('the store is not available');
     const id = this.host.newId();
-    const refused = work.start(id, this.receipts.begin(id, receipt));
-    if (refused) this.receipts.cancel(receipt);
-    else if (work.resumable && !receipt.response) journal.put('request', id, () => ({ ...work.resumable, receipt }));
+    const refused = action.start(id, this.idempotency.begin(id, receipt));
+    if (refused) this.idempotency.cancel(receipt);
+    else if (action.resumable && !receipt.response)
+      journal.put('request', id, () => ({ ...action.resumable, receipt }));
     return refused;
   }
 
-  private respond({ arrival, line, sequence }: Attempt, receipt: Receipt | undefined, response: Response): void {
-    if (!sequence) return line.send(response);
-    if (isEmpty(response)) return line.send(onlyAcknowledgement(sequence));
+  private respond(
+    { request, connection, sequence }: PendingRequest,
+    receipt: IdempotencyRecord | undefined,
+    response: SoapResponse,
+  ): void {
+    if (!sequence) return connection.send(response);
+    if (isEmpty(response)) return connection.send(onlyAcknowledgement(sequence));
     const { offered } = sequence;
     if (receipt && offered && receipt.place?.sequence !== offered) {
-      receipt.place = this.sequences.placeForReply(sequence, offered, receipt.isOfSequence ? receipt.key : undefined);
-      this.receipts.save(receipt);
+      receipt.place = this.sequences.positionForReply(
+        sequence,
+        offered,
+        receipt.isOfSequence ? receipt.key : undefined,
+      );
+      this.idempotency.save(receipt);
     }
-    const place = offered && receipt?.place ? [sequenceHeader(arrival.envelope.version, receipt.place)] : [];
-    line.send({ ...response, headers: [...place, acknowledgementOf(sequence), ...(response.headers ?? [])] });
+    const position = offered && receipt?.place ? [sequenceHeader(request.envelope.version, receipt.place)] : [];
+    connection.send({ ...response, headers: [...position, acknowledgementOf(sequence), ...(response.headers ?? [])] });
   }
 }

@@ -1,63 +1,63 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Failure, Reply, Transport } from '../http/transport.js';
+import type { TransportFailure, HttpReply, Transport } from '../http/transport.js';
 import { addressed } from '../soap/addressing.js';
-import { committed, type Journal, type Saved } from '../store/journal.js';
-import { type Letter, unlessPassing } from './letter.js';
-import { type ReliableFailure, Source } from './source.js';
-import type { Trouble } from './trouble.js';
+import { committed, type Journal, type SavedRecords } from '../store/journal.js';
+import { type OutboundMessage, failIfTransient } from './outbound-message.js';
+import { type ReliableFailure, RmSource } from './source.js';
+import type { DeliveryFailure } from './delivery-failure.js';
 
 export interface OutboxHost {
   readonly transport: Transport;
   readonly journal: Journal;
   /** For how long a partner is tried. A site is tried for ever. */
   readonly resendFor: number;
-  failed(letter: Letter, trouble: Trouble): void;
+  failed(message: OutboundMessage, failure: DeliveryFailure): void;
   /** A site makes no sequences, so it is sent plain messages. */
-  downgraded(letter: Letter): void;
+  downgraded(message: OutboundMessage): void;
 }
 
 const FIRST_PAUSE = 50;
 const LONGEST_PAUSE = 5000;
 const ASK_AGAIN_AFTER = 60_000;
 
-const AFTER_RESTART: Failure = {
+const AFTER_RESTART: TransportFailure = {
   fault: 'outcomeUnknown',
-  what: 'may have been called before the server restarted',
+  description: 'may have been called before the server restarted',
   mayHaveArrived: true,
 };
 
 /** Delivers letters, each once what led to it is committed, and again until it is answered. */
 export class Outbox {
-  readonly source: Source;
+  readonly source: RmSource;
   /** Until when each address is taken to make no sequences. */
   private readonly plainUntil = new Map<string, number>();
   /** The letters to sites that have gone plain. In a sequence their receiver would not know them again. */
   private readonly sentPlain: Set<string>;
-  private readonly troubled: Set<string>;
+  private readonly failing: Set<string>;
   private isStopped = false;
 
   constructor(
     private readonly host: OutboxHost,
-    saved: Saved,
+    saved: SavedRecords,
   ) {
-    this.source = new Source(host.transport, host.journal, saved);
+    this.source = new RmSource(host.transport, host.journal, saved);
     this.sentPlain = new Set(saved('plain').keys());
-    this.troubled = new Set(saved('trouble').keys());
+    this.failing = new Set(saved('trouble').keys());
   }
 
   /** How many letters have failed, and are still being tried. */
   get undelivered(): number {
-    return this.troubled.size;
+    return this.failing.size;
   }
 
   /** The caller must note the outcome in the tick in which it gets it. It gets none if the server stops. */
-  async deliver(letter: Letter): Promise<Reply | Failure> {
-    const outcome = await this.persist(letter);
+  async deliver(message: OutboundMessage): Promise<HttpReply | TransportFailure> {
+    const outcome = await this.sendWithRetries(message);
     if (this.isStopped) return new Promise(() => {});
-    const lane = this.source.lanes.of(letter.id);
-    if (lane) this.source.lanes.retire(lane);
-    if (this.sentPlain.delete(letter.id)) this.host.journal.remove('plain', letter.id);
-    if (this.troubled.delete(letter.id)) this.host.journal.remove('trouble', letter.id);
+    const sequence = this.source.sequences.carrying(message.id);
+    if (sequence) this.source.sequences.retire(sequence);
+    if (this.sentPlain.delete(message.id)) this.host.journal.remove('plain', message.id);
+    if (this.failing.delete(message.id)) this.host.journal.remove('trouble', message.id);
     return outcome;
   }
 
@@ -65,33 +65,33 @@ export class Outbox {
     this.isStopped = true;
   }
 
-  private async persist(letter: Letter): Promise<Reply | Failure> {
-    const { site, isReliable, isResumed, mayRepeat } = letter;
+  private async sendWithRetries(message: OutboundMessage): Promise<HttpReply | TransportFailure> {
+    const { site, isReliable, isResumed, mayRepeat } = message;
     const deadline = Date.now() + this.host.resendFor;
-    let mayHaveArrived = isResumed && (!isReliable || this.source.lanes.of(letter.id) !== undefined);
-    if (isResumed && !site && !letter.isWanted()) return AFTER_RESTART;
+    let mayHaveArrived = isResumed && (!isReliable || this.source.sequences.carrying(message.id) !== undefined);
+    if (isResumed && !site && !message.isWanted()) return AFTER_RESTART;
     if (mayHaveArrived && !isReliable && !mayRepeat) return AFTER_RESTART;
     for (let attempts = 1; ; attempts++) {
-      const outcome = await this.attempt(letter);
+      const outcome = await this.attempt(message);
       if (!('fault' in outcome) || this.isStopped) return outcome;
       mayHaveArrived ||= outcome.mayHaveArrived;
       if (mayHaveArrived && !mayRepeat && !isReliable) return outcome;
-      if (mayHaveArrived && !mayRepeat && outcome.isForgotten) return { ...outcome, fault: 'outcomeUnknown' };
+      if (mayHaveArrived && !mayRepeat && outcome.isSequenceLost) return { ...outcome, fault: 'outcomeUnknown' };
       // Asking again for a response that is too large would only get it again.
       if (!site && (outcome.fault === 'invalidResponse' || Date.now() >= deadline)) return outcome;
-      this.noteTrouble(letter, { address: letter.address, attempts, cause: outcome.what });
+      this.recordFailure(message, { address: message.address, attempts, cause: outcome.description });
       await sleep(pauseAfter(attempts), undefined, { ref: false });
-      if (this.isStopped || (!site && !letter.isWanted())) return outcome;
+      if (this.isStopped || (!site && !message.isWanted())) return outcome;
     }
   }
 
-  private async attempt(letter: Letter): Promise<Reply | ReliableFailure> {
-    const { id, address, site, action, soapAction, contents } = letter;
-    const isPlain = (this.plainUntil.get(address) ?? 0) > Date.now() && !this.source.lanes.of(id);
-    if (letter.isReliable && !isPlain && !this.sentPlain.has(id)) {
-      const outcome = await this.source.attempt(letter);
+  private async attempt(message: OutboundMessage): Promise<HttpReply | ReliableFailure> {
+    const { id, address, site, action, soapAction, contents } = message;
+    const isPlain = (this.plainUntil.get(address) ?? 0) > Date.now() && !this.source.sequences.carrying(id);
+    if (message.isReliable && !isPlain && !this.sentPlain.has(id)) {
+      const outcome = await this.source.attempt(message);
       if (!site || !('fault' in outcome) || !outcome.isUnsupported) return outcome;
-      if (!this.plainUntil.has(address)) this.host.downgraded(letter);
+      if (!this.plainUntil.has(address)) this.host.downgraded(message);
       this.plainUntil.set(address, Date.now() + ASK_AGAIN_AFTER);
     }
     if (site && !this.sentPlain.has(id)) {
@@ -99,14 +99,14 @@ export class Outbox {
       this.host.journal.put('plain', id, () => true);
     }
     await committed(this.host.journal);
-    const message = addressed(contents, address, action, letter.messageId, letter.addressingVersion);
-    return unlessPassing(await this.host.transport.post(letter, soapAction, message));
+    const contentsToSend = addressed(contents, address, action, message.messageId, message.addressingVersion);
+    return failIfTransient(await this.host.transport.post(message, soapAction, contentsToSend));
   }
 
-  private noteTrouble(letter: Letter, trouble: Trouble): void {
-    this.troubled.add(letter.id);
-    this.host.journal.put('trouble', letter.id, () => trouble);
-    this.host.failed(letter, trouble);
+  private recordFailure(message: OutboundMessage, failure: DeliveryFailure): void {
+    this.failing.add(message.id);
+    this.host.journal.put('trouble', message.id, () => failure);
+    this.host.failed(message, failure);
   }
 }
 

@@ -2,9 +2,9 @@
 import { localOf, namespaceOf, qname, resolveQName } from '../../xml/qname.js';
 import { attribute, childElements, element, textOf, type XmlElement } from '../../xml/tree.js';
 import { ANONYMOUS, prefixed, wsa } from '../soap/addressing.js';
-import { type Contents, type Envelope, ENVELOPE_NS, type SoapVersion } from '../soap/envelope.js';
+import { type SoapContents, type SoapEnvelope, ENVELOPE_NS, type SoapVersion } from '../soap/envelope.js';
 import { readFault } from '../soap/fault.js';
-import type { Response } from '../soap/response.js';
+import type { SoapResponse } from '../soap/response.js';
 
 export const RM_NS = 'http://docs.oasis-open.org/ws-rx/wsrm/200702';
 
@@ -20,17 +20,17 @@ export function valueIn(parent: XmlElement | undefined, local: string): string |
   return child && textOf(child).trim();
 }
 
-export const rmHeaders = ({ headers }: Contents, local: string): XmlElement[] =>
+export const rmHeaders = ({ headers }: SoapContents, local: string): XmlElement[] =>
   headers.filter((each) => each.namespace === RM_NS && each.local === local);
 
 /** A message's place in a sequence. */
-export interface Place {
+export interface SequencePosition {
   readonly sequence: string;
   readonly number: number;
 }
 
 /** The number is NaN if it is not one that a message can have. */
-export function placeOf(contents: Contents): Place | undefined {
+export function positionOf(contents: SoapContents): SequencePosition | undefined {
   const [header] = rmHeaders(contents, 'Sequence');
   if (!header) return undefined;
   const number = valueIn(header, 'MessageNumber') ?? '';
@@ -40,7 +40,7 @@ export function placeOf(contents: Contents): Place | undefined {
   };
 }
 
-export const sequenceHeader = (version: SoapVersion, { sequence, number }: Place): XmlElement => ({
+export const sequenceHeader = (version: SoapVersion, { sequence, number }: SequencePosition): XmlElement => ({
   ...rm('Sequence', rm('Identifier', sequence), rm('MessageNumber', String(number))),
   attributes: [{ namespace: ENVELOPE_NS[version], local: 'mustUnderstand', prefix: 'soap', value: '1' }],
 });
@@ -52,7 +52,7 @@ export function acknowledgement(sequence: string, received: number, isFinal = fa
   return rm('SequenceAcknowledgement', rm('Identifier', sequence), received > 0 ? range : rm('None'), ...final);
 }
 
-export const acknowledges = (contents: Contents, { sequence, number }: Place): boolean =>
+export const acknowledges = (contents: SoapContents, { sequence, number }: SequencePosition): boolean =>
   rmHeaders(contents, 'SequenceAcknowledgement')
     .filter((header) => valueIn(header, 'Identifier') === sequence)
     .flatMap((header) => childElements(header, RM_NS, 'AcknowledgementRange'))
@@ -61,7 +61,7 @@ export const acknowledges = (contents: Contents, { sequence, number }: Place): b
 type FaultCode = 'UnknownSequence' | 'SequenceClosed' | 'CreateSequenceRefused';
 
 /** SOAP 1.1 has no subcode, so there a fault about a sequence is also told in a header. */
-export function rmFault(version: SoapVersion, code: FaultCode, reason: string, sequence?: string): Response {
+export function rmFault(version: SoapVersion, code: FaultCode, reason: string, sequence?: string): SoapResponse {
   const detail = sequence === undefined ? [] : [rm('Identifier', sequence)];
   const isInHeader = version === 'soap11' && sequence !== undefined;
   return {
@@ -71,7 +71,7 @@ export function rmFault(version: SoapVersion, code: FaultCode, reason: string, s
   };
 }
 
-export function rmFaultIn(envelope: Envelope): string | undefined {
+export function rmFaultIn(envelope: SoapEnvelope): string | undefined {
   const code = childOf(rmHeaders(envelope, 'SequenceFault')[0], 'FaultCode');
   const name = code ? resolveQName(textOf(code), code.namespaces ?? {}) : readFault(envelope)?.name;
   return name && namespaceOf(name) === RM_NS ? localOf(name) : undefined;

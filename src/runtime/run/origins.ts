@@ -3,9 +3,9 @@ import { expressionsOf, specsOf } from '../../bpel/expressions.js';
 import { expressionFacts } from '../../bpel/xpath/facts.js';
 import type { Manifest } from '../../config/manifest.js';
 import type { ProgramNode } from '../../machine/index.js';
-import type { Origin } from './result.js';
+import type { ActivityOrigin } from './result.js';
 
-export type OriginOf = (partition: string, node: ProgramNode) => Origin;
+export type OriginOf = (partition: string, node: ProgramNode) => ActivityOrigin;
 
 /** Tells the user's activities from the generated ones, for the trace alone. Recovery policies add some to any process. */
 export function originsIn(manifest?: Manifest): OriginOf {
@@ -25,7 +25,7 @@ export function originsIn(manifest?: Manifest): OriginOf {
     const { line, endLine } = !generated && listed.length === 1 ? listed[0]! : {};
     return { ...own, ...(line && { span: { file: manifest.source.file, line, column: 1, endLine } }), generated };
   };
-  const known = new Map<ProgramNode, Origin>();
+  const known = new Map<ProgramNode, ActivityOrigin>();
   return (partition, node) => known.get(node) ?? known.set(node, find(partition, node)).get(node)!;
 }
 

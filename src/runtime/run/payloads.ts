@@ -6,11 +6,11 @@ import type { Span } from '../../diagnostics/span.js';
 import { type Context, type Parts, Raised, WHOLE, type XmlValue } from '../../machine/index.js';
 import { parseXml } from '../../xml/parse.js';
 import { localOf, type QName } from '../../xml/qname.js';
-import type { Deployed } from '../deployment.js';
-import { propertyOf } from '../engine/conversations.js';
-import { Misfit, Sampler } from '../samples/sampler.js';
+import type { DeployedProcess } from '../deployment.js';
+import { propertyOf } from '../engine/correlation-keys.js';
+import { SampleMismatch, Sampler } from '../samples/sampler.js';
 import { carries, nameOf } from '../soap/parts.js';
-import { Mistake } from './mistake.js';
+import { ScenarioError } from './scenario-error.js';
 
 export type Scripted<T> = T & { readonly span?: Span };
 
@@ -21,7 +21,7 @@ const NOT_GIVEN = '\ue000';
 export class Payloads {
   private readonly properties = new Map<QName, string>();
 
-  learn(process: Deployed, type: QName, parts: Parts<XmlValue>): void {
+  learn(process: DeployedProcess, type: QName, parts: Parts<XmlValue>): void {
     for (const property of propertiesOf(process, type)) {
       const value = propertyOf(process, property, { type, parts });
       if (value !== undefined) this.properties.set(property, value);
@@ -32,7 +32,7 @@ export class Payloads {
     properties.forEach((property, index) => this.properties.set(property, values[index]!));
   }
 
-  make(process: Deployed, type: QName, payload: Scripted<Payload>): Parts<XmlValue> {
+  make(process: DeployedProcess, type: QName, payload: Scripted<Payload>): Parts<XmlValue> {
     const { definitions } = process.project;
     let parts = sample(definitions, type, payload);
     const known = propertiesOf(process, type).filter((property) => this.properties.has(property));
@@ -45,7 +45,7 @@ export class Payloads {
   }
 }
 
-const propertiesOf = ({ project }: Deployed, type: QName): QName[] =>
+const propertiesOf = ({ project }: DeployedProcess, type: QName): QName[] =>
   project.definitions.aliases
     .filter(({ on }) => on.kind === 'message' && on.name === type)
     .map(({ property }) => property);
@@ -56,9 +56,11 @@ function sample(definitions: Definitions, type: QName, payload: Scripted<Payload
   return fitted(type, payload, () => {
     const names = declared.map(({ name }) => name);
     const stray = [...given.keys()].find((name) => !names.includes(name));
-    if (stray !== undefined) throw new Misfit(`it has no part ${stray} (it has ${names.join(', ') || 'none'})`);
+    if (stray !== undefined) throw new SampleMismatch(`it has no part ${stray} (it has ${names.join(', ') || 'none'})`);
     if (body !== undefined && (names.length !== 1 || given.size > 0))
-      throw new Misfit(`"body" stands alone for the only part, and it has ${names.join(', ') || 'none'}: use "parts"`);
+      throw new SampleMismatch(
+        `"body" stands alone for the only part, and it has ${names.join(', ') || 'none'}: use "parts"`,
+      );
     return Object.fromEntries(
       declared.map((part) => [part.name, valueOf(definitions, part, body ?? given.get(part.name), filler)]),
     );
@@ -73,8 +75,8 @@ function fitted<T>(type: QName, { span }: Scripted<Payload>, make: () => T): T {
   try {
     return make();
   } catch (error) {
-    if (!(error instanceof Misfit)) throw error;
-    throw new Mistake(diagnostic('scenario-data', { type: localOf(type), cause: error.message }, span));
+    if (!(error instanceof SampleMismatch)) throw error;
+    throw new ScenarioError(diagnostic('scenario-data', { type: localOf(type), cause: error.message }, span));
   }
 }
 
@@ -82,15 +84,15 @@ function valueOf(definitions: Definitions, part: Part, given: Data | undefined, 
   if (typeof given !== 'string' || !given.trimStart().startsWith('<'))
     return new Sampler(definitions, filler).part(part, given);
   const { value, diagnostics } = parseXml(given.trim(), '', { spans: false, doctype: false });
-  if (!value) throw new Misfit(`its XML cannot be read. ${diagnostics[0]?.message.replace(/\.$/, '')}`);
+  if (!value) throw new SampleMismatch(`its XML cannot be read. ${diagnostics[0]?.message.replace(/\.$/, '')}`);
   if (part.type.kind === 'element' && !carries(definitions, part, value))
-    throw new Misfit(`its element is ${nameOf(value)}, not ${part.type.name}`);
+    throw new SampleMismatch(`its element is ${nameOf(value)}, not ${part.type.name}`);
   return value;
 }
 
 /** By a copy to the property, so that its alias means exactly what it does to the process. */
 function withProperty(
-  process: Deployed,
+  process: DeployedProcess,
   type: QName,
   given: Parts<XmlValue>,
   [property, value]: readonly [QName, string],

@@ -52,7 +52,7 @@ export type Party =
   | { readonly kind: 'client' | 'partner'; readonly name: string };
 
 /** The activity that an event is about. */
-export interface Origin {
+export interface ActivityOrigin {
   /** Its kind, such as `invoke`. */
   readonly activity: string;
   readonly name?: string;
@@ -81,7 +81,7 @@ export type EventFacts =
   | { readonly kind: 'end'; readonly outcome: 'completed' | 'faulted' | 'exited'; readonly fault?: string };
 
 export type RunEvent = EventFacts &
-  Partial<Origin> & {
+  Partial<ActivityOrigin> & {
     /** Milliseconds from the start, on the virtual clock. */
     readonly time: number;
     /** Where it happened. For a message, its sender, or its receiver if it came from outside. */

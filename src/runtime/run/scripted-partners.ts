@@ -5,11 +5,11 @@ import { didYouMean } from '../../diagnostics/suggest.js';
 import { type Answer, ENGINE_NS, type Fault, type XmlValue } from '../../machine/index.js';
 import { isNCName } from '../../xml/names.js';
 import { localOf, namespaceOf, type QName, qname } from '../../xml/qname.js';
-import type { Deployed } from '../deployment.js';
+import type { DeployedProcess } from '../deployment.js';
 import { ACCEPTED, type PartnerCall } from '../calls.js';
 import { CALL_FAULTS, engineFault } from '../faults.js';
 import { undeclaredFault } from '../soap/fault.js';
-import { Mistake } from './mistake.js';
+import { ScenarioError } from './scenario-error.js';
 import { type Payloads, sampleElement, type Scripted } from './payloads.js';
 import type { PartnerRequest } from './result.js';
 
@@ -22,7 +22,7 @@ const selectorOf = ({ name, partnerLink, operation }: Invoke): Selector => ({ in
 const labelOf = ({ invoke, partnerLink, operation }: Selector): string =>
   invoke ?? [partnerLink, operation].filter(Boolean).join('.');
 
-export interface Script {
+export interface PartnerScript {
   /** Each as `invoke[=fault]`. */
   readonly fail: readonly string[];
   readonly calls: readonly Scripted<CallRule>[];
@@ -35,14 +35,14 @@ export class ScriptedPartners {
   private readonly rules: { readonly rule: Scripted<CallRule>; used: number }[];
   /** Those that a handler names. */
   private readonly caught: readonly QName[];
-  private readonly respond: Script['respond'];
+  private readonly respond: PartnerScript['respond'];
 
   constructor(
-    processes: readonly Deployed[],
+    processes: readonly DeployedProcess[],
     /** Those that call partners. */
     invokes: readonly Invoke[],
     private readonly payloads: Payloads,
-    script: Script,
+    script: PartnerScript,
   ) {
     this.respond = script.respond;
     const calls = invokes.map(selectorOf);
@@ -92,7 +92,9 @@ export class ScriptedPartners {
     if (!name) {
       const declared = faults.map((each) => localOf(each.name));
       const guess = didYouMean(String(wanted), known.map(localOf));
-      throw new Mistake(diagnostic('unknown-fault', { fault: String(wanted), operation, declared, guess }, given.span));
+      throw new ScenarioError(
+        diagnostic('unknown-fault', { fault: String(wanted), operation, declared, guess }, given.span),
+      );
     }
     const message = faults.find((each) => each.name === name)?.message;
     if (message)
@@ -116,8 +118,8 @@ function failureRule(text: string, calls: readonly Selector[]): CallRule {
   return { ...(isName ? { invoke: label } : { ...byOperation, invoke: undefined }), fault: fault || true };
 }
 
-function noSuchCall(rule: Scripted<CallRule>, calls: readonly Selector[]): Mistake {
+function noSuchCall(rule: Scripted<CallRule>, calls: readonly Selector[]): ScenarioError {
   const known = [...new Set(calls.map(labelOf))];
   const call = [rule.invoke, labelOf({ ...rule, invoke: undefined })].filter(Boolean).join(' on ');
-  return new Mistake(diagnostic('unknown-call', { call, known, guess: didYouMean(call, known) }, rule.span));
+  return new ScenarioError(diagnostic('unknown-call', { call, known, guess: didYouMean(call, known) }, rule.span));
 }

@@ -3,16 +3,21 @@ import { type Diagnostic, diagnostic, type Result } from '../../diagnostics/diag
 import type { Answer, Parts, XmlValue } from '../../machine/index.js';
 import type { QName } from '../../xml/qname.js';
 import type { PartnerCall, Respond } from '../calls.js';
-import type { Deployed } from '../deployment.js';
+import type { DeployedProcess } from '../deployment.js';
 import { Dispatcher } from '../dispatcher.js';
 import { idSource } from '../ids.js';
 import { boundaryOf } from './boundary.js';
-import { Callers, type Entrance, findEntrance, type LaterMessage } from './callers.js';
+import {
+  ScriptedClients,
+  type ExternalOperation,
+  findExternalOperation,
+  type LaterMessage,
+} from './scripted-clients.js';
 import { printParts } from './canonical.js';
 import { originsIn } from './origins.js';
 import { Payloads } from './payloads.js';
-import type { Plan } from './plan.js';
-import { type Exchange, partyOf, Recorder } from './recorder.js';
+import type { RunScript } from './script.js';
+import { type TracedExchange, partyOf, TraceRecorder } from './trace-recorder.js';
 import { type ClientReply, type PartnerRequest, type Run, RUN_FORMAT } from './result.js';
 import { ScriptedPartners } from './scripted-partners.js';
 import { VirtualClock } from './virtual-clock.js';
@@ -26,23 +31,23 @@ const UNLIMITED = { messages: Infinity, bytes: Infinity, holdFor: Infinity };
 export class Simulation {
   private readonly clock: VirtualClock;
   private readonly start: number;
-  private readonly recorder: Recorder;
+  private readonly recorder: TraceRecorder;
   private readonly dispatcher: Dispatcher;
   private readonly payloads = new Payloads();
   private readonly partners: ScriptedPartners;
-  private readonly entrances: readonly Entrance[];
-  private readonly first: Entrance;
+  private readonly externalOperations: readonly ExternalOperation[];
+  private readonly first: ExternalOperation;
   private readonly requests: PartnerRequest[] = [];
   private readonly replies: ClientReply[] = [];
 
   constructor(
-    processes: readonly Deployed[],
+    processes: readonly DeployedProcess[],
     manifest: Manifest | undefined,
-    private readonly plan: Plan,
+    private readonly script: RunScript,
   ) {
-    this.start = Date.parse(plan.start ?? DEFAULT_START);
+    this.start = Date.parse(script.start ?? DEFAULT_START);
     this.clock = new VirtualClock(this.start);
-    const recorder = (this.recorder = new Recorder(originsIn(manifest), () => this.clock.now() - this.start));
+    const recorder = (this.recorder = new TraceRecorder(originsIn(manifest), () => this.clock.now() - this.start));
     this.dispatcher = new Dispatcher(processes, {
       clock: this.clock,
       limits: UNLIMITED,
@@ -56,29 +61,29 @@ export class Simulation {
         throw error;
       },
     });
-    const { invokes, entrances } = boundaryOf(processes, this.dispatcher.directory);
-    this.partners = new ScriptedPartners(processes, invokes, this.payloads, plan);
-    this.entrances = entrances;
-    const starts = entrances.filter(({ process, partnerLink, offer }) =>
-      process.machine.creates(partnerLink, offer.contract.operation.name),
+    const { invokes, entrances: externalOperations } = boundaryOf(processes, this.dispatcher.directory);
+    this.partners = new ScriptedPartners(processes, invokes, this.payloads, script);
+    this.externalOperations = externalOperations;
+    const starts = externalOperations.filter(({ process, partnerLink, offer: hosted }) =>
+      process.machine.creates(partnerLink, hosted.contract.operation.name),
     );
-    this.first = findEntrance(starts, plan.request ?? {});
+    this.first = findExternalOperation(starts, script.request ?? {});
   }
 
   run(): Result<Run> {
-    const { clock, plan, recorder } = this;
+    const { clock, script, recorder } = this;
     const { engine } = this.dispatcher;
-    const callers = new Callers(this.entrances, plan.messages);
-    clock.soon(() => this.send(this.first, plan.request ?? {}));
-    for (const message of plan.messages ?? []) {
-      const entrance = findEntrance(this.entrances, message);
-      if (message.at !== undefined) clock.at(this.start + message.at, () => this.send(entrance, message));
+    const clients = new ScriptedClients(this.externalOperations, script.messages);
+    clock.soon(() => this.send(this.first, script.request ?? {}));
+    for (const message of script.messages ?? []) {
+      const external = findExternalOperation(this.externalOperations, message);
+      if (message.at !== undefined) clock.at(this.start + message.at, () => this.send(external, message));
     }
     let ended = false;
     for (let turns = 0; !ended && turns + recorder.events.length < MAX_EVENTS; turns++) {
-      const awaited = clock.isQuiet ? callers.next(engine.instances()) : undefined;
+      const awaited = clock.isQuiet ? clients.next(engine.instances()) : undefined;
       for (const { properties, values } of awaited?.wait.correlations ?? []) this.payloads.expect(properties, values);
-      if (awaited) this.send(awaited.entrance, awaited.payload);
+      if (awaited) this.send(awaited.external, awaited.payload);
       else ended = !clock.advance();
     }
     const left: Run['left'] = {
@@ -91,7 +96,7 @@ export class Simulation {
       messages: engine.heldMessages().map(({ process, operation }) => ({ partition: process, operation })),
     };
     const counts = { instances: left.instances.length, messages: left.messages.length };
-    const diagnostics: Diagnostic[] = [...this.partners.unusedFaults(), ...callers.unsent()];
+    const diagnostics: Diagnostic[] = [...this.partners.unusedFaults(), ...clients.unsent()];
     if (!ended) diagnostics.push(diagnostic('run-cut-off', { limit: MAX_EVENTS }));
     else if (counts.instances + counts.messages > 0) diagnostics.push(diagnostic('left-behind', counts));
     const { events, compensations } = recorder;
@@ -109,19 +114,19 @@ export class Simulation {
     return { value, diagnostics };
   }
 
-  private send({ process, offer, partnerLink }: Entrance, payload: Partial<LaterMessage>): void {
-    const { contract } = offer;
+  private send({ process, offer: hosted, partnerLink }: ExternalOperation, payload: Partial<LaterMessage>): void {
+    const { contract } = hosted;
     const isPartner =
       partnerLink !== this.first.partnerLink &&
-      offer.service.partnerLinks.some(({ name, partnerRole }) => name === partnerLink && partnerRole);
-    const exchange: Exchange = {
+      hosted.service.partnerLinks.some(({ name, partnerRole }) => name === partnerLink && partnerRole);
+    const exchange: TracedExchange = {
       contract,
       from: { kind: isPartner ? 'partner' : 'client', name: partnerLink },
       to: partyOf(process),
     };
     const parts = this.payloads.make(process, contract.input.message, payload);
     this.recorder.request({ process }, exchange, parts);
-    this.dispatcher.submit({ ...offer, partnerLinks: [partnerLink] }, parts, 0, (answer) => {
+    this.dispatcher.submit({ ...hosted, partnerLinks: [partnerLink] }, parts, 0, (answer) => {
       if (!contract.output) return;
       this.recorder.answer(this.recorder.answering!, exchange, answer);
       const data = 'fault' in answer ? answer.fault.data : messageData(contract.output.message, answer.parts);
@@ -137,15 +142,15 @@ export class Simulation {
 
   private call(call: PartnerCall, respond: Respond): void {
     const { from, instance, node, contract, parts, local, partner } = call;
-    const place = { process: from, instance, node };
+    const location = { process: from, instance, node };
     const to = local ? partyOf(local.service.unit) : ({ kind: 'partner', name: partner.link.name } as const);
-    const exchange: Exchange = { contract, from: partyOf(from), to };
-    this.recorder.request(place, exchange, parts);
+    const exchange: TracedExchange = { contract, from: partyOf(from), to };
+    this.recorder.request(location, exchange, parts);
     const recorded = (answer: Answer<XmlValue>): void => {
-      this.recorder.answer((local && this.recorder.answering) ?? place, exchange, answer);
+      this.recorder.answer((local && this.recorder.answering) ?? location, exchange, answer);
       respond(answer);
     };
-    if (local) return this.dispatcher.handOver(call, local, recorded);
+    if (local) return this.dispatcher.callLocal(call, local, recorded);
 
     const invoke = from.machine.program.nodes[node]?.activity.name;
     const request: PartnerRequest = {

@@ -18,7 +18,7 @@ import { derivationOf, inside, isAbstract, isBuiltIn, type Piece, reference, Sch
 import { simpleSample } from './simple.js';
 
 /** Given data that the schema has no place for. */
-export class Misfit extends Error {}
+export class SampleMismatch extends Error {}
 
 /** Past so many elements, only the required ones are made. */
 const OPTIONAL_BUDGET = 2000;
@@ -64,7 +64,7 @@ export class Sampler {
   private instance(name: QName, type: Piece | QName | undefined, given?: Data, preset?: string): XmlElement {
     this.made++;
     const local = localOf(name);
-    if (Array.isArray(given)) throw new Misfit(`${local} takes one value, not a list`);
+    if (Array.isArray(given)) throw new SampleMismatch(`${local} takes one value, not a list`);
     const fields =
       given === undefined || given === null
         ? []
@@ -86,7 +86,7 @@ export class Sampler {
     for (const key of draft.given.keys()) {
       const guess = didYouMean(key, draft.offered);
       const what = key === '#text' ? 'text of its own' : `place for ${key}`;
-      throw new Misfit(
+      throw new SampleMismatch(
         `${local} has no ${what} (${guess ? `did you mean ${guess}?` : `it has ${draft.offered.join(', ') || 'no content'}`})`,
       );
     }
@@ -117,7 +117,8 @@ export class Sampler {
 
   private text(draft: Draft, key: string, sample: () => string): string {
     const value = this.take(draft, key);
-    if (value !== null && typeof value === 'object') throw new Misfit(`${key} of ${draft.name} takes a simple value`);
+    if (value !== null && typeof value === 'object')
+      throw new SampleMismatch(`${key} of ${draft.name} takes a simple value`);
     return value === undefined ? (this.filler ?? sample()) : String(value ?? '');
   }
 

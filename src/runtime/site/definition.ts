@@ -1,8 +1,8 @@
 import type { Result } from '../../diagnostics/diagnostic.js';
-import type { Unit } from '../deployment.js';
+import type { DeploymentUnit } from '../deployment.js';
 
 /** What processes were read from, as plain data, so that they can be read again when the files have changed or gone. */
-export interface Definition {
+export interface DefinitionBundle {
   /** A hash of the processes, their WSDLs and schemas, and `extra`. */
   readonly version: string;
   /** The machine's, by which its states were made. */
@@ -22,10 +22,10 @@ export interface Definition {
   readonly extra?: unknown;
 }
 
-export interface Opened {
-  readonly units: readonly Unit[];
-  readonly definition: Definition;
+export interface OpenedDefinition {
+  readonly units: readonly DeploymentUnit[];
+  readonly definition: DefinitionBundle;
 }
 
 /** The version in what it gives is worked out afresh. */
-export type Reopen = (definition: Definition) => Promise<Result<Opened>>;
+export type ReopenDefinition = (definition: DefinitionBundle) => Promise<Result<OpenedDefinition>>;

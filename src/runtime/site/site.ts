@@ -9,33 +9,33 @@ import { engineFault } from '../faults.js';
 import { Transport, type TransportOptions } from '../http/transport.js';
 import { idSource } from '../ids.js';
 import type { Monitor } from '../operations/monitor.js';
-import type { Deliveries } from '../reliable/delivery.js';
-import { Destination } from '../reliable/destination.js';
+import type { DeliverySettings } from '../reliable/delivery-settings.js';
+import { RmDestination } from '../reliable/destination.js';
 import { Outbox } from '../reliable/outbox.js';
-import type { RequestRecord } from '../reliable/receipts.js';
+import type { RequestRecord } from '../reliable/idempotency.js';
 import type { Committer } from '../store/committer.js';
-import { NO_JOURNAL, type Saved, savedIn } from '../store/journal.js';
-import { callOut } from './caller.js';
-import { Entrances } from './entrances.js';
-import { DEFINITIONS_PATH, type SiteAccess } from './mode.js';
-import { Reception } from './reception.js';
-import { type Deployer, type Version, Versions } from './versions.js';
-import type { Arrival } from './work.js';
+import { NO_JOURNAL, type SavedRecords, loadRecords } from '../store/journal.js';
+import { callRemote } from './remote-call.js';
+import { RequestRouter } from './request-router.js';
+import { DEFINITIONS_PATH, type SiteAccess } from './execution-mode.js';
+import { RequestHandler } from './request-handler.js';
+import { type Deployer, type HostedVersion, HostedVersions } from './versions.js';
+import type { InboundRequest } from './inbound-request.js';
 
 export interface SiteOptions extends TransportOptions {
   readonly inbox: InboxLimits;
-  readonly deliveries: Deliveries;
+  readonly deliveries: DeliverySettings;
   readonly replyPolicy: ReplyPolicy;
   /** In milliseconds: for how long a partner is tried, and for how long replies are kept. */
   readonly resendFor: number;
   readonly retain: number;
 }
 
-export interface SiteSetting {
+export interface SiteContext {
   readonly options: SiteOptions;
   readonly url: string;
   /** None for an agent that is given its definitions by others. */
-  readonly current?: Version;
+  readonly current?: HostedVersion;
   readonly deployer: Deployer;
   readonly monitor: Monitor;
   /** The real one, unless this is given. */
@@ -44,34 +44,34 @@ export interface SiteSetting {
 
 export interface Durability {
   readonly journal: Committer;
-  readonly saved: Saved;
+  readonly saved: SavedRecords;
 }
 
 /** The kinds of record that name the version that they belong to. */
 const VERSIONED = ['instance', 'held', 'call', 'request'];
 
 /** All that a server has in memory. With a store it is built anew each time that the server takes over. */
-export class Site {
+export class SiteRuntime {
   readonly dispatcher: Dispatcher;
-  readonly entrances: Entrances;
-  readonly reception: Reception;
-  readonly versions: Versions;
+  readonly router: RequestRouter;
+  readonly requestHandler: RequestHandler;
+  readonly versions: HostedVersions;
   readonly transport: Transport;
-  readonly destination?: Destination;
+  readonly destination?: RmDestination;
   readonly outbox?: Outbox;
 
   constructor(
-    private readonly setting: SiteSetting,
+    private readonly context: SiteContext,
     private readonly durability?: Durability,
   ) {
-    const { options, monitor, deployer } = setting;
+    const { options, monitor, deployer } = context;
     const { report, crashed } = monitor.listeners;
     const journal = durability?.journal ?? NO_JOURNAL;
     const newId = idSource(randomBytes(8).toString('hex'));
-    const read = (arrival: Arrival) => this.entrances.read(arrival);
+    const resolve = (request: InboundRequest) => this.router.resolve(request);
     const transport = (this.transport = new Transport(options));
     this.dispatcher = new Dispatcher([], {
-      clock: setting.clock ?? realClock,
+      clock: context.clock ?? realClock,
       limits: options.inbox,
       journal,
       newId,
@@ -82,13 +82,13 @@ export class Site {
       observe: (process, turn, event) => monitor.observe(process, turn, event),
       ended: (process, turn) => monitor.ended(process, turn),
     });
-    this.entrances = new Entrances(this.dispatcher, durability !== undefined, options.replyPolicy);
-    this.versions = new Versions(deployer, durability?.journal, (version) => this.host(version));
+    this.router = new RequestRouter(this.dispatcher, durability !== undefined, options.replyPolicy);
+    this.versions = new HostedVersions(deployer, durability?.journal, (version) => this.host(version));
     if (durability) {
       const { journal, saved } = durability;
       const { retain, resendFor } = options;
       const repeated = () => monitor.metrics.count('repeated_requests_total');
-      this.destination = new Destination({ journal, retain, newId, read, repeated }, saved);
+      this.destination = new RmDestination({ journal, retain, newId, resolve, repeated }, saved);
       const downgraded = ({ address }: { address: string }) => report(diagnostic('site-not-reliable', { address }));
       this.outbox = new Outbox(
         { transport, journal, resendFor, downgraded, failed: monitor.failed.bind(monitor) },
@@ -96,7 +96,14 @@ export class Site {
       );
     }
     const withdraw = (id: string) => this.dispatcher.withdraw(id);
-    this.reception = new Reception({ journal, destination: this.destination, newId, read, withdraw, crashed });
+    this.requestHandler = new RequestHandler({
+      journal,
+      destination: this.destination,
+      newId,
+      resolve,
+      withdraw,
+      crashed,
+    });
   }
 
   get access(): SiteAccess {
@@ -104,16 +111,17 @@ export class Site {
     return {
       hasStore: this.durability !== undefined,
       adopt: (definition) => versions.adopt(definition),
-      recall: async (version) => (await versions.recall(version)).length === 0,
+      loadFromStore: async (version) => (await versions.loadFromStore(version)).length === 0,
       fetch: (address, version) => transport.getFromSite(address + DEFINITIONS_PATH + encodeURIComponent(version)),
     };
   }
 
   /** A site that has no instance of a build any more may yet be sent its messages. */
-  async recallBuild(build: string): Promise<boolean> {
+  async loadBuild(build: string): Promise<boolean> {
     const version = await this.durability?.journal.read<string>('build', build);
-    if (version !== undefined) (await this.versions.recall(version)).forEach(this.setting.monitor.listeners.report);
-    return this.entrances.has(build);
+    if (version !== undefined)
+      (await this.versions.loadFromStore(version)).forEach(this.context.monitor.listeners.report);
+    return this.router.hasBuild(build);
   }
 
   get isAvailable(): boolean {
@@ -122,49 +130,52 @@ export class Site {
 
   /** Hosts the current definition and goes on with the saved work, or says why it cannot. */
   async start(): Promise<readonly Diagnostic[]> {
-    const { current } = this.setting;
-    const { destination, dispatcher, entrances, versions } = this;
-    const saved: Saved = this.durability?.saved ?? savedIn([]);
+    const { current } = this.context;
+    const { destination, dispatcher, router, versions } = this;
+    const saved: SavedRecords = this.durability?.saved ?? loadRecords([]);
     const named = VERSIONED.flatMap((kind) => [...saved<{ version: string }>(kind).values()]);
     const inUse = new Set(named.map(({ version }) => version));
-    const mistakes = current ? [...(await versions.keep(current, inUse.has(current.definition.version)))] : [];
-    for (const version of inUse) if (mistakes.length === 0) mistakes.push(...(await versions.recall(version)));
-    if (mistakes.length > 0) return mistakes;
+    const errors = current ? [...(await versions.hostAndStore(current, inUse.has(current.definition.version)))] : [];
+    for (const version of inUse) if (errors.length === 0) errors.push(...(await versions.loadFromStore(version)));
+    if (errors.length > 0) return errors;
     for (const [id, record] of saved<RequestRecord>('request'))
-      if (destination) dispatcher.expect(id, entrances.responder(record, destination.resume(id, record)));
+      if (destination) dispatcher.expect(id, router.responder(record, destination.resume(id, record)));
     dispatcher.restore(saved);
     return [];
   }
 
   prune(now: number): void {
     this.destination?.sequences.prune(now);
-    this.outbox?.source.lanes.retireIdle(now);
+    this.outbox?.source.sequences.retireIdle(now);
   }
 
   /** With a store, its journal must have been closed, so that nothing of this is taken for an outcome. */
   stop(): void {
     this.dispatcher.stop();
-    this.reception.stop();
+    this.requestHandler.stop();
     this.outbox?.stop();
     this.transport.close();
   }
 
-  private host(version: Version): void {
-    const { url, current } = this.setting;
+  private host(version: HostedVersion): void {
+    const { url, current } = this.context;
     const directory = this.dispatcher.add(version.processes);
     for (const service of version.processes.flatMap(({ services }) => services))
       directory.publish(service, url + service.path);
-    this.entrances.add(version.processes, version === current);
+    this.router.add(version.processes, version === current);
   }
 
   private call(call: PartnerCall, respond: Respond): void {
     const { dispatcher, transport, outbox } = this;
-    if (call.local) return dispatcher.handOver(call, call.local, respond);
-    const { options, monitor } = this.setting;
-    const wants = ({ instance, number }: PartnerCall) => dispatcher.engine.wants(instance, number);
-    callOut({ transport, outbox, deliveries: options.deliveries, wants }, call).then(respond, (error: unknown) => {
-      monitor.listeners.crashed(error);
-      respond({ fault: engineFault('internalError', 'the call failed in the engine: see its log') });
-    });
+    if (call.local) return dispatcher.callLocal(call, call.local, respond);
+    const { options, monitor } = this.context;
+    const awaitsAnswer = ({ instance, number }: PartnerCall) => dispatcher.engine.awaitsAnswer(instance, number);
+    callRemote({ transport, outbox, deliveries: options.deliveries, awaitsAnswer }, call).then(
+      respond,
+      (error: unknown) => {
+        monitor.listeners.crashed(error);
+        respond({ fault: engineFault('internalError', 'the call failed in the engine: see its log') });
+      },
+    );
   }
 }

@@ -1,44 +1,44 @@
 import { type Diagnostic, diagnostic, hasErrors, type Result } from '../../diagnostics/diagnostic.js';
 import { STATE_VERSION } from '../../machine/index.js';
-import type { Deployed } from '../deployment.js';
+import type { DeployedProcess } from '../deployment.js';
 import { hashOf } from '../reliable/fingerprint.js';
 import type { Committer } from '../store/committer.js';
-import type { Definition, Opened, Reopen } from './definition.js';
+import type { DefinitionBundle, OpenedDefinition, ReopenDefinition } from './definition.js';
 
-export interface Version {
-  readonly definition: Definition;
-  readonly processes: readonly Deployed[];
+export interface HostedVersion {
+  readonly definition: DefinitionBundle;
+  readonly processes: readonly DeployedProcess[];
 }
 
-interface Stored {
-  readonly definition: Definition;
+interface DefinitionRecord {
+  readonly definition: DefinitionBundle;
   readonly shape: string;
 }
 
 export interface Deployer {
-  readonly reopen: Reopen;
-  deploy(opened: Opened, diagnostics: Diagnostic[]): Promise<Deployed[]>;
+  readonly reopen: ReopenDefinition;
+  deploy(opened: OpenedDefinition, diagnostics: Diagnostic[]): Promise<DeployedProcess[]>;
 }
 
 /** The definitions that a server hosts: the one that it was given, and those that instances began on. */
-export class Versions {
-  private readonly hosted = new Map<string, Version>();
+export class HostedVersions {
+  private readonly hosted = new Map<string, HostedVersion>();
 
   constructor(
     private readonly deployer: Deployer,
     private readonly store: Committer | undefined,
-    private readonly onAdded: (version: Version) => void,
+    private readonly onAdded: (version: HostedVersion) => void,
   ) {}
 
-  get(version: string): Version | undefined {
+  get(version: string): HostedVersion | undefined {
     return this.hosted.get(version);
   }
 
   /** Hosts it, and stores it in the commit of its first instance or before. */
-  async keep(given: Version, isInUse = false): Promise<readonly Diagnostic[]> {
+  async hostAndStore(given: HostedVersion, isInUse = false): Promise<readonly Diagnostic[]> {
     const { definition, processes } = given;
     const { version } = definition;
-    const stored = await this.store?.read<Stored>('definition', version);
+    const stored = await this.store?.read<DefinitionRecord>('definition', version);
     const mismatch = stored && mismatchOf(stored, processes);
     if (mismatch && isInUse) return [mismatch];
     if (!stored || mismatch) this.store?.archive('definition', version, { definition, shape: shapeOf(processes) });
@@ -47,31 +47,31 @@ export class Versions {
     return [];
   }
 
-  async adopt(definition: Definition): Promise<readonly Diagnostic[]> {
+  async adopt(definition: DefinitionBundle): Promise<readonly Diagnostic[]> {
     if (this.hosted.has(definition.version)) return [];
-    const { value, diagnostics } = await this.revive(definition, true);
-    return value ? this.keep(value) : diagnostics;
+    const { value, diagnostics } = await this.redeploy(definition, true);
+    return value ? this.hostAndStore(value) : diagnostics;
   }
 
   /** Hosts a version from the store, or says why it cannot. */
-  async recall(version: string): Promise<readonly Diagnostic[]> {
+  async loadFromStore(version: string): Promise<readonly Diagnostic[]> {
     if (this.hosted.has(version)) return [];
-    const stored = await this.store?.read<Stored>('definition', version);
+    const stored = await this.store?.read<DefinitionRecord>('definition', version);
     if (!stored) return [unusable(version, 'it is missing')];
-    const { value, diagnostics } = await this.revive(stored.definition, false);
+    const { value, diagnostics } = await this.redeploy(stored.definition, false);
     const mismatch = value && mismatchOf(stored, value.processes);
     if (value && !mismatch) this.add(value);
     return mismatch ? [mismatch] : diagnostics;
   }
 
-  private add(version: Version): void {
+  private add(version: HostedVersion): void {
     if (this.hosted.has(version.definition.version)) return;
     this.hosted.set(version.definition.version, version);
     this.onAdded(version);
   }
 
   /** One from our own store keeps the version that its instances name, however this release would hash it. */
-  private async revive(definition: Definition, checksHash: boolean): Promise<Result<Version>> {
+  private async redeploy(definition: DefinitionBundle, checksHash: boolean): Promise<Result<HostedVersion>> {
     const { version } = definition;
     if (definition.stateVersion !== STATE_VERSION) return { diagnostics: [otherMachine(definition)] };
     const { value: opened, diagnostics: found } = await this.deployer.reopen(definition);
@@ -88,14 +88,17 @@ export class Versions {
 
 const unusable = (version: string, cause: string): Diagnostic => diagnostic('unusable-definition', { version, cause });
 
-const otherMachine = ({ version, stateVersion }: Definition): Diagnostic =>
+const otherMachine = ({ version, stateVersion }: DefinitionBundle): Diagnostic =>
   unusable(version, `its states have format ${stateVersion}, and this release has ${STATE_VERSION}`);
 
 /** States name activities by their numbers, so a release that numbers them otherwise must not run them. */
-const shapeOf = (processes: readonly Deployed[]): string =>
+const shapeOf = (processes: readonly DeployedProcess[]): string =>
   hashOf(...processes.map(({ machine }) => machine.program.nodes.map(({ activity }) => activity.kind).join()));
 
-function mismatchOf({ definition, shape }: Stored, processes: readonly Deployed[]): Diagnostic | undefined {
+function mismatchOf(
+  { definition, shape }: DefinitionRecord,
+  processes: readonly DeployedProcess[],
+): Diagnostic | undefined {
   if (definition.stateVersion !== STATE_VERSION) return otherMachine(definition);
   return shape === shapeOf(processes) ? undefined : unusable(definition.version, 'this release reads it differently');
 }

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { ADDRESSING_2003_NS } from '../../bpel/namespaces.js';
 import { localOf, namespaceOf } from '../../xml/qname.js';
 import { textOf, type XmlElement, type XmlNode } from '../../xml/tree.js';
-import type { Contract } from './contract.js';
-import type { Contents } from './envelope.js';
+import type { OperationContract } from './contract.js';
+import type { SoapContents } from './envelope.js';
 
 export const WSA_NS = 'http://www.w3.org/2005/08/addressing';
 /** The submission that came before the standard, which older toolkits still send. */
@@ -29,7 +29,7 @@ export const ADDRESSING_VERSIONS: ReadonlyMap<string, AddressingVersion> = new M
   draft(ADDRESSING_2003_NS, 'ReferenceProperties'),
 ]);
 
-export interface Addressing {
+export interface RequestAddressing {
   readonly namespace: string;
   readonly messageId?: string;
   readonly action?: string;
@@ -51,7 +51,7 @@ export const prefixed =
 export const wsa = prefixed('wsa', WSA_NS);
 
 /** Not for the drafts before August 2004, in which one MessageID may stand for a whole conversation. */
-export function readAddressing({ headers }: Contents): Addressing | undefined {
+export function readAddressing({ headers }: SoapContents): RequestAddressing | undefined {
   const namespace = headers.find((each) => each.namespace === WSA_NS || each.namespace === WSA_2004_NS)?.namespace;
   if (!namespace) return undefined;
   const valueOf = (local: string): string | undefined => {
@@ -62,26 +62,32 @@ export function readAddressing({ headers }: Contents): Addressing | undefined {
 }
 
 /** A header that the message has as one of its parts stays as the process wrote it. */
-export function withHeaders<T extends Partial<Contents>>(message: T, added: readonly XmlElement[]): T {
+export function withHeaders<T extends Partial<SoapContents>>(message: T, added: readonly XmlElement[]): T {
   const { headers = [] } = message;
   const isNew = ({ namespace, local }: XmlElement) =>
     !headers.some((each) => each.namespace === namespace && each.local === local);
   return { ...message, headers: [...added.filter(isNew), ...headers] };
 }
 
-export function addressed(contents: Contents, to: string, action: string, id: string, namespace = WSA_NS): Contents {
+export function addressed(
+  contents: SoapContents,
+  to: string,
+  action: string,
+  id: string,
+  namespace = WSA_NS,
+): SoapContents {
   const header = prefixed('wsa', namespace);
   return withHeaders(contents, [header('MessageID', id), header('To', to), header('Action', action)]);
 }
 
-export function inReplyTo<T extends Partial<Contents>>(request: Addressing, reply: T, action: string): T {
+export function inReplyTo<T extends Partial<SoapContents>>(request: RequestAddressing, reply: T, action: string): T {
   const header = prefixed('wsa', request.namespace);
   const relation = request.messageId === undefined ? [] : [header('RelatesTo', request.messageId)];
   return withHeaders(reply, [...relation, header('Action', action)]);
 }
 
 /** A request's is the one that its WSDL declares, or its SOAPAction. Any other follows the default pattern of WS-Addressing Metadata. */
-export function actionOf(contract: Contract, which: 'Request' | 'Response'): string {
+export function actionOf(contract: OperationContract, which: 'Request' | 'Response'): string {
   const { portType, operation, soapAction, output } = contract;
   const declared = contract.addressing?.action || soapAction;
   if (which === 'Request' && declared) return declared;

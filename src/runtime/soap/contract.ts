@@ -3,7 +3,7 @@ import { namespaceOf, type QName, qname } from '../../xml/qname.js';
 import type { DeclaredAddressing } from './addressing-wsdl.js';
 
 /** How one message of an operation lies in an envelope. */
-export interface Layout {
+export interface MessageLayout {
   readonly message: QName;
   readonly parts: readonly Part[];
   readonly body: readonly Part[];
@@ -13,14 +13,14 @@ export interface Layout {
 }
 
 /** An operation with all that is needed to put it on the wire. */
-export interface Contract {
+export interface OperationContract {
   readonly definitions: Definitions;
   readonly portType: QName;
   readonly operation: Operation;
   readonly soapAction: string;
-  readonly input: Layout;
+  readonly input: MessageLayout;
   /** None for a one-way operation. */
-  readonly output?: Layout;
+  readonly output?: MessageLayout;
   /** Of an operation that the process calls. */
   readonly addressing?: DeclaredAddressing;
 }
@@ -31,7 +31,7 @@ export function contractOf(
   portType: QName,
   operation: Operation,
   binding?: Binding,
-): Contract | undefined {
+): OperationContract | undefined {
   const bound = binding?.operations.find(({ name }) => name === operation.name);
   const [input, output] = [operation.input, operation.output].map((name) => name && definitions.messages.get(name));
   if (!input || (operation.output && !output)) return undefined;
@@ -39,7 +39,7 @@ export function contractOf(
     ? bound.style === 'rpc'
     : [...input.parts, ...(output?.parts ?? [])].some(({ type }) => type.kind === 'type');
 
-  const layoutOf = ({ name, parts }: typeof input, form: BoundMessage | undefined, wrapper: string): Layout => {
+  const layoutOf = ({ name, parts }: typeof input, form: BoundMessage | undefined, wrapper: string): MessageLayout => {
     const headers = parts.filter((part) =>
       form?.headers.some((each) => each.message === name && each.part === part.name),
     );

@@ -14,17 +14,17 @@ export const CONTENT_TYPE: Readonly<Record<SoapVersion, string>> = {
   soap12: 'application/soap+xml; charset=utf-8',
 };
 
-export interface Contents {
+export interface SoapContents {
   readonly headers: readonly XmlElement[];
   readonly body: readonly XmlElement[];
 }
 
-export interface Envelope extends Contents {
+export interface SoapEnvelope extends SoapContents {
   readonly version: SoapVersion;
 }
 
 /** Why a message cannot be used, as the end of a sentence. */
-export interface Problem {
+export interface InvalidMessage {
   readonly problem: string;
   readonly code?: 'VersionMismatch' | 'MustUnderstand';
 }
@@ -41,12 +41,12 @@ export const soapElement = (version: SoapVersion, local: string, children: reado
   children,
 });
 
-export function printEnvelope(version: SoapVersion, { headers, body }: Contents): string {
+export function printEnvelope(version: SoapVersion, { headers, body }: SoapContents): string {
   const header = headers.length > 0 ? [soapElement(version, 'Header', headers)] : [];
   return printXml(soapElement(version, 'Envelope', [...header, soapElement(version, 'Body', body)]));
 }
 
-export function readEnvelope(source: string | Uint8Array): Envelope | Problem {
+export function readEnvelope(source: string | Uint8Array): SoapEnvelope | InvalidMessage {
   const { value: root, diagnostics } = parseXml(source, '', { spans: false, doctype: false, maxDepth: MAX_NESTING });
   if (!root) {
     const { message = '', span } = diagnostics[0] ?? {};

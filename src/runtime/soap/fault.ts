@@ -5,14 +5,14 @@ import { isNCName, XML_NS } from '../../xml/names.js';
 import { localOf, namespaceOf, type QName, resolveQName } from '../../xml/qname.js';
 import { childElements, element, textOf, type XmlElement, type XmlNode } from '../../xml/tree.js';
 import { engineFault } from '../faults.js';
-import type { Contract } from './contract.js';
-import { type Envelope, ENVELOPE_NS, type Problem, soapElement, type SoapVersion } from './envelope.js';
+import type { OperationContract } from './contract.js';
+import { type SoapEnvelope, ENVELOPE_NS, type InvalidMessage, soapElement, type SoapVersion } from './envelope.js';
 import { carries, named, nameOf, partElement, partElements } from './parts.js';
 
 /** A fault of either SOAP version. */
 export interface SoapFault {
   /** By default, the fault is the receiver's. */
-  readonly code?: 'Sender' | Problem['code'];
+  readonly code?: 'Sender' | InvalidMessage['code'];
   /** The `faultcode` in SOAP 1.1, and the `Subcode` in 1.2. */
   readonly name?: QName;
   readonly reason: string;
@@ -43,7 +43,7 @@ export function toSoapFault(definitions: Definitions, fault: Fault<XmlValue>): S
 }
 
 /** What the invoke raises: a fault that the operation declares, or else one named after the first detail element. */
-export function fromSoapFault(contract: Contract, dialect: Dialect, soap: SoapFault): Fault<XmlValue> {
+export function fromSoapFault(contract: OperationContract, dialect: Dialect, soap: SoapFault): Fault<XmlValue> {
   const { reason, detail } = soap;
   const declared = contract.operation.faults.flatMap((each) => asDeclared(contract.definitions, each, soap) ?? []);
   const known =
@@ -71,7 +71,7 @@ export const undeclaredFault = (dialect: Dialect, name: QName, value: XmlValue):
 
 function asDeclared(
   definitions: Definitions,
-  { name, message }: Contract['operation']['faults'][number],
+  { name, message }: OperationContract['operation']['faults'][number],
   soap: SoapFault,
 ): Fault<XmlValue> | undefined {
   const parts = definitions.messages.get(message)?.parts ?? [];
@@ -110,7 +110,7 @@ export function faultElement(version: SoapVersion, { code, name, reason, detail 
 }
 
 /** Undefined if the envelope holds no fault. */
-export function readFault({ version, body: [fault] }: Envelope): SoapFault | undefined {
+export function readFault({ version, body: [fault] }: SoapEnvelope): SoapFault | undefined {
   if (fault?.local !== 'Fault' || fault.namespace !== ENVELOPE_NS[version]) return undefined;
   const find = (...path: string[]): XmlElement | undefined =>
     path.reduce<XmlElement | undefined>((at, local) => at && childElements(at, undefined, local)[0], fault);

@@ -3,8 +3,8 @@ import type { Parts, XmlValue } from '../../machine/index.js';
 import { substitutionChain } from '../../bpel/substitution.js';
 import { localOf, namespaceOf, type QName, qname } from '../../xml/qname.js';
 import { attribute, childElements, element, type XmlElement } from '../../xml/tree.js';
-import type { Layout } from './contract.js';
-import type { Contents, Problem } from './envelope.js';
+import type { MessageLayout } from './contract.js';
+import type { SoapContents, InvalidMessage } from './envelope.js';
 
 export const nameOf = ({ namespace, local }: XmlElement): QName => qname(namespace, local);
 
@@ -21,7 +21,7 @@ export function partElement({ name, type }: Part, value: XmlValue): XmlElement {
 export const partElements = (declared: readonly Part[], values: Parts<XmlValue>): XmlElement[] =>
   declared.filter(({ name }) => Object.hasOwn(values, name)).map((part) => partElement(part, values[part.name]!));
 
-export function writeMessage({ headers, body, wrapper }: Layout, values: Parts<XmlValue>): Contents {
+export function writeMessage({ headers, body, wrapper }: MessageLayout, values: Parts<XmlValue>): SoapContents {
   if (!wrapper) return { headers: partElements(headers, values), body: partElements(body, values) };
   const accessors = body.flatMap((part) => {
     const own = partElements([part], values);
@@ -36,7 +36,11 @@ export const carries = (definitions: Definitions, { name, type }: Part, found: X
     : nameOf(found) === type.name || substitutionChain(definitions, nameOf(found)).includes(type.name);
 
 /** Whether a body begins as this message's does. */
-export function opens(definitions: Definitions, { wrapper, body: [part] }: Layout, first?: XmlElement): boolean {
+export function startsBody(
+  definitions: Definitions,
+  { wrapper, body: [part] }: MessageLayout,
+  first?: XmlElement,
+): boolean {
   if (wrapper) return first !== undefined && nameOf(first) === wrapper;
   return part && first ? carries(definitions, part, first) : !part && !first;
 }
@@ -44,9 +48,9 @@ export function opens(definitions: Definitions, { wrapper, body: [part] }: Layou
 /** Every part of the body must be there. A header that is absent leaves its part unset. */
 export function readMessage(
   definitions: Definitions,
-  layout: Layout,
-  { headers, body }: Contents,
-): { readonly parts: Parts<XmlValue> } | Problem {
+  layout: MessageLayout,
+  { headers, body }: SoapContents,
+): { readonly parts: Parts<XmlValue> } | InvalidMessage {
   if (layout.wrapper && hasReferences(body)) {
     return { problem: 'it has the multi-reference values of SOAP encoding, which are not supported' };
   }

@@ -1,22 +1,22 @@
 import { ENGINE_NS, type Parts, type XmlValue } from '../../machine/index.js';
-import type { Offer } from '../services.js';
-import { type Envelope, mustBeUnderstood, type Problem } from './envelope.js';
-import { carries, nameOf, opens, readMessage } from './parts.js';
+import type { HostedOperation } from '../services.js';
+import { type SoapEnvelope, mustBeUnderstood, type InvalidMessage } from './envelope.js';
+import { carries, nameOf, startsBody, readMessage } from './parts.js';
 
 /** Every version of WS-Addressing. */
 const ADDRESSING = /\/addressing$/;
 
 /** Which of the operations at one path a request is for. Those that share a body element differ by their action. */
 export function readRequest(
-  offers: readonly Offer[],
+  operations: readonly HostedOperation[],
   action: string,
-  envelope: Envelope,
-): { readonly offer: Offer; readonly parts: Parts<XmlValue> } | Problem {
+  envelope: SoapEnvelope,
+): { readonly offer: HostedOperation; readonly parts: Parts<XmlValue> } | InvalidMessage {
   const [first] = envelope.body;
-  const fitting = offers.filter(({ contract }) => opens(contract.definitions, contract.input, first));
-  const offer = fitting.length === 1 ? fitting[0] : choose(offers, fitting, action, envelope);
-  if (!offer) {
-    const known = [...new Set(offers.map(({ contract }) => contract.operation.name))].join(', ');
+  const fitting = operations.filter(({ contract }) => startsBody(contract.definitions, contract.input, first));
+  const hosted = fitting.length === 1 ? fitting[0] : choose(operations, fitting, action, envelope);
+  if (!hosted) {
+    const known = [...new Set(operations.map(({ contract }) => contract.operation.name))].join(', ');
     const what = first ? nameOf(first) : 'an empty body';
     return fitting.length > 0
       ? { problem: `several operations take ${what}, and its SOAPAction is that of none of them` }
@@ -24,7 +24,7 @@ export function readRequest(
           problem: `no operation here takes ${what}. The operations are ${known}; add ?wsdl to the address for details`,
         };
   }
-  const { definitions, input } = offer.contract;
+  const { definitions, input } = hosted.contract;
   const unknown = envelope.headers.find(
     (header) =>
       mustBeUnderstood(envelope.version, header) &&
@@ -34,10 +34,15 @@ export function readRequest(
   );
   if (unknown) return { problem: `its header ${nameOf(unknown)} is not understood`, code: 'MustUnderstand' };
   const read = readMessage(definitions, input, envelope);
-  return 'problem' in read ? read : { offer, parts: read.parts };
+  return 'problem' in read ? read : { offer: hosted, parts: read.parts };
 }
 
-function choose(all: readonly Offer[], fitting: readonly Offer[], action: string, { version }: Envelope) {
+function choose(
+  all: readonly HostedOperation[],
+  fitting: readonly HostedOperation[],
+  action: string,
+  { version }: SoapEnvelope,
+) {
   // The element around a typed part has no agreed name in the document style, so there the action alone can decide.
   const candidates =
     fitting.length > 0
@@ -50,4 +55,5 @@ function choose(all: readonly Offer[], fitting: readonly Offer[], action: string
   return left.find(({ service }) => service.soap?.binding.protocol === version) ?? left[0];
 }
 
-const onlyOne = (offers: readonly Offer[]): Offer | undefined => (offers.length === 1 ? offers[0] : undefined);
+const onlyOne = (operations: readonly HostedOperation[]): HostedOperation | undefined =>
+  operations.length === 1 ? operations[0] : undefined;

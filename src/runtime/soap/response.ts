@@ -2,13 +2,13 @@ import type { Answer, XmlValue } from '../../machine/index.js';
 import type { XmlElement } from '../../xml/tree.js';
 import { engineFault } from '../faults.js';
 import { actionOf } from './addressing.js';
-import type { Contract } from './contract.js';
-import type { Problem } from './envelope.js';
+import type { OperationContract } from './contract.js';
+import type { InvalidMessage } from './envelope.js';
 import { type SoapFault, toSoapFault } from './fault.js';
 import { named, writeMessage } from './parts.js';
 
 /** What a request gets, in either version of SOAP, as plain data. With neither a body nor a fault, it is HTTP 202. */
-export interface Response {
+export interface SoapResponse {
   /** In place of the usual one. */
   readonly status?: number;
   /** For WS-Addressing. */
@@ -18,24 +18,24 @@ export interface Response {
   readonly fault?: SoapFault;
 }
 
-export const isEmpty = ({ body, fault }: Response): boolean => !body && !fault;
+export const isEmpty = ({ body, fault }: SoapResponse): boolean => !body && !fault;
 
-export function responseOf(contract: Contract, answer: Answer<XmlValue>): Response {
+export function responseOf(contract: OperationContract, answer: Answer<XmlValue>): SoapResponse {
   if ('fault' in answer) return { fault: toSoapFault(contract.definitions, answer.fault) };
   if (!contract.output) return {};
   return { ...writeMessage(contract.output, answer.parts), action: actionOf(contract, 'Response') };
 }
 
 /** For a message that will never do. */
-export const rejection = ({ problem, code }: Problem, status?: number): Response => ({
+export const rejection = ({ problem, code }: InvalidMessage, status?: number): SoapResponse => ({
   status,
   fault: { code: code ?? 'Sender', reason: `The message was refused: ${problem}.`, detail: [] },
 });
 
 /** For a message that the server cannot deal with now. After `messageRefused`, it has certainly had no effect. */
-export function unavailable(local: 'messageRefused' | 'serverStopped' | 'storeFailed', why: string): Response {
+export function unavailable(local: 'messageRefused' | 'serverStopped' | 'storeFailed', why: string): SoapResponse {
   const { name } = engineFault(local, why);
   return { status: 503, fault: { name, reason: `${name}: ${why}`, detail: [named(name)] } };
 }
 
-export const refusal = (why: string): Response => unavailable('messageRefused', why);
+export const refusal = (why: string): SoapResponse => unavailable('messageRefused', why);

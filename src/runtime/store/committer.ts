@@ -2,7 +2,7 @@ import { setImmediate as nextTick } from 'node:timers/promises';
 import { decode, encode } from './codec.js';
 import type { Journal } from './journal.js';
 import { Lease } from './lease.js';
-import { causeOf, type Change, Fenced, type Store, Unreadable } from './store.js';
+import { causeOf, type StoreChange, FencedError, type Store, StoreReadError } from './store.js';
 
 export interface CommitWatcher {
   committed(records: number, milliseconds: number): void;
@@ -12,14 +12,14 @@ export interface CommitWatcher {
   fenced(): void;
 }
 
-interface Entry extends Omit<Change, 'value'> {
+interface Entry extends Omit<StoreChange, 'value'> {
   readonly value?: () => unknown;
 }
 
 /** A change that nothing waits for may wait this long for company. */
 const LINGER = 50;
 const RETRY_AFTER = 250;
-const RENEWALS_A_LEASE = 4;
+const RENEWALS_PER_LEASE = 4;
 
 /**
  * Groups changes into commits: those that are made while one commit is on its way form the next. A commit that fails is
@@ -29,7 +29,7 @@ export class Committer implements Journal {
   private pending = new Map<string, Entry>();
   private waiting: (() => void)[] = [];
   /** On their way, or left from a commit that failed. */
-  private readonly unwritten = new Map<string, Change>();
+  private readonly unwritten = new Map<string, StoreChange>();
   private flushing?: Promise<void>;
   private immediate?: NodeJS.Immediate;
   private timer?: NodeJS.Timeout;
@@ -43,7 +43,7 @@ export class Committer implements Journal {
     private lease: Lease,
     private readonly watcher: CommitWatcher,
   ) {
-    if (store.lease < Infinity) this.heartbeat = setInterval(() => this.flush(true), store.lease / RENEWALS_A_LEASE);
+    if (store.lease < Infinity) this.heartbeat = setInterval(() => this.flush(true), store.lease / RENEWALS_PER_LEASE);
   }
 
   /** Whether new work may be taken. After a long pause it may not, until the store has said that it is still ours. */
@@ -52,16 +52,16 @@ export class Committer implements Journal {
   }
 
   put(kind: string, key: string, value: () => unknown): void {
-    this.note({ kind, key, value });
+    this.enqueue({ kind, key, value });
   }
 
   /** For a record that need not be in memory. `read` finds it until it is pruned. */
   archive(kind: string, key: string, value: unknown, expires = Number.MAX_SAFE_INTEGER): void {
-    this.note({ kind, key, value: () => value, expires });
+    this.enqueue({ kind, key, value: () => value, expires });
   }
 
   remove(kind: string, key: string): void {
-    this.note({ kind, key });
+    this.enqueue({ kind, key });
   }
 
   async read<T>(kind: string, key: string): Promise<T | undefined> {
@@ -73,7 +73,7 @@ export class Committer implements Journal {
 
   after(task: () => void): void {
     this.waiting.push(task);
-    this.plan();
+    this.scheduleCommit();
   }
 
   /** Commits what it can, and then neither writes nor releases anything. */
@@ -86,11 +86,11 @@ export class Committer implements Journal {
 
   private async readStored(kind: string, key: string): Promise<string | undefined> {
     try {
-      return await this.twice(() => this.store.read(kind, key));
+      return await this.withOneRetry(() => this.store.read(kind, key));
     } catch (error) {
       this.fail(error);
-      this.plan();
-      throw new Unreadable(causeOf(error));
+      this.scheduleCommit();
+      throw new StoreReadError(causeOf(error));
     }
   }
 
@@ -100,12 +100,12 @@ export class Committer implements Journal {
     clearTimeout(this.timer);
   }
 
-  private note(entry: Entry): void {
+  private enqueue(entry: Entry): void {
     this.pending.set(idOf(entry.kind, entry.key), entry);
-    this.plan();
+    this.scheduleCommit();
   }
 
-  private plan(): void {
+  private scheduleCommit(): void {
     if (this.flushing || this.immediate || this.isClosed) return;
     if (this.waiting.length > 0 && !this.isFailing) this.immediate = setImmediate(() => this.flush());
     else if (this.pending.size > 0 || this.isFailing)
@@ -119,7 +119,7 @@ export class Committer implements Journal {
     if (this.flushing || this.isClosed) return;
     this.flushing = this.commit(renews).finally(() => {
       this.flushing = undefined;
-      this.plan();
+      this.scheduleCommit();
     });
   }
 
@@ -144,23 +144,23 @@ export class Committer implements Journal {
     else for (const task of tasks) task();
   }
 
-  private async write(changes: readonly Change[]): Promise<void> {
+  private async write(changes: readonly StoreChange[]): Promise<void> {
     const [start, lease] = [performance.now(), new Lease(this.store.lease)];
-    await this.twice(() => this.store.commit(changes));
+    await this.withOneRetry(() => this.store.commit(changes));
     this.lease = lease;
     if (changes.length > 0) this.watcher.committed(changes.length, performance.now() - start);
   }
 
   /** One connection that broke while it was idle is no outage. */
-  private twice<T>(attempt: () => Promise<T>): Promise<T> {
+  private withOneRetry<T>(attempt: () => Promise<T>): Promise<T> {
     return attempt().catch((error: unknown) => {
-      if (error instanceof Fenced || this.isFailing) throw error;
+      if (error instanceof FencedError || this.isFailing) throw error;
       return attempt();
     });
   }
 
   private fail(error: unknown): void {
-    if (error instanceof Fenced) {
+    if (error instanceof FencedError) {
       this.isFenced = true;
       this.stop();
       return this.watcher.fenced();

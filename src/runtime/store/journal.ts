@@ -1,5 +1,5 @@
 import { decode } from './codec.js';
-import type { Row } from './store.js';
+import type { StoreRow } from './store.js';
 
 /**
  * Where every change of state is noted. A commit can fall between any two ticks, and never inside one: what one
@@ -14,9 +14,9 @@ export interface Journal {
 }
 
 /** The records of one kind that the store held at the start, by key. */
-export type Saved = <T>(kind: string) => ReadonlyMap<string, T>;
+export type SavedRecords = <T>(kind: string) => ReadonlyMap<string, T>;
 
-export function savedIn(rows: readonly Row[]): Saved {
+export function loadRecords(rows: readonly StoreRow[]): SavedRecords {
   const kinds = new Map<string, Map<string, unknown>>();
   for (const { kind, key, value } of rows) kinds.set(kind, (kinds.get(kind) ?? new Map()).set(key, decode(value)));
   return <T>(kind: string) => (kinds.get(kind) ?? new Map()) as Map<string, T>;

@@ -1,5 +1,5 @@
 import { type Diagnostic, diagnostic, type Result } from '../../diagnostics/diagnostic.js';
-import { causeOf, OtherFormat, type Store, STORE_FORMAT, type StoreOptions } from './store.js';
+import { causeOf, StoreFormatError, type Store, STORE_FORMAT, type StoreOptions } from './store.js';
 
 const POSTGRES = /^postgres(ql)?:\/\//i;
 
@@ -8,7 +8,7 @@ export const storeName = (location: string): string =>
   location.includes('://') ? location.replace(/\/\/.*@/s, '//').replace(/\?.*/s, '') : location;
 
 export const unusableStore = (store: string, error: unknown): Diagnostic =>
-  error instanceof OtherFormat
+  error instanceof StoreFormatError
     ? diagnostic('other-store-format', { store, found: error.found, known: String(STORE_FORMAT) })
     : diagnostic('cannot-open-store', { store, cause: causeOf(error) });
 

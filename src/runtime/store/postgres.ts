@@ -1,6 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import pg from 'pg';
-import { type Change, checkFormat, Fenced, NOT_A_STORE, type Row, type Store, STORE_FORMAT } from './store.js';
+import {
+  type StoreChange,
+  checkFormat,
+  FencedError,
+  NOT_A_STORE,
+  type StoreRow,
+  type Store,
+  STORE_FORMAT,
+} from './store.js';
 import type { StoreOptions } from './store.js';
 
 /** Sent as one query, and so one transaction. The lock keeps sites that start together from racing. */
@@ -99,24 +107,24 @@ class PostgresStore implements Store {
     return Boolean(rowCount);
   }
 
-  async load(): Promise<Row[]> {
+  async load(): Promise<StoreRow[]> {
     const text = `SELECT owner, kind, key, value FROM bpel_partition_records
       WHERE expires IS NULL AND owner = coalesce($1, owner)`;
     const query = { text, values: [this.owner], query_timeout: LOAD_WITHIN };
-    return (await this.pool.query<Row>(query)).rows;
+    return (await this.pool.query<StoreRow>(query)).rows;
   }
 
   async read(kind: string, key: string): Promise<string | undefined> {
     const sql = 'SELECT value FROM bpel_partition_records WHERE owner = $1 AND kind = $2 AND key = $3';
-    return (await this.pool.query<Pick<Row, 'value'>>(sql, [this.owner, kind, key])).rows[0]?.value;
+    return (await this.pool.query<Pick<StoreRow, 'value'>>(sql, [this.owner, kind, key])).rows[0]?.value;
   }
 
-  async commit(changes: readonly Change[]): Promise<void> {
+  async commit(changes: readonly StoreChange[]): Promise<void> {
     const columns = (['kind', 'key', 'value', 'expires'] as const).map((name) => changes.map((each) => each[name]));
     const { pool, owner, holder, lease } = this;
     const serial = ++this.serial;
     while (!(await pool.query(COMMIT, [owner, holder, lease, serial, ...columns])).rowCount)
-      if (!(await pool.query(STILL_HOLDS, [owner, holder, serial])).rowCount) throw new Fenced();
+      if (!(await pool.query(STILL_HOLDS, [owner, holder, serial])).rowCount) throw new FencedError();
   }
 
   async prune(now: number, most: number): Promise<number> {

@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, realpathSync, statSync } from 'node:fs';
 import Database from 'libsql';
-import { type Change, checkFormat, NOT_A_STORE, type Row, type Store, STORE_FORMAT } from './store.js';
+import { type StoreChange, checkFormat, NOT_A_STORE, type StoreRow, type Store, STORE_FORMAT } from './store.js';
 import type { StoreOptions } from './store.js';
 
 const IN_MEMORY = ':memory:';
@@ -95,16 +95,16 @@ class SqliteStore implements Store {
 
   acquire = async (): Promise<boolean> => true;
 
-  async load(): Promise<Row[]> {
-    return this.prepared('SELECT owner, kind, key, value FROM records WHERE expires IS NULL').all([]) as Row[];
+  async load(): Promise<StoreRow[]> {
+    return this.prepared('SELECT owner, kind, key, value FROM records WHERE expires IS NULL').all([]) as StoreRow[];
   }
 
   async read(kind: string, key: string): Promise<string | undefined> {
     const select = this.prepared('SELECT value FROM records WHERE owner = ? AND kind = ? AND key = ?');
-    return (select.get([this.owner, kind, key]) as Pick<Row, 'value'> | undefined)?.value;
+    return (select.get([this.owner, kind, key]) as Pick<StoreRow, 'value'> | undefined)?.value;
   }
 
-  async commit(changes: readonly Change[]): Promise<void> {
+  async commit(changes: readonly StoreChange[]): Promise<void> {
     const { database, owner, path } = this;
     // Writes to a file that has been deleted succeed, and are lost.
     if (path !== undefined && statSync(path, { throwIfNoEntry: false })?.ino !== this.inode)

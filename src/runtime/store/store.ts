@@ -1,7 +1,7 @@
 /** Of the tables, and of the records in them. The machine's states have their own, which each definition notes. */
 export const STORE_FORMAT = 1;
 
-export interface Row {
+export interface StoreRow {
   /** The process, or the site of one, that the record belongs to. */
   readonly owner: string;
   readonly kind: string;
@@ -9,7 +9,7 @@ export interface Row {
   readonly value: string;
 }
 
-export interface Change {
+export interface StoreChange {
   readonly kind: string;
   readonly key: string;
   /** None removes the record. */
@@ -25,10 +25,10 @@ export interface Store {
   /** False while another server holds the owner's records. */
   acquire(): Promise<boolean>;
   /** The records that never expire: the owner's, or with no owner everybody's. */
-  load(): Promise<Row[]>;
+  load(): Promise<StoreRow[]>;
   read(kind: string, key: string): Promise<string | undefined>;
   /** All or nothing, and on disk when it resolves. It may be repeated. An empty one only renews the lease. */
-  commit(changes: readonly Change[]): Promise<void>;
+  commit(changes: readonly StoreChange[]): Promise<void>;
   /** Removes up to `most` records that have expired, and says how many. */
   prune(now: number, most: number): Promise<number>;
   /** Lets the next server take over at once. */
@@ -42,19 +42,19 @@ export interface StoreOptions {
 }
 
 /** Another server has taken over. */
-export class Fenced extends Error {}
+export class FencedError extends Error {}
 
 /** A record could not be read. The outage has been reported. */
-export class Unreadable extends Error {}
+export class StoreReadError extends Error {}
 
-export class OtherFormat extends Error {
+export class StoreFormatError extends Error {
   constructor(readonly found: string) {
     super(`it has format ${found}`);
   }
 }
 
 export function checkFormat(found: unknown): void {
-  if (Number(found) !== STORE_FORMAT) throw new OtherFormat(String(found));
+  if (Number(found) !== STORE_FORMAT) throw new StoreFormatError(String(found));
 }
 
 export const NOT_A_STORE = 'it holds no store of bpel-partition';

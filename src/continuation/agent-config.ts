@@ -1,0 +1,83 @@
+import { type Settings, siteOf } from '../config/settings.js';
+import { type Diagnostic, diagnostic, type Result } from '../diagnostics/diagnostic.js';
+import { didYouMean } from '../diagnostics/suggest.js';
+import type { DeploymentUnit } from '../runtime/deployment.js';
+import { type PartnerBinding, partnersOf } from '../runtime/partners.js';
+import { httpUrl } from '../runtime/partner-links.js';
+import { type SiteMap, sitesIn } from './site-map.js';
+
+/** One server's own word on whom it deals with. Nothing that a peer sends adds to it. */
+export interface AgentConfig {
+  readonly settings: Settings;
+  /** The one site that it hosts. By default, all. */
+  readonly site?: string;
+  /** By partner link: the addresses that it was given. A process can copy those of other sites' partners too. */
+  readonly partnerOverrides: ReadonlyMap<string, string>;
+  /** For the partners at its site: those, or else the addresses in its own WSDLs. */
+  readonly allowedPartners: ReadonlyMap<string, string>;
+}
+
+/** `flagged` has the addresses from the command line. An empty agent has no `own` process. */
+export function agentConfigOf(
+  settings: Settings,
+  site: string | undefined,
+  flagAddresses: ReadonlyMap<string, string>,
+  own?: { readonly unit: DeploymentUnit; readonly siteMap: SiteMap },
+): Result<AgentConfig> {
+  const sites =
+    own?.siteMap.sites ??
+    new Map([...(settings.partners?.keys() ?? [])].map((link) => [link, siteOf(settings, link)]));
+  const known = sitesIn({ rootSite: settings.rootSite, sites });
+  if (site !== undefined && !known.includes(site))
+    return { diagnostics: [diagnostic('unknown-agent', { site, known, guess: didYouMean(site, known) })] };
+
+  const links = [...sites].flatMap(([link, at]) => (at === (site ?? at) ? link : []));
+  const addressesOf = (names: string[], addressOf: (link: string) => string | undefined): Map<string, string> =>
+    new Map(names.flatMap((link) => (httpUrl(addressOf(link)) ? [[link, addressOf(link)!]] : [])));
+  const described = own ? [...partnersOf(own.unit, undefined, []).values()] : [];
+  const given = addressesOf(
+    [...sites.keys()],
+    (link) => flagAddresses.get(link) ?? settings.partners?.get(link)?.address,
+  );
+  const listed = addressesOf(
+    links,
+    (name) => given.get(name) ?? described.find(({ link }) => link.name === name)?.address,
+  );
+  const config = { settings, site, partnerOverrides: given, allowedPartners: listed };
+  const diagnostics = own ? [] : checkEmptyAgent(config, links, [...flagAddresses.keys()]);
+  return diagnostics.length > 0 ? { diagnostics } : { value: config, diagnostics };
+}
+
+function checkEmptyAgent(
+  { settings, allowedPartners: listed }: AgentConfig,
+  known: string[],
+  flagAddresses: string[],
+): Diagnostic[] {
+  const { rootSite, locate } = settings;
+  return [
+    ...(originOf(settings, rootSite) ? [] : [diagnostic('agent-without-address', { site: rootSite })]),
+    ...known
+      .filter((link) => !listed.has(link))
+      .map((partnerLink) => diagnostic('partner-without-address', { partnerLink }, locate(['partners', partnerLink]))),
+    ...flagAddresses
+      .filter((link) => !known.includes(link))
+      .map((link) => diagnostic('unknown-partner', { partnerLink: link, known, guess: didYouMean(link, known) })),
+  ];
+}
+
+export const originOf = ({ sites }: Settings, site: string): string | undefined =>
+  httpUrl(sites?.get(site)?.address)?.origin;
+
+/** For a definition from elsewhere. An assigned endpoint may have another path, on the listed host and port. */
+export function restrictedToConfig(
+  { allowedPartners: listed, site }: AgentConfig,
+  partner: PartnerBinding,
+): PartnerBinding {
+  const { name } = partner.link;
+  const origin = httpUrl(listed.get(name))?.origin;
+  const objection = (address: string | undefined): string | undefined => {
+    if (!origin) return `the settings of the agent at ${site} do not list ${name}`;
+    return httpUrl(address)?.origin === origin ? undefined : `the agent at ${site} calls ${name} only at ${origin}`;
+  };
+  return { ...partner, port: undefined, address: listed.get(name), checkAddress: objection };
+}

@@ -1,0 +1,90 @@
+import { required } from '../diagnostics/invariant.js';
+import type { Call, XmlValue } from '../machine/index.js';
+import { lookUp } from '../machine/program/names.js';
+import type { InvalidMessage } from '../runtime/soap/envelope.js';
+import type { AgentStepBuilder } from './step-builder.js';
+import { applyStep, dropCalls, takeAnswer } from './steps.js';
+import type { BranchAnswer, AgentMessage } from './messages.js';
+import { send } from './sending.js';
+import { validateAgentMessage } from './serialisation.js';
+
+type Of<K extends AgentMessage['kind']> = Extract<AgentMessage, { kind: K }>;
+
+export function takeAgentMessage(builder: AgentStepBuilder, note: AgentMessage | InvalidMessage): void {
+  if ('problem' in note) return builder.context.refused(note.problem);
+  const problem = validateAgentMessage(builder.context, note);
+  if (problem) return builder.context.refused(problem);
+  switch (note.kind) {
+    case 'call':
+      return takeCall(builder, note);
+    case 'return':
+      return takeReturn(builder, note);
+    case 'answer':
+      return takeLateAnswer(builder, note.loan, { branch: note.branch, answer: note.answer });
+    case 'drop':
+      return takeDrop(builder, note);
+    default:
+      return takeRecall(builder, note);
+  }
+}
+
+function takeCall(builder: AgentStepBuilder, note: Of<'call'>): void {
+  if (builder.ledger.visit) return builder.context.refused(`the loan ${note.loan.id} is here already`);
+  const { loan, branch, fragment } = note;
+  const isLeaving = !!fragment && !!builder.ledger.recall;
+  builder.change({ visit: { loan, terms: fragment?.terms, isLeaving, kept: [], owed: fragment ? [] : [branch] } });
+  if (fragment) builder.state = fragment.state;
+  builder.effects.push(callFor(builder, note));
+}
+
+function callFor({ context }: AgentStepBuilder, { branch, node, parts, endpoint }: Of<'call'>): Call<XmlValue> {
+  const { activity, names, sender } = context.machine.program.nodes[node]!;
+  const invoke = required(activity.kind === 'invoke' ? activity : undefined, 'invoke');
+  const { declaration: partnerLink } = required(lookUp(names, 'partnerLink', invoke.partnerLink), 'partner link');
+  const call = { branch, node, partnerLink, operation: invoke.operation, oneWay: !sender?.received, parts };
+  return { kind: 'call', ...call, ...(endpoint !== undefined && { endpoint }) };
+}
+
+function takeReturn(builder: AgentStepBuilder, { loan, from, state, answers }: Of<'return'>): void {
+  const { machine, travel } = builder.context;
+  const { lent, awaited, ending } = builder.ledger;
+  const receipt = lent.find((each) => each.loan === loan);
+  if (!receipt) return builder.context.refused(`nothing here waits for the loan ${loan}`);
+  const problem = !ending && travel.flawInReturn(builder.state, receipt, state);
+  if (problem) return builder.context.refused(problem);
+  if (receipt.isRecalled) for (const site of receipt.sites) send(builder, site, { kind: 'forget', loan });
+  const given = [...answers, ...receipt.early];
+  const calls = machine
+    .calls(state)
+    .map(({ branch }) => ({ loan, branch, ...(!given.some((each) => each.branch === branch) && { site: from }) }));
+  builder.change({ lent: lent.filter((each) => each !== receipt), awaited: [...awaited, ...calls] });
+  if (ending) return;
+  applyStep(builder, travel.rejoin(builder.state, receipt, state));
+  for (const answered of given) takeLateAnswer(builder, loan, answered);
+}
+
+/** It is dropped if its invoke has been terminated. */
+function takeLateAnswer(builder: AgentStepBuilder, loan: string, answered: BranchAnswer): void {
+  const { lent, awaited } = builder.ledger;
+  const call = awaited.find((each) => each.loan === loan && each.branch === answered.branch);
+  builder.change({
+    lent: lent.map((each) => (each.loan === loan ? { ...each, early: [...each.early, answered] } : each)),
+    awaited: awaited.filter((each) => each !== call),
+  });
+  if (call) takeAnswer(builder, answered);
+}
+
+/** The call may be this agent's own, or one that it has handed on. */
+function takeDrop(builder: AgentStepBuilder, { branch }: Of<'drop'>): void {
+  const owed = builder.ledger.visit?.owed;
+  if (!owed?.includes(branch)) return;
+  builder.changeVisit({ owed: owed.filter((each) => each !== branch) });
+  builder.effects.push({ kind: 'cancel', branch });
+  dropCalls(builder, branch);
+}
+
+function takeRecall(builder: AgentStepBuilder, { kind, loan }: Of<'stop' | 'forget'>): void {
+  const { recall, visit } = builder.ledger;
+  builder.change({ recall: recall && recall.first !== kind ? undefined : { loan, first: kind } });
+  if (visit?.terms) builder.changeVisit({ isLeaving: true });
+}

@@ -1,0 +1,66 @@
+import type { Answer, Parts, XmlValue } from '../machine/index.js';
+import { textOf } from '../xml/tree.js';
+import { engineFault } from '../runtime/faults.js';
+import type { InvalidMessage } from '../runtime/soap/envelope.js';
+import type { AgentStepBuilder } from './step-builder.js';
+import type { UnacknowledgedMessage } from './agent-state.js';
+import type { AgentMessage } from './messages.js';
+import { parseAgentMessage, serialiseAgentMessage } from './serialisation.js';
+
+/** Notes are one-way messages on this partner link, which no process can name. Each kind is an operation. */
+export const AGENT_LINK = '#agent';
+export const MESSAGE_PART = 'note';
+
+const RESEND_DELAY = { for: 'PT5S' };
+/** Nothing waits for these: a branch or a call that is never told to stop ends by itself. */
+const FIRE_AND_FORGET: ReadonlySet<AgentMessage['kind']> = new Set(['stop', 'forget', 'drop']);
+/** What comes of a note that its agent has read, and will never take. */
+const REJECTED = engineFault('partnerFault', '').name;
+
+export function send(builder: AgentStepBuilder, to: string, note: AgentMessage): void {
+  const posted = { id: `${AGENT_LINK}${builder.nextNumber()}`, to, note };
+  transmit(builder, posted);
+  if (FIRE_AND_FORGET.has(note.kind)) builder.effects.push({ kind: 'cancel', branch: posted.id });
+  else builder.change({ posted: [...builder.ledger.posted, posted] });
+}
+
+export function transmit(builder: AgentStepBuilder, { id, to, note }: UnacknowledgedMessage): void {
+  const partnerLink = builder.context.peers.get(to)!;
+  const [node, parts] = [note.kind === 'call' ? note.node : 0, { [MESSAGE_PART]: serialiseAgentMessage(note) }];
+  builder.effects.push({ kind: 'call', branch: id, node, partnerLink, operation: note.kind, oneWay: true, parts });
+}
+
+/**
+ * An agent that takes no call is like a partner that takes none. Any other note is sent again, unless it was rejected:
+ * a repeat is ignored.
+ */
+export function takeAcknowledgement(
+  builder: AgentStepBuilder,
+  posted: UnacknowledgedMessage,
+  outcome: Answer<XmlValue>,
+): void {
+  const { id, to, note } = posted;
+  const cause = 'fault' in outcome ? (outcome.fault.reason ?? outcome.fault.name) : undefined;
+  if (cause !== undefined) builder.context.undelivered(to, cause);
+  if ('fault' in outcome && outcome.fault.name !== REJECTED && note.kind !== 'call')
+    return void builder.effects.push({ kind: 'timer', branch: id, alarm: 0, node: 0, delay: RESEND_DELAY });
+  builder.change({ posted: builder.ledger.posted.filter((each) => each !== posted) });
+  if (cause === undefined || note.kind !== 'call') return;
+
+  const { loan, branch, fragment } = note;
+  const fault = engineFault('partnerUnreachable', `the agent at ${to} did not take the call: ${cause}`);
+  const answered = { branch, answer: { fault } };
+  const state = fragment && builder.context.travel.homeward(fragment);
+  const back: AgentMessage = state
+    ? { kind: 'return', loan: loan.id, from: builder.context.site, state, answers: [answered] }
+    : { kind: 'answer', loan: loan.id, ...answered };
+  send(builder, loan.lender, back);
+}
+
+/** Routing asks for a message's note several times. */
+const parsed = new WeakMap<Parts<XmlValue>, AgentMessage | InvalidMessage>();
+
+export function agentMessageIn(parts: Parts<XmlValue>): AgentMessage | InvalidMessage {
+  if (!parsed.has(parts)) parsed.set(parts, parseAgentMessage(textOf(parts[MESSAGE_PART] ?? '')));
+  return parsed.get(parts)!;
+}

@@ -1,0 +1,69 @@
+import type * as z from 'zod';
+import { STATE_VERSION } from '../machine/index.js';
+import type { XmlElement } from '../xml/tree.js';
+import type { InvalidMessage } from '../runtime/soap/envelope.js';
+import type { AgentMessage } from './messages.js';
+import type { AgentContext } from './context.js';
+import { agentMessageSchema, unpacked, valuesSchema } from './message-schema.js';
+import { XmlPacker, unpack } from './xml-packing.js';
+
+/** The first number changes with the notes and the numbering of cells. */
+const FORMAT = `continuation/1.${STATE_VERSION}`;
+/** Stands for an element, by its place among the note's values. No part can have this name. */
+const VALUE = '#';
+
+const isElement = (value: unknown): value is XmlElement =>
+  (value as XmlElement | null)?.kind === 'element' && Array.isArray((value as XmlElement).children);
+
+/** Three lines: the format, the note as JSON, and its XML as JSON. */
+export function serialiseAgentMessage(note: AgentMessage): string {
+  const packer = new XmlPacker();
+  const text = JSON.stringify(note, (_, value) => (isElement(value) ? { [VALUE]: packer.add(value) } : value));
+  return `${FORMAT}\n${text}\n${JSON.stringify(packer.packed)}`;
+}
+
+/** Checks a note's shape. Its sense can be checked only against its definition: see `flawIn`. */
+export function parseAgentMessage(text: string): AgentMessage | InvalidMessage {
+  const [format, body = '', values = ''] = text.split('\n', 3);
+  if (format !== FORMAT) return { problem: `it is not in the format ${FORMAT}: give every agent the same release` };
+  try {
+    const elements = unpack(checked(valuesSchema, JSON.parse(values)));
+    for (const each of elements) unpacked.add(each);
+    const revive = (_: string, value: unknown): unknown => {
+      const index = (value as Record<string, unknown> | null)?.[VALUE];
+      return typeof index === 'number' ? (elements[index] ?? false) : value;
+    };
+    return checked(agentMessageSchema, JSON.parse(body, revive)) as AgentMessage;
+  } catch (error) {
+    if (error instanceof SyntaxError) return { problem: error.message.slice(0, 200) };
+    if (error instanceof RangeError) return { problem: 'it is nested too deeply' };
+    throw error;
+  }
+}
+
+/** The data itself, not zod's copy, which would lack a part named `__proto__`. */
+function checked<S extends z.ZodType>(schema: S, data: unknown): z.output<S> {
+  const [issue] = schema.safeParse(data).error?.issues ?? [];
+  if (issue) throw new SyntaxError(`${issue.path.join('.') || 'it'}: ${issue.message}`);
+  return data as z.output<S>;
+}
+
+/** What keeps a note from making sense for this process at this site, if anything. */
+export function validateAgentMessage(
+  { machine, travel, siteMap, peers, site }: AgentContext,
+  note: AgentMessage,
+): string | undefined {
+  if (note.kind === 'return')
+    return peers.has(note.from) ? travel.flawInFragment(note.state) : 'it is not from a site of the process';
+  if (note.kind !== 'call') return undefined;
+  const activity = machine.program.nodes[note.node]?.activity;
+  if (activity?.kind !== 'invoke') return `node ${note.node} is not an invoke`;
+  if (siteMap.sites.get(activity.partnerLink) !== site) return `${activity.partnerLink} is not called from ${site}`;
+  if (!peers.has(note.loan.lender)) return 'its lender is not a site of the process';
+  if (!note.fragment) return undefined;
+  if (siteMap.closed.has(site)) return `a constraint keeps branches away from ${site}`;
+  const { state } = note.fragment;
+  const [call] = machine.calls(state);
+  const isCalling = state.branches.length === 1 && call?.branch === note.branch && call.node === note.node;
+  return isCalling ? travel.flawInFragment(state) : 'its branch is not the one that makes the call';
+}

@@ -1,0 +1,55 @@
+import type { Wait } from '../../machine/index.js';
+import type { AddressingSession } from '../callbacks/session.js';
+import { decode, encode, Encoded } from '../store/codec.js';
+import type { RunnableProcess } from './message.js';
+import type { InstanceSnapshot } from './turn.js';
+
+export interface InstanceRecord {
+  readonly process: string;
+  readonly version: string;
+  readonly since: number;
+  /** The operations, for operators: reading them from the state would take the definition. */
+  readonly waitsFor: readonly string[];
+  readonly instance: InstanceSnapshot;
+  readonly session?: AddressingSession;
+}
+
+/** An instance that has not ended. Once saved it keeps only the record's text, so it goes on as after a restart. */
+export class LiveInstance<P extends RunnableProcess> {
+  readonly id: string;
+  waits: readonly Wait[] = [];
+  alarm?: { readonly due: number; readonly cancel: () => void };
+  isResuming = false;
+  session?: AddressingSession;
+
+  constructor(
+    readonly process: P,
+    private content: InstanceSnapshot | Encoded,
+    private readonly since: number,
+  ) {
+    this.id = this.instance.state.id;
+  }
+
+  get instance(): InstanceSnapshot {
+    if (this.content instanceof Encoded) this.content = decode<InstanceRecord>(this.content.text).instance;
+    return this.content;
+  }
+
+  set instance(instance: InstanceSnapshot) {
+    this.content = instance;
+  }
+
+  save(): Encoded {
+    const { process, since, instance, session } = this;
+    const waitsFor = [...new Set(this.waits.map(({ operation }) => operation))];
+    const record: InstanceRecord = {
+      process: process.name,
+      version: process.version,
+      since,
+      waitsFor,
+      instance,
+      session,
+    };
+    return (this.content = new Encoded(encode(record)));
+  }
+}

@@ -1,6 +1,0 @@
-/** For operators: why a letter has not been delivered. */
-export interface Trouble {
-  readonly address: string;
-  readonly attempts: number;
-  readonly cause: string;
-}
