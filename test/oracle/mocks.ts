@@ -1,5 +1,4 @@
-import { printXml } from '../../src/xml/print.js';
-import { childElements, textOf } from '../../src/xml/tree.js';
+import { childElements, textOf, type XmlElement } from '../../src/xml/tree.js';
 import { UNDECLARED_NS } from '../property/generator/real-world.js';
 import { NS } from '../property/generator/wsdl.js';
 import { diceFor } from './scheduler.js';
@@ -92,16 +91,24 @@ export function partnerAnswer(scenario: Scenario, request: HttpRequest, meaning:
         : { status: 202, body: '' };
   const portType = { '/Agent': 'Callback', '/Courier': 'Receipt' }[new URL(request.address).pathname];
   if (!portType) return { delay, response };
-  const [id, messageId, replyTo] = [find(call, 'id'), find(root, 'MessageID'), find(root, 'ReplyTo')];
-  const relatesTo = messageId ? `<RelatesTo xmlns="${messageId.namespace}">${textOf(messageId)}</RelatesTo>` : '';
-  const parameters = childElements(find(replyTo, 'ReferenceParameters') ?? ({ children: [] } as never)).map((each) =>
-    printXml(each).replace(/^<\?.*?\?>/, ''),
+  const id = find(call, 'id');
+  const content = item(roll, 'item', id && textOf(id));
+  const callbackDelay = delayFrom(roll);
+  const { address, headers } = callbackAddressing(root, roll);
+  const message = { portType, operation: 'answer', body: single('answer', content, headers), address };
+  return { delay, response, callback: { message, delay: callbackDelay } };
+}
+
+/** Toolkits differ: some call the reply address, some name the request, and some do both. */
+function callbackAddressing(request: XmlElement, roll: Roll): { address?: string; headers?: string } {
+  const messageId = find(request, 'MessageID');
+  // A request-response call has its reply address in From, since its ReplyTo stands for the connection.
+  const reference = find(request, 'From') ?? find(request, 'ReplyTo');
+  if (!messageId || !reference) return {};
+  const address = textOf(find(reference, 'Address')!);
+  const relatesTo = `<RelatesTo xmlns="${messageId.namespace}">${textOf(messageId)}</RelatesTo>`;
+  const parameters = childElements(find(reference, 'ReferenceParameters')!).map(
+    (each) => `<${each.local} xmlns="${each.namespace}">${textOf(each)}</${each.local}>`,
   );
-  const body = single('answer', item(roll, 'item', id && textOf(id)), relatesTo + parameters.join(''));
-  const address = replyTo && textOf(find(replyTo, 'Address')!);
-  return {
-    delay,
-    response,
-    callback: { message: { portType, operation: 'answer', body, address }, delay: delayFrom(roll) },
-  };
+  return [{ address }, { headers: relatesTo }, { address, headers: relatesTo + parameters.join('') }][roll(3)];
 }

@@ -185,6 +185,7 @@ class Run {
     const { body, address = ORIGIN + offer.service.path } = message;
     const of = this.events.push({ kind: 'sent', message, text: canonical(body) }) - 1;
     this.deliver({ address, headers: XML_HEADERS, body }, (response) => {
+      if (response.status === 404) this.problems.push(`no service is at ${address}`);
       if (offer.contract.output) this.events.push({ kind: 'reply', of, text: responseText(response) });
     });
   }
