@@ -7,8 +7,8 @@ const BUDGET = 1_700_000;
 
 const COSTS = {
   /** Of the process, its definitions and the topology: parsing them, and preparing the programs. */
-  bpelByte: 0.6,
-  definitionByte: 0.25,
+  bpelByte: 0.75,
+  definitionByte: 0.2,
   file: 500,
   /** Finding what each activity reads and writes. */
   activity: 40,
@@ -16,7 +16,7 @@ const COSTS = {
   step: 40,
   branch: 10,
   /** States and steps cost twice as much where the largest program has this many activities. */
-  doublingSize: 1000,
+  doublingSize: 700,
 } as const;
 
 /** A few runs to their very end come first, since a search of all runs sees only the first events of a large process. */

@@ -66,6 +66,15 @@ export class Meter implements Progress {
     return Array.from({ length: width }, (_, index) => runs[Math.floor((index * runs.length) / width)]!);
   }
 
+  /** A narrow search tries one order of the steps that nobody sees, since a wide flow has too many to get past. */
+  sampleSteps<T extends { readonly isPoll: boolean }>(steps: readonly T[], seed: number): readonly T[] {
+    if (this.width === Infinity) return steps;
+    const useful = steps.filter(({ isPoll }) => !isPoll);
+    if (useful.length < 2) return steps;
+    this.hasLeftRunsOut = true;
+    return [useful[seed % useful.length]!];
+  }
+
   spend(work: number): void {
     if ((this.spent += work) > (this.limits.allowance?.total ?? Infinity)) throw new LimitReached('states');
   }

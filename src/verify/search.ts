@@ -105,8 +105,12 @@ export class Search {
     const { steps, offers } = world;
     pair.goesOn = hasDueOffer(world) || (steps.every(({ isPoll }) => isPoll) && allowed.mayRestLike(world));
     if (!pair.goesOn && steps.length === 0) throw new Found({ kind: 'stuck', at: pair });
-    for (const offer of offers) if (!offer.isSpent) this.takeOffer(pair, offer);
-    for (const step of steps) this.takeStep(pair, step);
+    for (const offer of this.vocabulary.meter.sample(offers.filter(({ isSpent }) => !isSpent)))
+      this.takeOffer(pair, offer);
+    const tried = this.vocabulary.meter.sampleSteps(steps, world.id);
+    // A step that is left out may be the one that leads on.
+    pair.goesOn ||= tried.length < steps.length;
+    for (const step of tried) this.takeStep(pair, step);
   }
 
   private takeOffer(from: Pair, offer: Offer): void {
