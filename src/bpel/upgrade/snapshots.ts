@@ -1,5 +1,6 @@
 import type { Activity, Copy, Variable } from '../ast.js';
 import { copy } from '../builders.js';
+import { optionalPartsOf } from '../lookup.js';
 import { standardFault } from '../namespaces.js';
 import { isInside, nearest, type Place, repeats } from '../places.js';
 import { scopeAround } from '../walk.js';
@@ -45,9 +46,15 @@ export function snapshotFor(scope: Place, handler: Place, site: Site): Snapshot 
 
     const [from, to] = [site.nameOf(variable.name), upgrade.fresh(`${variable.name}_frozen`)];
     standIns.set(variable, to);
-    for (const part of cellsOf(project.definitions, variable.type)) {
+    const parts = cellsOf(project.definitions, variable.type);
+    // A message may come without a header part, and a copy of a whole message passes on which parts are unset.
+    const headers = optionalPartsOf(project.definitions, variable.type);
+    const isCopiedWhole = all.some((use) => writes(use) && !use.part && use.place.activity.kind === 'assign');
+    for (const part of parts) {
       if (part && !uses.some((use) => (use.part ?? part) === part)) continue;
-      const isSet = all.some((use) => use.kind === 'writes' && writes(use, part) && hasRun(use.place, scope));
+      const mayBeLeftOut = part !== undefined && (headers?.has(part) || (isCopiedWhole && parts.length > 1));
+      const isSet =
+        !mayBeLeftOut && all.some((use) => use.kind === 'writes' && writes(use, part) && hasRun(use.place, scope));
       if (isSet || all.some((use) => writes(use, part))) cells.push({ from, to, part, isSet });
     }
   }
