@@ -26,6 +26,10 @@ describe.each(DIALECTS)('calls that are free of side effects, in %s', (dialect) 
     expect(await verdict(inScope([a, b]), inScope([flow(a, b)]), {})).toBe('differs');
   });
 
+  test('may leave a sequence that only groups them', async () => {
+    expect(await verdict(inScope([sequence(a), sequence(b, c)]), inScope([flow(a, b), c]))).toBe('equivalent');
+  });
+
   test('may not pass another call', async () => {
     expect(await verdict(inScope([a, c, b]), inScope([flow(a, b), c]))).toBe('differs');
   });

@@ -11,6 +11,12 @@ export type FreeOperations = ReadonlyMap<string, readonly string[]>;
 
 const isCall = ({ activity }: ProgramNode): boolean => activity.kind === 'invoke';
 
+/** A sequence in a sequence only groups its steps, unless it has links. */
+const isGrouping = ({ activity, targets, sources }: ProgramNode): boolean =>
+  activity.kind === 'sequence' && targets.length + sources.length === 0;
+const stepsOf = ({ body }: ProgramNode): ProgramNode[] =>
+  body.flatMap((each) => (isGrouping(each) ? stepsOf(each) : each));
+
 /**
  * The source with the freedom that `sideEffectFree` grants, and no more. Such calls and the assigns before them, where
  * they follow one another, may run in any order that their data allows. Every other activity keeps its place, and so
@@ -59,10 +65,10 @@ export function relaxOrder(project: Project, { member, futures, meanings }: Acto
   }
 
   const replacements = new Map<Activity, Activity[]>();
-  for (const { activity, body } of member.program.nodes) {
-    if (activity.kind !== 'sequence') continue;
+  for (const node of member.program.nodes) {
+    if (node.activity.kind !== 'sequence' || (isGrouping(node) && node.parent?.activity.kind === 'sequence')) continue;
     const runs: ProgramNode[][] = [[]];
-    for (const step of body)
+    for (const step of stepsOf(node))
       if (mayMove(step)) runs.at(-1)!.push(step);
       else runs.push([]);
     for (const run of runs.filter((each) => each.filter(isCall).length > 1)) {
