@@ -40,3 +40,10 @@ test("ODE's alarm is invisible only while it does nothing but look in the queue 
   );
   expect((await verdictOn(givingUp)).difference.summary).toContain('a timer fires');
 });
+
+test('timers that read a variable are the same after the upgrade to 2.0', async () => {
+  const time = wordsOf('1.1').value('input');
+  const alarm = tag('onAlarm', { until: time }, tell('c1', 'input'));
+  const body = [scope({ events: alarm }, a, tag('wait', { for: time }), b), reply('open', 'input')];
+  await (await split('1.1', body, { target: 'ode' })).prove();
+});

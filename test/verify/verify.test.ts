@@ -185,3 +185,8 @@ describe('the command', () => {
     expect(JSON.parse(stdout)).toMatchObject({ ok: false, verdict: 'inconclusive', limit: 'states' });
   });
 });
+
+test('a topology that saves no causes may still show an undeclared fault as unknownFault', async () => {
+  const plain = edited((await chain()).files, /bpel$/, swap(/ \w+:(save|restore)Cause="\w+"/g, ''));
+  expect((await verdictOn(plain)).verdict).toBe('equivalent');
+});
