@@ -35,7 +35,7 @@ function copiesParts({ activity, environment }: Statement): boolean {
 
 /** Their local names, with spaces between. */
 function standardFaultsOf(statement: Statement): string {
-  const { activity, suppressJoinFailure } = statement;
+  const { activity, environment, suppressJoinFailure } = statement;
   const expressions = expressionsOf(activity).map((each) => expressionFacts(each));
   const specs = specsOf(activity);
   const messaging = activity.kind === 'invoke' || activity.kind === 'reply' ? [activity] : inboundOf(activity);
@@ -49,6 +49,7 @@ function standardFaultsOf(statement: Statement): string {
       'uninitializedVariable selectionFailure subLanguageExecutionFault mismatchedAssignmentFailure',
     specs.some(({ kind }) => kind === 'partnerLink') && 'uninitializedPartnerRole unsupportedReference',
     activity.kind === 'scope' && specs.length > 0 && 'scopeInitializationFailure',
+    activity.kind === 'invoke' && !environment.partnerLink(activity.partnerLink) && 'subLanguageExecutionFault',
     copiesParts(statement) && 'selectionFailure mismatchedAssignmentFailure',
     validates && 'invalidVariables',
     activity.targets?.length && !suppressJoinFailure && 'joinFailure',

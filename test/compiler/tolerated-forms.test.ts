@@ -153,6 +153,7 @@ function formsOf(dialect) {
       [scope({ variables: texts('m.n') }, call('a', 'input', 'm.n'), call('b', 'm.n', 'x'))],
       'a(in) b(in-a) =in-a-b',
     ],
+    'an undeclared partner link': [[first, call('none', 'x', 'x'), last], 'a(in) !subLanguageExecutionFault'],
     'a wrong port type': [
       [first, invoke('b', 'call', { portType: 't:Client', inputVariable: 'x', outputVariable: 'x' })],
       'a(in) b(in-a) =in-a-b',
