@@ -1,5 +1,6 @@
 import type { Copy, Expression, From, Variable, VariableSpec } from '../bpel/ast.js';
 import { ADDRESSING_2003_NS, SERVICE_REF_NS } from '../bpel/namespaces.js';
+import { invariant } from '../diagnostics/invariant.js';
 import { type QName, qname } from '../xml/qname.js';
 import { element } from '../xml/tree.js';
 import { BODY, type Message } from './protocol/messages.js';
@@ -32,7 +33,7 @@ export class Envelope {
 
   /** As the source of a copy. */
   field(field: string): VariableSpec {
-    this.message.fields.add(field);
+    invariant(this.message.fields.has(field), `${this.message.name} has no field ${field}`);
     const query = this.xpath.of(queryFor(this.xpath.dialect, this.message, field));
     return { kind: 'variable', variable: this.name, part: BODY, query };
   }
@@ -50,7 +51,6 @@ export class Envelope {
   /** Whether a marker says yes. Not every sender writes it, and 1.1 faults on a query that selects nothing. */
   has(marker: string): Expression {
     if (this.xpath.dialect !== '1.1') return this.is(marker, 'yes');
-    this.message.fields.add(marker);
     return this.xpath.of(`${this.select(`/${TOPOLOGY_PREFIX}:${this.message.name}`)}/${marker} = 'yes'`);
   }
 
@@ -64,7 +64,7 @@ export class Envelope {
   }
 
   putProperty(property: QName, field: string, from: From | string): Copy {
-    this.message.properties.set(property, field);
+    invariant(this.message.properties.get(property) === field, `${field} holds no property`);
     return this.put(field, from);
   }
 

@@ -22,6 +22,8 @@ import { linkTypeName, portTypeName, ROLE } from './protocol/wsdl.js';
 import type { Owner, Topology } from './topology.js';
 import { XPathWriter } from './xpath.js';
 
+export const byName = (a: { name: string }, b: { name: string }): number => (a.name < b.name ? -1 : 1);
+
 /** One process while it is written. It notes what the code refers to, so that exactly that is declared. */
 export class Frame<Own extends Owner = Partition> {
   readonly analysis: Analysis;
@@ -44,7 +46,7 @@ export class Frame<Own extends Owner = Partition> {
   }
 
   get generatedLinks(): PartnerLink[] {
-    return [...this.links.values()];
+    return [...this.links.values()].sort(byName);
   }
 
   envelope(short: string, message: Message): Envelope {
@@ -95,7 +97,6 @@ export class Frame<Own extends Owner = Partition> {
       partnerLinkType: qname(namespace, linkTypeName(receiver)),
       [role]: ROLE,
     }));
-    this.topology.protocol.noteUse(this.peer.site, operation);
     return {
       partnerLink: name,
       portType: qname(namespace, portTypeName(receiver)),

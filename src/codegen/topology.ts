@@ -1,33 +1,35 @@
 import type { Analysis } from '../analysis/analyse.js';
-import { nameOfSlot, type Slot } from '../analysis/slots.js';
+import type { Slot } from '../analysis/slots.js';
 import type { Statement } from '../analysis/statements.js';
 import type { Expression } from '../bpel/ast.js';
 import { required } from '../diagnostics/invariant.js';
 import type { Signature } from '../partition/faults.js';
-import type { Conversation, Excursion, Partition, Relay } from '../partition/layout.js';
+import type { Conversation, Excursion, Owner, Partition, Relay } from '../partition/layout.js';
 import type { Plan } from '../partition/plan.js';
+import { Channels } from '../partition/routing/channels.js';
+import { TopologyNames } from '../partition/routing/names.js';
 import type { Request } from '../partition/routing/routes.js';
-import { localOf } from '../xml/qname.js';
-import { choosePrefix, NameTable } from './names.js';
-import { CONTROL_FIELDS, type Operation, type Peer, Protocol } from './protocol/messages.js';
+import type { Channel, MessageSchema } from '../protocol/channel.js';
+import type { MessageKind } from '../protocol/kinds.js';
+import type { Message, Operation, Peer } from './protocol/messages.js';
 import { SharedCode } from './shared-code.js';
 
-/** What one generated process is written for. */
-export type Owner = Partition | Relay | Conversation;
+export type { Owner };
 
-const firstStatementOf = (owner: Owner): Statement =>
-  'items' in owner ? owner.items[0] : 'call' in owner ? owner.call : required(owner.steps[0], 'first step');
+const messageOf = ({ name, fields, properties }: MessageSchema): Message => ({
+  name,
+  fields: new Set(fields),
+  properties: new Map(properties.map(({ property, field }) => [property, field])),
+});
 
 /** What all partitions must agree on: their names, the operations between them, and the fields of messages. */
 export class Topology {
   readonly shared = new SharedCode();
   readonly prefix: string;
-  readonly protocol: Protocol;
-  private readonly peers = new Map<Owner, Peer>();
-  private readonly labels = new NameTable<Owner>(['self']);
-  private readonly fields = new NameTable<object | string>(CONTROL_FIELDS);
-  private readonly scopes = new NameTable<Statement>();
-  private readonly faults = new NameTable<Signature>(['none', 'unknownFault']);
+  readonly protocol: { readonly namespace: string; readonly bySite: Map<string, Set<Operation>> };
+  private readonly names: TopologyNames;
+  private readonly channels: Channels;
+  private readonly operations = new Map<Channel | undefined, Operation>();
   private readonly relays: ReadonlyMap<Statement, Relay>;
   private readonly conversations: ReadonlyMap<Statement, Conversation>;
 
@@ -36,98 +38,50 @@ export class Topology {
     readonly plan: Plan,
     readonly requestId: Expression,
   ) {
-    const { name, targetNamespace } = analysis.process;
-    const stem = new NameTable().nameOf(name, () => name);
-    this.prefix = choosePrefix(analysis);
-    this.protocol = new Protocol(`${targetNamespace.replace(/\/$/, '')}/partitions/${stem}`);
-    this.relays = new Map(plan.layout.relays.map((each) => [each.call, each]));
-    const { partitions, relays, conversations } = plan.layout;
-    this.conversations = new Map(conversations.flatMap((each) => each.steps.map((step) => [step, each])));
-    const owners = [...partitions, ...relays.filter(({ conversation }) => !conversation), ...conversations];
-    for (const each of owners.sort((a, b) => firstStatementOf(a).id - firstStatementOf(b).id)) {
-      const label = this.labels.nameOf(each, () => each.site);
-      const path = `${stem}_${label}`;
-      this.peers.set(each, { label, path, site: each.site, name: each === plan.layout.root ? name : path });
+    this.names = new TopologyNames(analysis, plan.layout);
+    this.channels = new Channels(analysis, { ...plan, names: this.names });
+    this.prefix = this.names.prefix;
+    const bySite = new Map<string, Set<Operation>>();
+    for (const channel of this.channels.all) {
+      const { name, receiver, request, answer, fault, edges } = channel;
+      const operation = {
+        name,
+        receiver,
+        input: messageOf(request),
+        output: answer && messageOf(answer),
+        fault: fault && messageOf(fault),
+      };
+      this.operations.set(channel, operation);
+      for (const { site } of [receiver, ...edges.map(({ from }) => from)])
+        bySite.set(site, (bySite.get(site) ?? new Set<Operation>()).add(operation));
     }
+    this.protocol = { namespace: this.names.namespace, bySite };
+    this.relays = new Map(plan.layout.relays.map((each) => [each.call, each]));
+    this.conversations = new Map(plan.layout.conversations.flatMap((each) => each.steps.map((step) => [step, each])));
   }
 
-  peerOf(partition: Owner): Peer {
-    return required(this.peers.get(partition), 'name of a partition');
+  peerOf = (owner: Owner): Peer => this.names.peerOf(owner);
+  labelOf = (owner: Owner): string => this.peerOf(owner).label;
+  relayOf = (call: Statement): Relay | undefined => this.relays.get(call);
+  conversationOf = (step: Statement): Conversation | undefined => this.conversations.get(step);
+  fieldOf = (slot: Slot): string => this.names.fieldOf(slot);
+  fieldFor = (what: string, wish: string): string => this.names.fieldFor(what, wish);
+  labelOfScope = (scope: Statement): string => this.names.labelOfScope(scope);
+  idOf = (signature: Signature): string => this.names.faultCase(signature).id;
+
+  private operation(kind: MessageKind, subject: object): Operation {
+    return required(this.operations.get(this.channels.find(kind, subject)), `channel ${kind}`);
   }
 
-  labelOf(partition: Owner): string {
-    return this.peerOf(partition).label;
-  }
-
-  relayOf(call: Statement): Relay | undefined {
-    return this.relays.get(call);
-  }
-
-  conversationOf(step: Statement): Conversation | undefined {
-    return this.conversations.get(step);
-  }
-
-  fieldOf(slot: Slot): string {
-    return this.fields.nameOf(slot, () => nameOfSlot(slot));
-  }
-
-  /** The field for something other than a slot, which `what` identifies. */
-  fieldFor(what: string, wish: string): string {
-    return this.fields.nameOf(what, () => wish);
-  }
-
-  labelOfScope(scope: Statement): string {
-    return this.scopes.nameOf(scope, () => scope.activity.name ?? (scope.parent ? 'scope' : 'process'));
-  }
-
-  /** What stands for the fault in a message. */
-  idOf(signature: Signature): string {
-    return this.faults.nameOf(signature, () => (signature.name ? localOf(signature.name) : 'unknownFault'));
-  }
-
-  /** An operation that a partition receives about itself. */
-  to(kind: 'HandOff' | 'NormalComplete' | 'NoCompensation', partition: Partition | Conversation): Operation {
-    return this.protocol.operation(kind, partition, this.labelOf(partition), this.peerOf(partition));
-  }
-
-  ending(kind: 'Return' | 'Fault', excursion: Excursion): Operation {
-    const { host } = excursion;
-    return this.protocol.operation(kind, excursion, `to_${this.labelOf(host)}`, this.peerOf(host));
-  }
-
-  data(sender: Partition, { host }: Excursion): Operation {
-    return this.protocol.operation('Data', sender, `from_${this.labelOf(sender)}`, this.peerOf(host));
-  }
-
-  request(request: Request): Operation {
-    const { handler, provider } = request;
-    const kind = handler ? 'DataCollection' : 'Fetch';
-    return this.protocol.operation(kind, request, `from_${this.labelOf(provider)}`, this.peerOf(provider), 'output');
-  }
-
-  compensation(kind: 'Compensation' | 'Compensated', scope: Statement): Operation {
-    const { layout, duties } = this.plan;
-    const receiver = layout.partitionOf(kind === 'Compensation' ? scope : duties.parentOf(scope));
-    return this.protocol.operation(kind, scope, this.labelOfScope(scope), this.peerOf(receiver));
-  }
-
-  relay(relay: Relay): Operation {
-    const maker = relay.conversation ?? relay;
-    const answers = relay.conversation ? 'output' : 'output and fault';
-    return this.protocol.operation('Relay', relay, this.labelOf(maker), this.peerOf(maker), answers);
-  }
-
-  conversation(kind: 'Open' | 'Stop', conversation: Conversation): Operation {
-    return this.protocol.operation(kind, conversation, this.labelOf(conversation), this.peerOf(conversation), 'output');
-  }
-
-  /** A Stop must not overtake it, so it has an answer where one may follow. */
-  listen(wait: Statement, conversation: Conversation, mayBeStopped: boolean): Operation {
-    const [label, peer] = [this.labelOf(conversation), this.peerOf(conversation)];
-    return this.protocol.operation('Listen', wait, label, peer, mayBeStopped ? 'output' : undefined);
-  }
-
-  heard(wait: Statement, conversation: Conversation): Operation {
-    return this.protocol.operation('Heard', wait, `from_${this.labelOf(conversation)}`, this.peerOf(conversation.host));
-  }
+  to = (kind: 'HandOff' | 'NormalComplete' | 'NoCompensation', to: Partition | Conversation): Operation =>
+    this.operation(kind, to);
+  ending = (kind: 'Return' | 'Fault', excursion: Excursion): Operation => this.operation(kind, excursion);
+  data = (sender: Partition, _: Excursion): Operation => this.operation('Data', sender);
+  request = (request: Request): Operation => this.operation(request.handler ? 'DataCollection' : 'Fetch', request);
+  compensation = (kind: 'Compensation' | 'Compensated', scope: Statement): Operation => this.operation(kind, scope);
+  relay = ({ call, conversation }: Relay): Operation => this.operation(conversation ? 'Call' : 'Relay', call);
+  conversation = (kind: 'Open' | 'Stop', conversation: Conversation): Operation => this.operation(kind, conversation);
+  listen = (wait: Statement, _: Conversation, mayBeStopped: boolean): Operation =>
+    this.operation(mayBeStopped ? 'StoppableListen' : 'Listen', wait);
+  heard = (wait: Statement, _: Conversation): Operation => this.operation('Heard', wait);
 }

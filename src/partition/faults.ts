@@ -218,6 +218,12 @@ export class Faults {
     return distinct([...signatures, ...names.map((name) => this.signature(name))]);
   }
 
+  /** Of these, the ones that can cross between partitions. Given the `place` that they leave, as they are sent from there. */
+  crossing(raised: readonly Signature[], place?: Statement): Signature[] {
+    const sent = place ? raised.map((each) => this.asSent(each, place)) : raised;
+    return this.takenWith(sent.filter((each) => this.canCross(each)));
+  }
+
   /** Whether a fault of this name may reach the scope's handlers with no data. */
   mayLackData(scope: Statement, name: QName): boolean {
     const isForced = name === standardFault('1.1', 'forcedTermination');

@@ -59,6 +59,19 @@ export interface Layout {
   isRemoteScope(statement: Statement): statement is Statement<Scope>;
 }
 
+/** What one generated process is made for. */
+export type Owner = Partition | Relay | Conversation;
+
+/** The root partition first. */
+export const ownersIn = ({ partitions, relays, conversations }: Layout): Owner[] => [
+  ...partitions,
+  ...relays.filter(({ conversation }) => !conversation),
+  ...conversations,
+];
+
+export const firstStatementOf = (owner: Owner): Statement =>
+  'items' in owner ? owner.items[0] : 'call' in owner ? owner.call : required(owner.steps[0], 'first step');
+
 export const lastItem = ({ items }: Partition): Statement => items.at(-1) ?? items[0];
 
 /** Whether the statement runs in the partition, or in one that it hosts. */

@@ -105,8 +105,9 @@ export function writeExcursion(frame: Frame, excursion: Excursion): Activity {
   const thrown = throwFrom(
     frame,
     faulted,
-    members.flatMap(({ items }) => [...items.flatMap((each) => faults.of(each)), ...faults.ofSending(items[0])]),
-    members[0]?.items[0],
+    members.flatMap(({ items }) =>
+      faults.crossing([...items.flatMap((each) => faults.of(each)), ...faults.ofSending(items[0])], items[0]),
+    ),
   );
 
   const hasFault = xpath.is('ending', 'Fault');

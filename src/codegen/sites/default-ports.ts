@@ -11,7 +11,7 @@ import { parseXml } from '../../xml/parse.js';
 import { printXml } from '../../xml/print.js';
 import { localOf, namespaceOf, qname } from '../../xml/qname.js';
 import { childElements, element, type XmlElement } from '../../xml/tree.js';
-import { NameTable } from '../names.js';
+import { NameTable } from '../../util/name-table.js';
 import { locationFor } from './locations.js';
 
 const HEADING = 'Written by bpel-partition, for the roles that no WSDL of the process gives a port.';

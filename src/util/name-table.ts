@@ -1,6 +1,4 @@
-import type { Analysis } from '../analysis/analyse.js';
 import { entryOf } from '../analysis/collections.js';
-import { is } from '../analysis/statements.js';
 
 /** Gives each thing a name of its own that is safe in XML names, XPath strings, addresses and file names. */
 export class NameTable<Key> {
@@ -23,18 +21,4 @@ export class NameTable<Key> {
       return name;
     });
   }
-}
-
-/** A prefix that none of the user's names begins with. */
-export function choosePrefix({ statements, slots }: Analysis): string {
-  const names = [
-    ...slots.all.map(({ variable }) => variable),
-    ...statements.flatMap(({ activity, within }) => [activity, ...within]),
-    ...statements
-      .filter((each) => is(each, 'scope'))
-      .flatMap(({ activity }) => [...activity.variables, ...activity.partnerLinks, ...activity.correlationSets]),
-  ].map(({ name }) => name ?? '');
-  let prefix = 'bp_';
-  for (let number = 2; names.some((name) => name.startsWith(prefix)); number++) prefix = `bp${number}_`;
-  return prefix;
 }

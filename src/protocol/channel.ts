@@ -1,0 +1,109 @@
+import type { DataType } from '../bpel/ast.js';
+import type { QName } from '../xml/qname.js';
+import type { MessageKind } from './kinds.js';
+
+/** One generated process, as the others address it. */
+export interface Peer {
+  /** Short, and unique in the topology. */
+  readonly label: string;
+  /** The name of its process. */
+  readonly name: string;
+  /** Where it is published, under its site's address. The root's is not its name, which the client's port may use. */
+  readonly path: string;
+  readonly site: string;
+}
+
+/** A variable or part of the user's, with the field that carries it. */
+export interface ValueField {
+  /** Its number in the analysis. */
+  readonly slot: number;
+  readonly variable: string;
+  readonly part?: string;
+  readonly field: string;
+  /** The sender may have no value, so a marker says whether one came. */
+  readonly optional: boolean;
+}
+
+/** A fault that plain BPEL can catch and throw again. */
+export interface FaultCase {
+  /** What stands for it in the field `fault`. */
+  readonly id: string;
+  readonly name?: QName;
+  readonly data?: {
+    readonly type: DataType;
+    readonly label: string;
+    readonly pieces: readonly { readonly part?: string; readonly field: string }[];
+  };
+}
+
+/** One sender's use of a channel. */
+export interface ChannelEdge {
+  readonly from: Peer;
+  /** Whether it is sent while all goes well, after a fault, or to stop work. */
+  readonly on: 'success' | 'fault' | 'stop';
+  /** The number of the statement for whose sake it is sent, at most once for each run of it. */
+  readonly statement: number;
+  readonly values: readonly ValueField[];
+  /** What the answer brings. */
+  readonly returns: readonly ValueField[];
+  /** The faults that it may report, and the numbers of the statements that they leave. */
+  readonly faults: readonly FaultCase[];
+  readonly raisers: readonly number[];
+}
+
+/** One element with a child for each field. */
+export interface MessageSchema {
+  readonly name: string;
+  readonly fields: readonly string[];
+  /** The field that holds each correlation property. */
+  readonly properties: readonly { readonly property: QName; readonly field: string }[];
+}
+
+/** One operation between partitions: who sends it, who receives it, and all that it can carry. */
+export interface Channel {
+  readonly name: string;
+  readonly kind: MessageKind;
+  readonly receiver: Peer;
+  readonly edges: readonly ChannelEdge[];
+  readonly request: MessageSchema;
+  readonly answer?: MessageSchema;
+  readonly fault?: MessageSchema;
+}
+
+/** The only part of every message. */
+export const BODY = 'body';
+
+/** The name of a relay's WSDL fault. */
+export const RELAYED_FAULT = 'RelayedFault';
+
+/** In the field `fault`. */
+export const NO_FAULT = 'none';
+
+export const markerOf = ({ field }: ValueField): string => `${field}-set`;
+
+const ofAllEdges = <T>(
+  { edges }: Channel,
+  of: (edge: ChannelEdge) => readonly T[],
+  keyOf: (item: T) => string,
+): readonly T[] =>
+  edges.length === 1 ? of(edges[0]!) : [...new Map(edges.flatMap(of).map((each) => [keyOf(each), each])).values()];
+
+/** All that any sender may send. */
+export const valuesOn = (channel: Channel): readonly ValueField[] =>
+  ofAllEdges(
+    channel,
+    (edge) => edge.values,
+    ({ field }) => field,
+  );
+export const returnsOn = (channel: Channel): readonly ValueField[] =>
+  ofAllEdges(
+    channel,
+    (edge) => edge.returns,
+    ({ field }) => field,
+  );
+export const faultsOn = (channel: Channel): readonly FaultCase[] =>
+  ofAllEdges(
+    channel,
+    (edge) => edge.faults,
+    ({ id }) => id,
+  );
