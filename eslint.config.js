@@ -3,14 +3,19 @@ import ts from 'typescript-eslint';
 
 // A folder imports only from the layers before its own.
 const layers = [
+  'util',
   'diagnostics',
   'xml',
   'bpel',
   'config',
   'analysis',
   'recovery',
+  'protocol',
   'partition',
+  'topology',
   'codegen',
+  'packaging',
+  'targets',
   'check',
   'machine',
   'verify',

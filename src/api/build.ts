@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { applyPlan } from '../codegen/output/apply.js';
-import { type Plan, planOutput } from '../codegen/output/plan.js';
+import { applyPlan } from '../packaging/output/apply.js';
+import { type Plan, planOutput } from '../packaging/output/plan.js';
 import { type Diagnostic, diagnostic, hasErrors, type Result } from '../diagnostics/diagnostic.js';
 import type { BuildVerification } from '../verify/verdict.js';
 import type { CompileOptions } from './compile-options.js';

@@ -1,25 +1,34 @@
 import { ADDRESS_FORM, isAddress } from '../config/address.js';
-import { type Target, TARGETS } from '../config/topology-files.js';
+import { TARGET_NAMES, type TargetName } from '../config/topology-files.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import type { InputOptions } from './open-process.js';
 
-export const DUMPS = ['cfg', 'cdg', 'dataflow', 'partitions'] as const;
+const PASSES = [
+  'open',
+  'rewrite',
+  'analyse',
+  'constrain',
+  'place',
+  'route',
+  'lower',
+  'validate',
+  'emit',
+  'package',
+] as const;
+/** What each pass has made, the IR, and four graphs. */
+export const DUMPS = [...PASSES, 'topology', 'cfg', 'cdg', 'dataflow', 'partitions'] as const;
 export type Dump = (typeof DUMPS)[number];
 
 export interface CompileOptions extends InputOptions {
   /** `standard` unless given. `ode` adds what Apache ODE needs. */
-  readonly target?: Target;
+  readonly target?: TargetName;
   /** Upgrades a process of an earlier dialect, with its WSDL. The target `ode` implies it. */
   readonly dialect?: '2.0';
   /** Where sites with no address in the settings publish their partitions. */
   readonly baseUrl?: string;
-  /** A pass whose graph to return as DOT. */
+  /** A pass whose result to return as text, `topology` for the IR, or a graph to return as DOT. */
   readonly dump?: Dump;
 }
-
-/** The dialect to upgrade to, if any. ODE runs only part of 1.1. */
-export const dialectOf = ({ target, dialect }: CompileOptions): '2.0' | undefined =>
-  target === 'ode' ? '2.0' : dialect;
 
 const check = (name: string, value: string | undefined, isValid: (value: string) => boolean, expected: string) =>
   value === undefined || isValid(value) ? [] : [diagnostic('invalid-option', { name, value, expected })];
@@ -30,7 +39,7 @@ export const choice = (name: string, value: string | undefined, choices: readonl
 /** Callers in plain JavaScript have no types to hold them to these. */
 export function checkCompileOptions({ target, dialect, baseUrl, dump }: CompileOptions): Diagnostic[] {
   return [
-    ...choice('The target', target, TARGETS),
+    ...choice('The target', target, TARGET_NAMES),
     ...choice('The dialect', dialect, ['2.0']),
     ...check('The base URL', baseUrl, isAddress, ADDRESS_FORM),
     ...choice('The pass to dump', dump, DUMPS),

@@ -1,8 +1,9 @@
 import { diskHost } from '../bpel/hosts.js';
 import { type Diagnostic, diagnostic, type Result } from '../diagnostics/diagnostic.js';
+import { dialectOf } from '../targets/index.js';
 import { checkWithin, workAfterReading } from '../verify/bounded-check.js';
 import type { BuildVerification, Difference } from '../verify/verdict.js';
-import { type CompileOptions, dialectOf } from './compile-options.js';
+import type { CompileOptions } from './compile-options.js';
 import type { Compilation } from './compile.js';
 import { internalError } from './guard.js';
 import { openInOrder } from './open-process.js';

@@ -1,11 +1,11 @@
 import { diskHost } from '../bpel/hosts.js';
-import { sha256, type Target } from '../config/topology-files.js';
+import { sha256, type TargetName } from '../config/topology-files.js';
 import { type Diagnostic, diagnostic, type Result } from '../diagnostics/diagnostic.js';
+import { dialectOf } from '../targets/index.js';
 import { DEFAULT_BOUNDS, DEFAULT_STATE_LIMIT, type Progress } from '../verify/bounds.js';
 import type { TopologyFolder } from '../verify/files/compare-files.js';
 import type { Verification } from '../verify/verdict.js';
 import { topologyFolder } from './check.js';
-import { dialectOf } from './compile-options.js';
 import { compile } from './compile.js';
 import { guarded } from './guard.js';
 import { type InputOptions, type Opened, openInOrder } from './open-process.js';
@@ -14,7 +14,7 @@ export interface VerifyOptions extends InputOptions {
   /** The folder that `build` wrote. Without one, the process is built afresh in memory. */
   readonly dir?: string;
   /** For that build. */
-  readonly target?: Target;
+  readonly target?: TargetName;
   readonly dialect?: '2.0';
   /** The most partner faults and data faults in one request: 2 unless given. */
   readonly faults?: number;

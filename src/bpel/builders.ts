@@ -24,6 +24,10 @@ export const EMPTY: Activity = { kind: 'empty' };
 const isGeneratedSequence = (activity: Activity): activity is Activity & { kind: 'sequence' } =>
   activity.kind === 'sequence' && Object.keys(activity).length === 2;
 
+/** The steps of a sequence that `sequence` has made, or else the activity alone. */
+export const stepsOf = (activity: Activity): readonly Activity[] =>
+  isGeneratedSequence(activity) ? activity.activities : [activity];
+
 export function sequence(...steps: readonly (Step | readonly Step[])[]): Activity {
   const activities: Activity[] = [];
   for (const step of flatten(steps))

@@ -2,8 +2,9 @@ import { join } from 'node:path';
 import type { Host } from '../bpel/host.js';
 import type { DataFile } from '../config/data-file.js';
 import type { Manifest } from '../config/manifest.js';
-import { ODE_DESCRIPTOR_FILE, sha256 } from '../config/topology-files.js';
+import { sha256 } from '../config/topology-files.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
+import { TARGETS } from '../targets/index.js';
 
 const MAX_DEPTH = 32;
 
@@ -15,10 +16,11 @@ export function checkFiles(dir: string, { data: manifest, locate }: DataFile<Man
     if (content && sha256(content) === expected) return [];
     return [diagnostic(content ? 'changed-file' : 'missing-file', { path: join(dir, path) }, locate(['files', index]))];
   });
+  const { descriptor } = TARGETS[manifest.target];
   const needed = [
     ...manifest.partitions.map(({ file }) => file),
     ...manifest.sites.flatMap(({ definitions }) => definitions),
-    ...manifest.sites.flatMap(({ folder }) => (manifest.target === 'ode' ? `${folder}/${ODE_DESCRIPTOR_FILE}` : [])),
+    ...manifest.sites.flatMap(({ folder }) => (descriptor ? `${folder}/${descriptor.file}` : [])),
   ];
   const unlisted = needed
     .filter((path) => !listed.has(path))

@@ -8,6 +8,7 @@ import { loadManifest, loadPartitions, type Topology } from '../config/load-topo
 import type { Manifest } from '../config/manifest.js';
 import { ORIGINAL_FILE } from '../config/topology-files.js';
 import { type Diagnostic, distinctDiagnostics, type Result } from '../diagnostics/diagnostic.js';
+import { TARGETS } from '../targets/index.js';
 import { checkConstraints } from './constraints/prove.js';
 import { checkCorrelations } from './correlations.js';
 import { checkDefinitions } from './definitions.js';
@@ -40,7 +41,7 @@ function checkPartitions(dir: string, topology: Topology, host: Host): Diagnosti
   return [
     ...[...groupBy(units, ({ site }) => site)].flatMap(([site, here]) => [
       ...checkDefinitions(site, here, missing),
-      ...(manifest.target === 'ode' ? checkDescriptor(dir, site, here, host) : []),
+      ...(TARGETS[manifest.target].descriptor ? checkDescriptor(dir, site, here, host) : []),
     ]),
     ...units.flatMap((unit) => checkEntry(unit, manifest.dialect)),
     ...checkNames(units, () => readOriginal(dir, host)),

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { type Dump, DUMPS } from '../api/compile-options.js';
 import type { Manifest, Traffic } from '../config/manifest.js';
-import { type Target, TARGETS } from '../config/topology-files.js';
+import { type TargetName, TARGET_NAMES } from '../config/topology-files.js';
 import { renderBuildVerification } from '../report/verification.js';
 import {
   command,
@@ -15,7 +15,7 @@ import { count, finish } from './shared/outcome.js';
 
 interface Flags extends InputFlags {
   readonly out?: string;
-  readonly target: Target;
+  readonly target: TargetName;
   readonly dialect?: '2.0';
   readonly baseUrl?: string;
   readonly check?: boolean;
@@ -35,12 +35,16 @@ export const buildCommand = (): Command =>
       .argument('<process>', 'a .bpel file')
       .option('-o, --out <dir>', 'the output folder'),
   )
-    .addOption(new Option('--target <engine>', 'the engine to deploy on').choices(TARGETS).default('standard'))
+    .addOption(new Option('--target <engine>', 'the engine to deploy on').choices(TARGET_NAMES).default('standard'))
     .addOption(dialectOption())
     .option('--base-url <url>', 'where sites with no address in the settings publish their partitions')
     .option('--check', 'write nothing, and fail if the output folder is not up to date')
     .option('--no-verify', 'write the topology without comparing it with the process first')
-    .addOption(new Option('--dump <pass>', "print a pass's graph as DOT instead of the summary").choices(DUMPS))
+    .addOption(
+      new Option('--dump <pass>', 'print what a pass has made, or a graph as DOT, instead of the summary').choices(
+        DUMPS,
+      ),
+    )
     .option(...JSON_FLAG)
     .action(run);
 

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type Target, TARGETS } from '../config/topology-files.js';
+import { type TargetName, TARGET_NAMES } from '../config/topology-files.js';
 import { DEFAULT_BOUNDS, DEFAULT_STATE_LIMIT, type Progress } from '../verify/bounds.js';
 import {
   command,
@@ -13,7 +13,7 @@ import { EXIT, finish } from './shared/outcome.js';
 import { writeReport } from './shared/write-report.js';
 
 interface Flags extends InputFlags {
-  readonly target?: Target;
+  readonly target?: TargetName;
   readonly dialect?: '2.0';
   readonly faults: number;
   readonly iterations: number;
@@ -37,7 +37,7 @@ export const verifyCommand = (): Command =>
       .argument('<process>', 'the original .bpel file')
       .argument('[dir]', 'the folder that build wrote; without it, the process is built in memory'),
   )
-    .addOption(new Option('--target <engine>', 'the target of the build in memory').choices(TARGETS))
+    .addOption(new Option('--target <engine>', 'the target of the build in memory').choices(TARGET_NAMES))
     .addOption(dialectOption())
     .option('--faults <n>', 'the most partner and data faults in one request', number, DEFAULT_BOUNDS.faults)
     .option(

@@ -1,158 +1,105 @@
-import { distinct } from '../analysis/collections.js';
-import { writesOf } from '../analysis/footprints.js';
-import { valuesReadBy, valuesWrittenBy } from '../analysis/presence.js';
-import { is, type Statement } from '../analysis/statements.js';
-import type { Activity, CorrelationSet, OnMessage, Pick, Process, Variable } from '../bpel/ast.js';
+import type { Activity, OnMessage, Pick, Variable } from '../bpel/ast.js';
+import { assign, noted, repeat, sequence } from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
-import { invariant, required } from '../diagnostics/invariant.js';
-import type { Conversation, Relay } from '../partition/layout.js';
-import { assemble } from './assemble.js';
+import { type Channel, returnsOn, valuesOn } from '../protocol/channel.js';
+import { keySet } from '../protocol/xpath.js';
+import type { Catches, ConverseStep, RemoteWait, ServeStep } from '../topology/ir.js';
+import type { Emitter } from './emitter.js';
 import type { Envelope } from './envelope.js';
-import type { Frame } from './frame.js';
-import { fill, pack, unpack } from './phases/cargo.js';
-import { mayBeStopped, messagesOf } from './phases/conversation.js';
-import { catchInto, NO_FAULT } from './phases/faults.js';
-import { takeEndpoint } from './phases/relay.js';
-import { envelopesOf } from './phases/requests.js';
-import type { Operation } from './protocol/messages.js';
-import { assign, noted, repeat, sequence, simpleVariable } from './syntax.js';
+import { catchInto, putNoFault } from './faults.js';
+import { takeEndpoint } from './relay.js';
+import { fill, pack, unpack } from './values.js';
 
-/** Writes the branches of a conversation's loop, and collects the variables of their requests. */
-class Branches {
-  readonly variables = new Map<string, Variable>();
+const on = (emitter: Emitter, channel: Channel, request: Envelope, activity: Activity): OnMessage => ({
+  ...emitter.serve(channel, emitter.declare(request), keySet(emitter.xpath, 'instance')),
+  activity,
+});
 
-  constructor(
-    private readonly frame: Frame<Conversation>,
-    private readonly set: CorrelationSet,
-  ) {}
-
-  declare(...envelopes: Envelope[]): void {
-    for (const { name, variable } of envelopes) this.variables.set(name, variable);
-  }
-
-  on(operation: Operation, request: Envelope, activity: Activity): OnMessage {
-    this.declare(request);
-    return { ...this.frame.serve(operation, request, this.set), activity };
-  }
-
-  /** An answer that says only that the request has come. */
-  acknowledge(operation: Operation): Activity {
-    const [, answer] = envelopesOf(this.frame, operation);
-    this.declare(answer);
-    return sequence(pack(this.frame, answer, []), { kind: 'reply', ...this.frame.serve(operation, answer) });
-  }
-
-  stop(): OnMessage {
-    const operation = this.frame.topology.conversation('Stop', this.frame.owner);
-    return this.on(operation, envelopesOf(this.frame, operation)[0], this.acknowledge(operation));
-  }
-
-  /** Steps in different scopes may use different variables of one name, so each declares its own. */
-  private withVariablesOf(step: Statement, activity: Activity): Activity {
-    const footprint = this.frame.analysis.footprintOf(step);
-    const used = distinct([...footprint.variables, ...writesOf(footprint).map(({ variable }) => variable)]);
-    this.frame.usedVariables.clear();
-    return scopeAround(activity, { variables: used.map(({ initial: _, ...variable }) => variable) });
-  }
-
-  call(relay: Relay): OnMessage {
-    const { frame } = this;
-    const { call } = relay;
-    const operation = frame.topology.relay(relay);
-    const [request, answer] = envelopesOf(frame, operation);
-    this.declare(answer);
-    const work = sequence(
-      unpack(frame, request, valuesReadBy(frame.analysis, call), takeEndpoint(relay, request)),
-      call.activity,
-      fill(frame, answer, valuesWrittenBy(frame.analysis, call)),
-    );
-    const guarded = this.withVariablesOf(
-      call,
-      catchInto(frame, answer, relay.host, frame.plan.faults.of(call), work, call),
-    );
-    const blank = pack(frame, answer, [answer.put('fault', `'${NO_FAULT}'`)]);
-    return this.on(operation, request, sequence(blank, guarded, { kind: 'reply', ...frame.serve(operation, answer) }));
-  }
-
-  /** The user's receive or pick, with each branch replaced by a note of which it was. */
-  private listen(wait: Statement, heard: Envelope): Activity {
-    const { frame } = this;
-    const messages = messagesOf(frame, wait);
-    const note = (i: number): Activity =>
-      sequence(fill(frame, heard, messages[i] ?? [], () => [heard.put('branch', `'${i}'`)]));
-    const { targets: _targets, joinCondition: _join, sources: _sources, ...bare } = wait.activity;
-    invariant(bare.kind === 'receive' || bare.kind === 'pick', 'a conversation waits in a receive or a pick');
-    if (bare.kind === 'receive' && !mayBeStopped(wait)) return sequence(bare, note(0));
-    const pick: Pick =
-      bare.kind === 'pick'
-        ? bare
-        : { kind: 'pick', name: bare.name, span: bare.span, onMessages: [{ ...bare, activity: bare }], onAlarms: [] };
-    const onMessages = pick.onMessages.map((each, i) => ({ ...each, activity: note(i) }));
-    return {
-      ...pick,
-      onMessages: mayBeStopped(wait) ? [...onMessages, this.stop()] : onMessages,
-      onAlarms: pick.onAlarms.map((each, i) => ({ ...each, activity: note(messages.length + i) })),
-    };
-  }
-
-  wait(wait: Statement): OnMessage {
-    const { frame } = this;
-    const { xpath, topology, owner, plan } = frame;
-    const [onListen, onHeard] = [topology.listen(wait, owner, mayBeStopped(wait)), topology.heard(wait, owner)];
-    const [request, heard] = [
-      frame.envelope(onListen.name, onListen.input),
-      frame.envelope(onHeard.name, onHeard.input),
-    ];
-    this.declare(heard);
-    const work = sequence(unpack(frame, request, valuesReadBy(frame.analysis, wait)), this.listen(wait, heard));
-    const hasAlarms = is(wait, 'pick') && wait.activity.onAlarms.length > 0;
-    const guarded = this.withVariablesOf(
-      wait,
-      hasAlarms ? catchInto(frame, heard, owner.host, plan.faults.raisedBy(wait), work) : work,
-    );
-    const control = [heard.putKey(xpath.get('key')), heard.put('branch', `'none'`)];
-    const blank = pack(frame, heard, hasAlarms ? [...control, heard.put('fault', `'${NO_FAULT}'`)] : control);
-    const steps = sequence(onListen.output && this.acknowledge(onListen), blank, guarded, frame.send(onHeard, heard));
-    return this.on(onListen, request, steps);
-  }
+/** An answer that says only that the request has come. */
+function acknowledge(emitter: Emitter, channel: Channel): Activity {
+  const answer = emitter.declare(emitter.answer(channel));
+  return sequence(pack(emitter, answer, []), { kind: 'reply', ...emitter.serve(channel, answer) });
 }
 
-/** The partition that makes every call to a partner and takes every callback from it, each when the root says so. */
-export function writeConversation(frame: Frame<Conversation>): Process {
-  const { xpath, topology, owner } = frame;
-  const set = frame.keySet('instance');
-  const branches = new Branches(frame, set);
-  const [onOpen, onEnd] = [topology.conversation('Open', owner), topology.to('NormalComplete', owner)];
-  const [opening] = envelopesOf(frame, onOpen);
-  branches.declare(opening);
-  frame.usedLinks.add(owner.link);
+function onStop(emitter: Emitter, name: string): OnMessage {
+  const channel = emitter.channel(name);
+  return on(emitter, channel, emitter.request(channel), acknowledge(emitter, channel));
+}
 
+function onCall(
+  emitter: Emitter,
+  { channel: name, call, catches }: ServeStep,
+  variables: readonly Variable[],
+): OnMessage {
+  const channel = emitter.channel(name);
+  const [request, answer] = [emitter.request(channel), emitter.declare(emitter.answer(channel))];
+  const work = sequence(
+    unpack(emitter, request, valuesOn(channel), takeEndpoint(call, request)),
+    call,
+    fill(emitter, answer, returnsOn(channel)),
+  );
+  const guarded = scopeAround(catchInto(emitter, answer, catches, work), { variables });
+  const blank = pack(emitter, answer, [putNoFault(answer)]);
+  return on(emitter, channel, request, sequence(blank, guarded, { kind: 'reply', ...emitter.serve(channel, answer) }));
+}
+
+/** The user's receive or pick, with each branch replaced by a note of which it was. */
+function listen(emitter: Emitter, { activity, messages, stop }: RemoteWait, heard: Envelope): Activity {
+  const note = (i: number): Activity =>
+    sequence(fill(emitter, heard, messages[i] ?? [], () => [heard.put('branch', `'${i}'`)]));
+  if (activity.kind === 'receive' && !stop) return sequence(activity, note(0));
+  const { name, span } = activity;
+  const pick: Pick =
+    activity.kind === 'pick'
+      ? activity
+      : { kind: 'pick', name, span, onMessages: [{ ...activity, activity }], onAlarms: [] };
+  const onMessages = pick.onMessages.map((each, i) => ({ ...each, activity: note(i) }));
+  return {
+    ...pick,
+    onMessages: stop ? [...onMessages, onStop(emitter, stop)] : onMessages,
+    onAlarms: pick.onAlarms.map((each, i) => ({ ...each, activity: note(messages.length + i) })),
+  };
+}
+
+function onListen(
+  emitter: Emitter,
+  wait: RemoteWait & { catches?: Catches },
+  variables: readonly Variable[],
+): OnMessage {
+  const [order, report] = [emitter.channel(wait.listen), emitter.channel(wait.heard)];
+  const [request, heard] = [emitter.request(order), emitter.declare(emitter.request(report))];
+  const work = sequence(unpack(emitter, request, valuesOn(order)), listen(emitter, wait, heard));
+  const guarded = scopeAround(wait.catches ? catchInto(emitter, heard, wait.catches, work) : work, { variables });
+  const control = [heard.put('key', emitter.xpath.get('key')), heard.put('branch', `'none'`)];
+  const blank = pack(emitter, heard, wait.catches ? [...control, putNoFault(heard)] : control);
+  return on(
+    emitter,
+    order,
+    request,
+    sequence(order.answer && acknowledge(emitter, order), blank, guarded, emitter.send(report, heard)),
+  );
+}
+
+/** The body of the partition that holds a conversation. */
+export function writeConverse(emitter: Emitter, step: ConverseStep): Activity {
+  const { xpath, partition } = emitter;
+  const [open, end] = [emitter.channel(step.open), emitter.channel(step.onEnd)];
+  const opening = emitter.declare(emitter.request(open));
   const onMessages = [
-    ...owner.steps.map((step) => {
-      const relay = topology.relayOf(step);
-      return relay ? branches.call(relay) : branches.wait(step);
-    }),
+    ...step.turns.map((turn) =>
+      turn.kind === 'serve' ? onCall(emitter, turn, turn.variables) : onListen(emitter, turn, turn.variables),
+    ),
     // A Stop may come when the callback has already ended the wait.
-    ...(owner.steps.some((step) => !is(step, 'invoke') && mayBeStopped(step)) ? [branches.stop()] : []),
-    branches.on(onEnd, frame.envelope('end', onEnd.input), sequence(assign(xpath.set('open', `'no'`)))),
+    ...(step.stop ? [onStop(emitter, step.stop)] : []),
+    on(emitter, end, emitter.envelope('end', end.request), sequence(assign(xpath.set('open', `'no'`)))),
   ];
-  const activity = sequence(
-    { kind: 'receive', createInstance: true, ...frame.serve(onOpen, opening, set, 'yes') },
+  return sequence(
+    { kind: 'receive', createInstance: true, ...emitter.serve(open, opening, keySet(xpath, 'instance'), 'yes') },
     assign(xpath.set('key', opening.field('key')), xpath.set('open', `'yes'`)),
-    branches.acknowledge(onOpen),
+    acknowledge(emitter, open),
     noted(
-      `The partner answers the instance that called it, so this one takes every step with ${owner.site}.`,
+      `The partner answers the instance that called it, so this one takes every step with ${partition.peer.site}.`,
       repeat(xpath.is('open', 'yes'), { kind: 'pick', onMessages, onAlarms: [] }),
     ),
-  );
-  const variables = [
-    simpleVariable(xpath.name('key')),
-    simpleVariable(xpath.name('open')),
-    ...branches.variables.values(),
-  ];
-  return assemble(
-    frame,
-    required(owner.steps[0], 'first step'),
-    scopeAround(activity, { variables, correlationSets: [set] }),
   );
 }

@@ -1,12 +1,12 @@
 import type { Copy, Expression, From, Variable, VariableSpec } from '../bpel/ast.js';
+import { copy } from '../bpel/builders.js';
 import { ADDRESSING_2003_NS, SERVICE_REF_NS } from '../bpel/namespaces.js';
 import { invariant } from '../diagnostics/invariant.js';
-import { type QName, qname } from '../xml/qname.js';
+import { BODY, type MessageSchema } from '../protocol/channel.js';
+import { TOPOLOGY_PREFIX, type XPathWriter } from '../protocol/xpath.js';
+import { qname } from '../xml/qname.js';
 import { element } from '../xml/tree.js';
-import { BODY, type Message } from './protocol/messages.js';
-import { queryFor, TOPOLOGY_PREFIX } from './protocol/wsdl.js';
-import { copy } from './syntax.js';
-import type { XPathWriter } from './xpath.js';
+import { queryFor } from './wsdl.js';
 
 const ENDPOINT = 'endpoint';
 const SERVICE_REF = { prefix: 'sref', ...element(SERVICE_REF_NS, 'service-ref') };
@@ -21,7 +21,7 @@ export class Envelope {
   constructor(
     private readonly xpath: XPathWriter,
     readonly name: string,
-    readonly message: Message,
+    readonly message: MessageSchema,
   ) {
     this.variable = { name, type: { kind: 'message', name: qname(xpath.namespace, message.name) } };
   }
@@ -31,9 +31,13 @@ export class Envelope {
     return [this.name, queryFor(this.xpath.dialect, this.message, '')];
   }
 
+  declares(field: string): boolean {
+    return this.message.fields.includes(field);
+  }
+
   /** As the source of a copy. */
   field(field: string): VariableSpec {
-    invariant(this.message.fields.has(field), `${this.message.name} has no field ${field}`);
+    invariant(this.declares(field), 'code uses only the fields that its channel declares');
     const query = this.xpath.of(queryFor(this.xpath.dialect, this.message, field));
     return { kind: 'variable', variable: this.name, part: BODY, query };
   }
@@ -61,15 +65,6 @@ export class Envelope {
   put(field: string, from: From | string): Copy {
     this.written.add(field);
     return copy(typeof from === 'string' ? this.xpath.from(from) : from, this.field(field));
-  }
-
-  putProperty(property: QName, field: string, from: From | string): Copy {
-    invariant(this.message.properties.get(property) === field, `${field} holds no property`);
-    return this.put(field, from);
-  }
-
-  putKey(key: string): Copy {
-    return this.putProperty(qname(this.xpath.namespace, 'key'), 'key', key);
   }
 
   /** A partner link takes only a real reference, so one stands inside the field. */

@@ -3,7 +3,7 @@ import type { QName } from '../xml/qname.js';
 import { isInnerPath } from './file-names.js';
 import { delivery } from './settings/delivery.js';
 import { dataRule } from './settings/constraints.js';
-import { MANIFEST_FORMAT, TARGETS } from './topology-files.js';
+import { MANIFEST_FORMAT, TARGET_NAMES } from './topology-files.js';
 
 const path = z.string().refine(isInnerPath, { error: 'a relative path that stays inside the folder' });
 const sha256 = z.string().regex(/^[\da-f]{64}$/, { error: '64 hexadecimal digits' });
@@ -80,7 +80,7 @@ export const manifestSchema = z.object({
   }),
   process: z.string(),
   dialect: z.enum(['1.1', 'draft', '2.0']),
-  target: z.enum(TARGETS),
+  target: z.enum(TARGET_NAMES),
   rootSite: z.string(),
   /** Every generated variable, partner link and correlation set begins with it, and none of the user's does. */
   prefix: z.string().min(1),
@@ -93,6 +93,8 @@ export const manifestSchema = z.object({
   constraints: constraints.optional(),
   /** What the cost model expects of one successful request. */
   traffic: traffic.optional(),
+  /** The kind of each operation between partitions. Without it, see `kindsOfChannels`. */
+  channels: z.array(z.object({ name: z.string(), kind: z.string() })).optional(),
   /** The ports that the original's deployment descriptor chose. */
   endpoints: z.array(endpoint),
   /** From the settings, for `verify`. */

@@ -7,7 +7,7 @@ export const ORIGINAL_FILE = 'original.bpel.txt';
 export const ODE_DESCRIPTOR_FILE = 'deploy.xml';
 export const ODE_DESCRIPTOR_NS = 'http://www.apache.org/ode/schemas/dd/2007/03';
 
-export const TARGETS = ['standard', 'ode'] as const;
-export type Target = (typeof TARGETS)[number];
+export const TARGET_NAMES = ['standard', 'ode'] as const;
+export type TargetName = (typeof TARGET_NAMES)[number];
 
 export const sha256 = (content: Uint8Array): string => createHash('sha256').update(content).digest('hex');

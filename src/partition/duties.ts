@@ -1,5 +1,5 @@
 import type { Analysis } from '../analysis/analyse.js';
-import { distinct, entryOf, groupBy } from '../analysis/collections.js';
+import { entryOf, groupBy } from '../analysis/collections.js';
 import type { Slot } from '../analysis/slots.js';
 import type { Statement } from '../analysis/statements.js';
 import type { Scope } from '../bpel/ast.js';
@@ -155,11 +155,5 @@ export class Duties {
   /** The slots for which the partition keeps a presence flag. */
   flagsOf(partition: Partition): ReadonlySet<Slot> {
     return this.flagged.get(partition) ?? new Set();
-  }
-
-  /** All that a fault from the excursion may bring home. */
-  savedIn({ members }: Excursion): Cargo[] {
-    const slots = distinct(members.flatMap((each) => this.routes.savedBy(each).map(({ slot }) => slot)));
-    return slots.map((slot) => ({ slot, optional: true }));
   }
 }

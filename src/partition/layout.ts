@@ -55,6 +55,10 @@ export interface Layout {
   readonly relays: readonly Relay[];
   readonly conversations: readonly Conversation[];
   partitionOf(statement: Statement): Partition;
+  relayOf(call: Statement): Relay | undefined;
+  conversationOf(step: Statement): Conversation | undefined;
+  /** The generated process that really runs it. */
+  ownerOf(statement: Statement): Owner;
   /** Whether the statement is a compensable scope that completes outside its parent's partition. */
   isRemoteScope(statement: Statement): statement is Statement<Scope>;
 }
@@ -150,8 +154,13 @@ export function layOut(analysis: Analysis, pins: Pins, placement: Placement, sit
   }
 
   settle(analysis.root, root);
+  const byCall = new Map<Statement, Relay>(relays.map((each) => [each.call, each]));
+  const byStep = new Map(conversations.flatMap((each) => each.steps.map((step) => [step, each])));
   return {
     ...{ root, partitions, excursions, relays, conversations, partitionOf },
+    relayOf: (call) => byCall.get(call),
+    conversationOf: (step) => byStep.get(step),
+    ownerOf: (statement) => byStep.get(statement) ?? byCall.get(statement) ?? partitionOf(statement),
     isRemoteScope: (statement): statement is Statement<Scope> =>
       (parentsPartition(statement) ?? partitionOf(statement)) !== partitionOf(statement),
   };

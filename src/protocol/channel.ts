@@ -18,6 +18,8 @@ export interface ValueField {
   /** Its number in the analysis. */
   readonly slot: number;
   readonly variable: string;
+  /** The variable's. */
+  readonly type: DataType;
   readonly part?: string;
   readonly field: string;
   /** The sender may have no value, so a marker says whether one came. */

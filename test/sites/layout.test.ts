@@ -2,11 +2,12 @@ import { describe, expect, it } from 'vitest';
 import { loadProject } from '../../src/bpel/load/project.js';
 import { portFor } from '../../src/bpel/lookup.js';
 import { scopeAround } from '../../src/bpel/walk.js';
-import { layOut } from '../../src/codegen/sites/layout.js';
 import { isInnerPath } from '../../src/config/file-names.js';
 import { loadTopology } from '../../src/config/load-topology.js';
 import { DEFAULT_SETTINGS } from '../../src/config/settings.js';
 import { compile, memoryHost } from '../../src/index.js';
+import { packageSites } from '../../src/packaging/package-sites.js';
+import { TARGETS } from '../../src/targets/index.js';
 import { call, definitions, IMPORTS, PLAIN, process, schema, service, wsdl } from './project.js';
 
 /** Lays out the whole process at the root, and each of its scopes again at a site of its own. */
@@ -23,8 +24,16 @@ function laidOut(sources, { file = 'p.bpel', target = 'standard', siteOf = (link
     ...each,
     activities: [],
   }));
-  const options = { settings: DEFAULT_SETTINGS, target, source: new Uint8Array(), pins: [] };
-  const { value, diagnostics } = layOut(project, { partitions, protocol: new Map(), prefix: 'bp_' }, options);
+  const options = {
+    settings: DEFAULT_SETTINGS,
+    target: { ...TARGETS[target], bindPorts: TARGETS.standard.bindPorts },
+    source: new Uint8Array(),
+  };
+  const { value, diagnostics } = packageSites(
+    project,
+    { partitions, protocol: new Map(), prefix: 'bp_', summary: { pins: [] } },
+    options,
+  );
   const text = Object.fromEntries([...(value?.files ?? [])].map(([path, bytes]) => [path, `${Buffer.from(bytes)}`]));
   const at = (site) =>
     Object.keys(text)

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { applyPlan } from '../../src/codegen/output/apply.js';
+import { applyPlan } from '../../src/packaging/output/apply.js';
 import { build } from '../../src/index.js';
 import { contentsOf, tempFolder } from '../support/cli.js';
 import { PLAIN } from './project.js';

@@ -1,14 +1,10 @@
-import type { Analysis } from '../../analysis/analyse.js';
 import { readsOf, writesOf } from '../../analysis/footprints.js';
-import { chain, compensationAround, contains, describe, type Statement } from '../../analysis/statements.js';
+import { chain, contains, describe, type Statement } from '../../analysis/statements.js';
 import { faultDataKey } from '../../bpel/lookup.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
-import { messagesOf } from '../cost/protocol-messages.js';
-import type { Faults, Signature } from '../faults.js';
-import { type Layout, type Partition } from '../layout.js';
-import type { Duties } from '../duties.js';
-import type { Ties } from '../pins/ties.js';
-import type { Cargo, Routes } from '../routing/routes.js';
+import type { ChannelEdge, Peer, ValueField } from '../../protocol/channel.js';
+import type { Partition } from '../layout.js';
+import type { Plan } from '../plan.js';
 import type { Carrier } from './derivations.js';
 import type { FaultData } from './fault-data.js';
 import { nameOfCarrier, type Protection } from './protection.js';
@@ -23,70 +19,42 @@ export interface Leak extends Secret {
   readonly partition?: Partition;
 }
 
-interface Routed {
-  readonly layout: Layout;
-  readonly routes: Routes;
-  readonly duties: Duties;
-  readonly faults: Faults;
-}
+/** Goes through every channel of the plan. */
+export const findLeaks = (plan: Plan): Leak[] => plan.rules.protections.flatMap((each) => leaksOf(each, plan));
 
-/** Goes through every message of the plan, those after a fault too. `key` is what the request's id is made of. */
-export function findLeaks(analysis: Analysis, plan: Routed, protection: Protection, key: readonly Carrier[]): Leak[] {
-  const { layout, routes, duties, faults } = plan;
-  const leaks: Leak[] = [];
-  function arrive(to: { site: string } | Partition, sender: Statement, carriers: () => readonly Carrier[]): void {
-    const { site } = to;
-    for (const carrier of protection.allows(site) ? [] : carriers().filter(protection.holds))
-      leaks.push({ protection, carrier, site, sender, partition: 'items' in to ? to : undefined });
-  }
-  const slotsIn = (cargo: readonly Cargo[]) => () => cargo.map(({ slot }) => slot);
-  /** The protected faults among those that leave `items`. */
-  const escaping = (items: readonly Statement[], signatures: () => readonly Signature[]) => (): FaultData[] => {
-    const keys = new Set(signatures().flatMap(({ type }) => (type ? [faultDataKey(analysis.definitions, type)] : [])));
+function leaksOf(protection: Protection, { analysis, layout, names, channels, key }: Plan): Leak[] {
+  const { statements, slots, definitions } = analysis;
+  const partitions = new Map(layout.partitions.map((each) => [names.peerOf(each), each]));
+  const slotsIn = (values: readonly ValueField[]): Carrier[] => values.map(({ slot }) => slots.all[slot]!);
+  /** The protected faults among those that the edge reports. */
+  function faultsIn({ faults, raisers }: ChannelEdge): FaultData[] {
+    const keys = new Set(faults.flatMap(({ data }) => (data ? faultDataKey(definitions, data.type) : [])));
+    const leaves = ({ raiser, endsIn }: FaultData, from: Statement): boolean =>
+      contains(from, raiser) && !(endsIn && contains(from, endsIn));
     return protection.faults.filter(
-      ({ raiser, key: raised, endsIn }) =>
-        keys.has(raised) && items.some((item) => contains(item, raiser) && !(endsIn && contains(item, endsIn))),
+      (each) => keys.has(each.key) && raisers.some((id) => leaves(each, statements[id]!)),
     );
-  };
-  const sentFrom = (item: Statement): Signature[] => faults.of(item).map((each) => faults.asSent(each, item));
-
-  for (const { from, to, during, slots, answer } of messagesOf(analysis, plan)) {
-    arrive(to, during, () => [...slots, ...key]);
-    arrive(from, during, () => answer ?? []);
   }
-  for (const { consumer, provider, cargo, handler } of routes.requests)
-    if (handler) arrive(consumer, provider.items[0], slotsIn(cargo));
-  for (const { host, call } of layout.relays)
-    arrive(
-      host,
-      call,
-      escaping([call], () => sentFrom(call)),
-    );
-  for (const { host, members } of layout.excursions)
-    for (const member of members) {
-      const { items } = member;
-      arrive(host, items[0], slotsIn(routes.savedBy(member)));
-      arrive(
-        host,
-        items[0],
-        escaping(items, () => items.flatMap(sentFrom)),
-      );
-      for (const scope of duties.remoteScopesOf(member)) {
-        const parent = layout.partitionOf(duties.parentOf(scope));
-        arrive(parent, scope, slotsIn(routes.answeredBy(scope)));
-        const raised = escaping([scope], () => faults.ofCompensating(scope));
-        arrive(parent, scope, () => raised().filter(({ raiser }) => compensationAround(raiser)));
-      }
-    }
-  return leaks;
+  const arriving = (to: Peer, { statement }: ChannelEdge, carriers: readonly Carrier[]): Leak[] =>
+    (protection.allows(to.site) ? [] : carriers.filter(protection.holds)).map((carrier) => ({
+      ...{ protection, carrier, site: to.site },
+      sender: statements[statement]!,
+      partition: partitions.get(to),
+    }));
+
+  return channels.all.flatMap(({ receiver, request, edges }) =>
+    edges.flatMap((edge) => [
+      ...arriving(receiver, edge, [...slotsIn(edge.values), ...key]),
+      ...arriving(edge.from, edge, slotsIn(edge.returns)),
+      ...arriving(request.fields.includes('fault') ? receiver : edge.from, edge, faultsIn(edge)),
+    ]),
+  );
 }
 
 /** The hosts in the leak's partition through which the data passes, on its way to or from statements elsewhere. */
 export function conduitsOf(
   { partition, protection, carrier }: Leak,
-  { footprintOf }: Analysis,
-  layout: Layout,
-  ties: Ties,
+  { analysis: { footprintOf }, layout, pins: { ties } }: Plan,
 ): Statement[] {
   const touches = (user: Statement): boolean =>
     'raiser' in carrier

@@ -1,18 +1,11 @@
-import type { Analysis } from '../../analysis/analyse.js';
 import { distinct, groupBy } from '../../analysis/collections.js';
 import type { Manifest } from '../../config/manifest.js';
-import type { Settings } from '../../config/settings.js';
-import type { Sites } from '../placement.js';
+import type { Task } from '../constrain.js';
 import { partnersOf } from './partners.js';
-import type { Group, Rules } from './rules.js';
+import type { Group } from './rules.js';
 
 /** The constraints as the manifest keeps them. Generated files tell activities apart only by their names. */
-export function recordRules(
-  analysis: Analysis,
-  { constraints }: Settings,
-  rules: Rules,
-  sites: Sites,
-): Manifest['constraints'] {
+export function recordRules({ analysis, settings: { constraints }, rules, sites }: Task): Manifest['constraints'] {
   if (!constraints) return undefined;
   const bearers = groupBy(analysis.statements, ({ activity }) => activity.name);
   function record({ name, statements: members }: Group) {

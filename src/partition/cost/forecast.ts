@@ -1,20 +1,13 @@
-import type { Analysis } from '../../analysis/analyse.js';
 import { entryOf } from '../../analysis/collections.js';
-import type { Statement } from '../../analysis/statements.js';
 import type { Traffic } from '../../config/manifest.js';
-import type { Sites } from '../placement.js';
+import type { Peer, ValueField } from '../../protocol/channel.js';
 import type { Plan } from '../plan.js';
 import type { Estimates } from './estimates.js';
 import { exchangesOf, farEnds } from './outside.js';
 import { type Price, priceOf, secondsFor } from './prices.js';
-import { messagesOf, type Peer } from './protocol-messages.js';
 
 /** A gain below this is within the error of the estimates. */
 export const WORTHWHILE = 1.1;
-
-export interface Prediction extends Omit<Traffic, 'paths'> {
-  readonly paths: readonly { from: Peer; to: Peer; messages: number; bytes: number }[];
-}
 
 const rounded = (value: number): number => Math.round(value * 100) / 100;
 
@@ -57,19 +50,9 @@ class Tally {
   }
 }
 
-/** The traffic of one successful request, counted from the messages that the plan really has. */
-export function predict(
-  analysis: Analysis,
-  plan: Pick<Plan, 'layout' | 'routes' | 'duties'>,
-  estimates: Estimates,
-  sites: Sites,
-): Prediction {
-  const { layout } = plan;
+/** The traffic of one successful request, counted from the plan's channels. */
+export function predict({ analysis, estimates, sites, layout, channels }: Plan): Traffic {
   const farEndOf = farEnds(analysis, sites.ofPartner);
-  const away = new Map<Statement, Peer>([
-    ...layout.relays.map((each) => [each.call, each] as const),
-    ...layout.conversations.flatMap((each) => each.steps.map((step) => [step, each] as const)),
-  ]);
   const used = [...layout.partitions, ...layout.relays].map(({ site }) => site);
   const [split, unsplit] = [new Tally(used), new Tally(used)];
 
@@ -84,27 +67,31 @@ export function predict(
       }
     };
     run(unsplit, sites.root);
-    run(split, (away.get(statement) ?? layout.partitionOf(statement)).site);
+    run(split, layout.ownerOf(statement).site);
   }
 
-  const paths = new Map<Peer, Map<Peer, Prediction['paths'][number]>>();
+  const paths = new Map<Peer, Map<Peer, Traffic['paths'][number]>>();
   function send(from: Peer, to: Peer, times: number, { work, bytes }: Price): void {
     for (const { site } of [from, to]) split.at(site).work += times * work;
     split.carry(from.site, to.site, times, times * bytes);
     const path = entryOf(
       entryOf(paths, from, () => new Map()),
       to,
-      () => ({ from, to, messages: 0, bytes: 0 }),
+      () => ({ from: from.name, to: to.name, messages: 0, bytes: 0 }),
     );
     path.messages += times;
     path.bytes += times * bytes;
   }
-  for (const { from, to, during, slots, answer } of messagesOf(analysis, plan)) {
-    const times = during.handler ? 0 : estimates.timesOf(during);
-    if (times === 0) continue;
-    send(from, to, times, priceOf('protocolMessage', 1, estimates.bytesOf(slots), !answer));
-    if (answer) send(to, from, times, priceOf('protocolMessage', 1, estimates.bytesOf(answer)));
-  }
+  const bytesOf = (values: readonly ValueField[]): number =>
+    estimates.bytesOf(values.map(({ slot }) => analysis.slots.all[slot]!));
+  for (const { receiver, answer, edges } of channels.all)
+    for (const { from, on, statement, values, returns } of edges) {
+      const during = analysis.statements[statement]!;
+      const times = on !== 'success' || during.handler ? 0 : estimates.timesOf(during);
+      if (times === 0) continue;
+      send(from, receiver, times, priceOf('protocolMessage', 1, bytesOf(values), !answer));
+      if (answer) send(receiver, from, times, priceOf('protocolMessage', 1, bytesOf(returns)));
+    }
 
   const forecasts = { split: split.forecast(estimates), unsplit: unsplit.forecast(estimates) };
   return {

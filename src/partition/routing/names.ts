@@ -71,6 +71,7 @@ export class TopologyNames {
   readonly valueField = ({ slot, optional }: CarriedValue): ValueField => ({
     slot: slot.id,
     variable: slot.variable.name,
+    type: slot.variable.type,
     part: slot.part,
     field: this.fieldOf(slot),
     optional,

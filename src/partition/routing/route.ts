@@ -38,7 +38,7 @@ function groupRequests(needs: readonly Need[]): Request[] {
 }
 
 /** Decides how each value gets from its writer to its readers. */
-export function route(analysis: Analysis, layout: Layout): Routes {
+export function findRoutes(analysis: Analysis, layout: Layout): Routes {
   const { cfg, reaching, live } = analysis;
   const demands = new Demands(analysis, layout, new Holders(analysis, layout));
   const { homecomings, atStart, late } = demands;

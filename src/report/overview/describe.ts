@@ -24,7 +24,7 @@ export function describeTopology(topology: Topology, original: Process | undefin
       ...{ name, site, file, host, lines: lines[index]! },
       activities: activities.map((each) => ({ ...each, ...facts.get(keyOf(each.kind, each.name, each.line)) })),
     })),
-    paths: pathsBetween(unitsOf(topology)),
+    paths: pathsBetween(topology.manifest, unitsOf(topology)),
     pins: pins.map((pin) => ({ ...pin, partition: owners.get(`${pin.activity} ${pin.line}`) })),
     traffic,
   };

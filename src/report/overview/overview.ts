@@ -1,4 +1,5 @@
 import type { Manifest, ManifestPin } from '../../config/manifest.js';
+import type { MessagePurpose } from '../../protocol/kinds.js';
 
 /** All that a report says of a topology, as plain data. */
 export interface Overview {
@@ -37,7 +38,7 @@ export interface PlacedActivity {
   readonly handler?: Handler;
 }
 
-export type PathKind = 'control' | 'data' | 'fault' | 'compensation' | 'collection' | 'housekeeping';
+export type PathKind = MessagePurpose;
 
 /** The messages of one kind between two partitions. It points the way that the work, the data or the fault goes. */
 export interface Path {

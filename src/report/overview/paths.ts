@@ -2,24 +2,14 @@ import { distinct, groupBy } from '../../analysis/collections.js';
 import { channelsOf } from '../../check/messages.js';
 import { Traffic } from '../../check/traffic.js';
 import type { Exchange, Unit } from '../../check/unit.js';
-import type { Path, PathKind } from './overview.js';
-
-/** By the stem of an operation's name. One that goes `back` is drawn towards its sender. */
-const MEANINGS: ReadonlyMap<string, readonly [PathKind, 'back'?]> = new Map([
-  ['HandOff', ['control']],
-  ['Return', ['control']],
-  ['Relay', ['control']],
-  ['Heard', ['control']],
-  ['Data', ['data']],
-  ['Fetch', ['data', 'back']],
-  ['Fault', ['fault']],
-  ['Compensation', ['compensation']],
-  ['Compensated', ['compensation', 'back']],
-  ['DataCollection', ['collection', 'back']],
-]);
+import type { Manifest } from '../../config/manifest.js';
+import { kindsOfChannels } from '../../config/migrate-topology.js';
+import { MESSAGE_KINDS, type MessageKind } from '../../protocol/kinds.js';
+import type { Path } from './overview.js';
 
 /** The paths between partitions, as the generated files have them. */
-export function pathsBetween(units: readonly Unit[]): Path[] {
+export function pathsBetween(manifest: Manifest, units: readonly Unit[]): Path[] {
+  const kindOf = kindsOfChannels(manifest);
   const packs = groupBy(
     [...new Traffic(units).uses.values()].flatMap((each) => each.packs),
     ({ envelope }) => envelope,
@@ -33,13 +23,13 @@ export function pathsBetween(units: readonly Unit[]): Path[] {
   const paths = [...channelsOf(units).values()].flatMap(({ invoke, receive: [receiver], reply }) => {
     if (!receiver) return [];
     const { operation } = receiver.node;
-    const stem = operation.split('_')[0]!;
-    const [kind, back] = MEANINGS.get(stem) ?? ['housekeeping'];
+    const { purpose: kind = 'housekeeping', direction } = MESSAGE_KINDS[kindOf(operation) as MessageKind] ?? {};
+    const back = direction === 'backward';
     const answered = carriedBy(reply);
     return invoke.flatMap((send): Path[] => {
       const [from, to] = back ? [receiver.unit.name, send.unit.name] : [send.unit.name, receiver.unit.name];
       const path = { kind, from, to, operations: [operation], variables: carriedBy([send]) };
-      if (stem !== 'Relay') return [{ ...path, variables: [...path.variables, ...answered] }];
+      if (direction !== 'both') return [{ ...path, variables: [...path.variables, ...answered] }];
       // A relay's one operation does what a hand-off, a return and a fault do for other partitions.
       const answer = { ...path, from: to, to: from };
       return [path, { ...answer, variables: answered }, { ...answer, kind: 'fault', variables: [] }];

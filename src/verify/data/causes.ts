@@ -1,7 +1,8 @@
 import { causeRestoredFrom, causeSavedIn, withholdsText } from '../../bpel/fault-causes.js';
 import { UNKNOWN_FAULT } from '../../bpel/namespaces.js';
-import type { Target } from '../../config/topology-files.js';
+import type { TargetName } from '../../config/topology-files.js';
 import type { Context, Fault, FaultCause, Parts, Program } from '../../machine/index.js';
+import { TARGETS } from '../../targets/index.js';
 import type { QName } from '../../xml/qname.js';
 import { remember } from '../table.js';
 import type { Vocabulary } from '../vocabulary.js';
@@ -12,9 +13,10 @@ import type { Value } from './terms.js';
 export type CausePromise = 'kept' | 'withheld' | 'none';
 
 /** ODE ignores the attributes that keep a cause, and the first release wrote none. */
-export function causePromiseOf(target: Target, partitions: readonly { readonly program: Program }[]): CausePromise {
+export function causePromiseOf(target: TargetName, partitions: readonly { readonly program: Program }[]): CausePromise {
   const activities = partitions.flatMap(({ program }) => program.nodes.map(({ activity }) => activity));
-  if (target === 'ode' || !activities.some((each) => causeSavedIn(each) ?? causeRestoredFrom(each))) return 'none';
+  if (!TARGETS[target].savesCauses || !activities.some((each) => causeSavedIn(each) ?? causeRestoredFrom(each)))
+    return 'none';
   return activities.some(withholdsText) ? 'withheld' : 'kept';
 }
 

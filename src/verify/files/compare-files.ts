@@ -5,6 +5,7 @@ import { Sources } from '../../bpel/load/sources.js';
 import type { Topology } from '../../config/load-topology.js';
 import type { Manifest } from '../../config/manifest.js';
 import { ODE_DESCRIPTOR_FILE } from '../../config/topology-files.js';
+import { TARGETS } from '../../targets/index.js';
 import { remember } from '../table.js';
 import type { Difference } from '../verdict.js';
 import { changedDefinitions, missingDefinitions } from './definitions.js';
@@ -53,7 +54,7 @@ function* differencesIn(original: Project, { manifest, partitions }: Topology, {
       yield* missingDefinitions(project, original.definitions, manifest, documents);
       yield* changedPorts(project, original);
     }
-    if (manifest.target !== 'ode') continue;
+    if (!TARGETS[manifest.target].descriptor) continue;
     const file = join(dir, folder, ODE_DESCRIPTOR_FILE);
     const descriptor = new Sources(host).xml(file).value;
     if (!descriptor) yield { summary: 'is missing, or is not XML', span: startOf(file) };

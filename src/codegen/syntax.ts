@@ -1,1 +1,0 @@
-export * from '../bpel/builders.js';

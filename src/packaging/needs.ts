@@ -1,0 +1,135 @@
+import { entryOf } from '../analysis/collections.js';
+import type { Activity, Process } from '../bpel/ast.js';
+import type { Definitions, Document } from '../bpel/definitions.js';
+import { isDefined, type Mentions, mentionsOf, TABLES, traceWants, type Want } from '../bpel/load/wanted.js';
+import { descendants } from '../bpel/walk.js';
+import type { Span } from '../diagnostics/span.js';
+import type { QName } from '../xml/qname.js';
+import { locationOf } from './locations.js';
+
+export interface Needs {
+  /** The files that the partition must import. */
+  readonly imported: ReadonlySet<Document>;
+  /** What it needs beside those and their imports: ports, bindings and stylesheets. */
+  readonly beside: readonly Document[];
+  readonly stylesheets: Mentions['stylesheets'];
+  /** What none of the user's files defines. */
+  readonly missing: readonly Want[];
+}
+
+interface Files {
+  readonly imported: ReadonlySet<Document>;
+  /** Those with the ports and bindings of its port types. */
+  readonly offers: readonly Document[];
+}
+
+/** Tells which of the user's files a partition needs. */
+export class UserFiles {
+  private readonly byFile: ReadonlyMap<string, Document>;
+  private readonly aliases = new Map<QName, { on: QName; span?: Span }[]>();
+  private readonly namedByAliases = new Map<string | undefined, Want[]>();
+  private readonly offers = new Map<QName, (Span | undefined)[]>();
+  private readonly numbers = new Map<object, number>();
+  private readonly known = new Map<string, Files>();
+
+  constructor(private readonly definitions: Definitions) {
+    this.byFile = new Map(definitions.documents.map((each) => [each.file, each]));
+    for (const { property, on, span } of definitions.aliases) {
+      entryOf(this.aliases, property, () => []).push({ on: on.name, span });
+      entryOf(this.namedByAliases, span?.file, () => []).push({ kind: 'property', name: property }, on);
+    }
+    for (const port of definitions.ports) {
+      const binding = definitions.bindings.get(port.binding);
+      if (binding) entryOf(this.offers, binding.portType, () => []).push(binding.span, port.span);
+    }
+  }
+
+  at(file: string | undefined): Document | undefined {
+    return file === undefined ? undefined : this.byFile.get(file);
+  }
+
+  /** These files and all that they import, or only what they import by a location. */
+  closure(documents: Iterable<Document>, onlyLocated = false): Set<Document> {
+    const all = new Set(documents);
+    for (const { references } of all)
+      for (const { file, element } of references) {
+        const next = onlyLocated && !locationOf(element) ? undefined : this.at(file);
+        if (next) all.add(next);
+      }
+    return all;
+  }
+
+  /** `protocolProperties` are the user's properties for which the protocol's WSDL has aliases. */
+  needsOf(process: Process, protocolProperties: readonly QName[] = []): Needs {
+    const activities = descendants(process.scope);
+    const mentions = mentionsOf(process, activities);
+    const { found, missing } = traceWants(mentions, this.definitions);
+    const named = mentions.wants.filter((each) => isDefined(each, this.definitions));
+    const needsEverySchema = activities.some(looksIntoSchemas);
+    // Most partitions of a large process need the same few definitions.
+    const key =
+      [named, found].map((wants) => this.numbersOf(wants)).join(' ') + ` ${needsEverySchema} ${protocolProperties}`;
+    const { imported, offers } = entryOf(this.known, key, () =>
+      this.filesFor(named, found, needsEverySchema, protocolProperties),
+    );
+    const sheets = [...mentions.stylesheets.keys()].flatMap(
+      (location) => this.definitions.stylesheets.get(location) ?? [],
+    );
+    return { imported, beside: [...offers, ...sheets], stylesheets: mentions.stylesheets, missing };
+  }
+
+  private numbersOf(wants: readonly Want[]): number[] {
+    const { definitions, numbers } = this;
+    return wants.map(({ kind, name }) => entryOf(numbers, definitions[TABLES[kind]].get(name)!, () => numbers.size));
+  }
+
+  /** `named` are the definitions that a process names, and `found` all that those lead to. */
+  private filesFor(
+    named: readonly Want[],
+    found: readonly Want[],
+    needsEverySchema: boolean,
+    protocolProperties: readonly QName[],
+  ): Files {
+    const { definitions } = this;
+    const holders = (spans: readonly (Span | undefined)[]) => spans.flatMap((span) => this.at(span?.file) ?? []);
+    const defining = (wants: readonly Want[]) =>
+      holders(wants.map(({ kind, name }) => definitions[TABLES[kind]].get(name)?.span));
+    const names = new Set(found.map(({ name }) => name));
+    const aliases = [...names].flatMap((name) => this.aliases.get(name) ?? []).filter(({ on }) => names.has(on));
+
+    // What the process names it must import itself. The rest it imports only where no other import leads there.
+    const imported = new Set([...defining(named), ...holders(aliases.map(({ span }) => span))]);
+    const schemas = needsEverySchema ? holders(definitions.schemas.map(({ span }) => span)) : [];
+    const reached = this.closure(imported, true);
+    const reach = (documents: readonly Document[]): void => {
+      for (const document of this.closure(documents)) {
+        if (reached.has(document)) continue;
+        imported.add(document);
+        for (const each of this.closure([document], true)) reached.add(each);
+      }
+    };
+    reach([
+      ...defining(found),
+      ...schemas,
+      ...defining(protocolProperties.map((name) => ({ kind: 'property', name }))),
+    ]);
+    // Engines resolve every alias in a file that they read, whether or not the process uses it.
+    for (const document of reached) reach(defining(this.namedByAliases.get(document.file) ?? []));
+    // ODE finds a schema that another imports with no location only if the process has imported it already.
+    for (const { file, element } of [...reached].flatMap(({ references }) => references))
+      if (!locationOf(element) && this.at(file)) imported.add(this.at(file)!);
+
+    return { imported, offers: holders([...names].flatMap((name) => this.offers.get(name) ?? [])) };
+  }
+}
+
+/** Derived types and substitution groups may stand in any schema, with nothing in the process that names them. */
+function looksIntoSchemas(activity: Activity): boolean {
+  if (activity.kind === 'assign')
+    return Boolean(
+      activity.validate || activity.operations.some((each) => each.kind !== 'copy' || each.keepSrcElementName),
+    );
+  if (activity.kind === 'scope' || activity.kind === 'invoke')
+    return (activity.catches ?? []).some(({ faultType }) => faultType?.kind === 'element');
+  return activity.kind === 'validate' || activity.kind === 'extension';
+}

@@ -1,0 +1,97 @@
+import { basename } from 'node:path';
+import type { Project } from '../bpel/definitions.js';
+import { mentionsOf, traceWants } from '../bpel/load/wanted.js';
+import { DistinctNames, safeName } from '../config/file-names.js';
+import type { Manifest, ManifestPartition, ManifestSite } from '../config/manifest.js';
+import { addressOf, hasPolicies, type Settings } from '../config/settings.js';
+import { MANIFEST_FILE, MANIFEST_FORMAT, ORIGINAL_FILE, sha256 } from '../config/topology-files.js';
+import { distinctDiagnostics, hasErrors, type Result } from '../diagnostics/diagnostic.js';
+import { required } from '../diagnostics/invariant.js';
+import type { Generated, GeneratedPartition } from '../codegen/generated.js';
+import { locationOf } from './locations.js';
+import { SiteBuilder, type SitePackaging } from './site.js';
+import { filesReadBy } from './stylesheets.js';
+
+export interface PackageOptions {
+  readonly settings: Settings;
+  readonly target: SitePackaging;
+  readonly baseUrl?: string;
+  /** The bytes of the original's file. */
+  readonly source: Uint8Array;
+}
+
+export interface TopologyPackage {
+  readonly manifest: Manifest;
+  /** The whole output folder, the manifest included, by paths with `/` between their names. */
+  readonly files: ReadonlyMap<string, Uint8Array>;
+  /** The files that it was made from, other than the settings. */
+  readonly inputs: readonly string[];
+}
+
+/** Lays generated partitions out in a folder for each site, and describes the whole in a manifest. */
+export function packageSites(written: Project, generated: Generated, options: PackageOptions): Result<TopologyPackage> {
+  const { settings, target, baseUrl, source } = options;
+  const { value: project, diagnostics: assumed } = target.bindPorts(written, settings, baseUrl);
+  const root = required(generated.partitions[0], 'root partition');
+  const bySite = new Map(generated.partitions.map(({ site }) => [site, [] as GeneratedPartition[]]));
+  for (const each of generated.partitions) bySite.get(each.site)!.push(each);
+
+  const builder = new SiteBuilder(project, target);
+  const folders = new DistinctNames();
+  const files = new Map([[ORIGINAL_FILE, source]]);
+  const partitionFiles = new Map<GeneratedPartition, string>();
+  const sites = [...bySite].map(([name, partitions]): ManifestSite => {
+    const folder = `sites/${folders.claim(safeName(name))}`;
+    const built = builder.build(partitions, generated.protocol.get(name), root);
+    for (const [path, content] of built.files) files.set(`${folder}/${path}`, content);
+    for (const [partition, path] of built.partitionFiles) partitionFiles.set(partition, `${folder}/${path}`);
+    const definitions = built.definitions.map((path) => `${folder}/${path}`);
+    return { name, address: addressOf(settings, name, baseUrl), folder, definitions };
+  });
+  const { documents } = project.definitions;
+  const diagnostics = [...assumed, ...distinctDiagnostics([...builder.diagnostics, ...documents.flatMap(filesReadBy)])];
+  if (hasErrors(diagnostics)) return { diagnostics };
+
+  const manifest: Manifest = {
+    format: MANIFEST_FORMAT,
+    process: project.process.name,
+    dialect: root.process.dialect,
+    target: target.name,
+    rootSite: root.site,
+    prefix: generated.prefix,
+    source: { file: basename(project.file), sha256: sha256(source) },
+    sites,
+    partitions: generated.partitions.map((each) => describe(each, partitionFiles.get(each)!)),
+    ...generated.summary,
+    endpoints: [...(project.endpoints ?? [])],
+    requestId: settings.requestId?.text,
+    delivery: settings.delivery,
+    hasPolicies: hasPolicies(settings) || undefined,
+    movedStylesheets: [...builder.movedStylesheets].map(([from, to]) => ({ from, to })),
+    missing: missingFrom(project),
+    files: [...files.keys()].sort().map((path) => ({ path, sha256: sha256(files.get(path)!) })),
+  };
+  files.set(MANIFEST_FILE, Buffer.from(`${JSON.stringify(manifest, undefined, 2)}\n`));
+  const inputs = [written, ...written.definitions.documents].map(({ file }) => file);
+  return { value: { manifest, files, inputs }, diagnostics };
+}
+
+const describe = ({ name, site, host, activities }: GeneratedPartition, file: string): ManifestPartition => ({
+  name,
+  site,
+  file,
+  host,
+  activities: activities.map(({ kind, name, span }) => ({ kind, name, line: span?.line, endLine: span?.endLine })),
+});
+
+function missingFrom({ process, definitions, importedFiles }: Project): string[] {
+  const mentions = mentionsOf(process);
+  const references = definitions.documents.flatMap((each) => each.references);
+  const missing = [
+    ...traceWants(mentions, definitions).missing.map(({ name }) => name),
+    ...[...mentions.stylesheets.keys()].filter((location) => !definitions.stylesheets.has(location)),
+    ...process.imports.flatMap((each) => (importedFiles?.has(each) ? [] : (each.location ?? []))),
+    ...references.flatMap(({ element, file }) => (file === undefined ? (locationOf(element) ?? []) : [])),
+  ];
+  return [...new Set(missing)].sort();
+}

@@ -1,0 +1,71 @@
+import type { Analysis } from '../analysis/analyse.js';
+import type { Slot } from '../analysis/slots.js';
+import type { Statement } from '../analysis/statements.js';
+import { expressionFacts } from '../bpel/xpath/facts.js';
+import type { Settings } from '../config/settings.js';
+import { distinctDiagnostics, type Result } from '../diagnostics/diagnostic.js';
+import type { QName } from '../xml/qname.js';
+import { exposuresAtPartners } from './constraints/restrictions.js';
+import { bindRules, callsKept, type Rules } from './constraints/rules.js';
+import { estimate, type Estimates, findStrayCosts } from './cost/estimates.js';
+import { Faults } from './faults.js';
+import { findPins, type Pins } from './pins/pins.js';
+import { type Sites, sitesOf } from './placement.js';
+
+/** What planning must know of the engine. */
+export interface EngineTraits {
+  /** What it raises for a call that fails without a declared fault. */
+  readonly engineFaults: readonly QName[];
+  /** Whether the branches of a parallel forEach can each wait for the same operation. */
+  readonly waitsInBranches: boolean;
+}
+
+/** A process with all that limits or prices the choice of sites. */
+export interface Task {
+  readonly analysis: Analysis;
+  readonly settings: Settings;
+  readonly engine: EngineTraits;
+  readonly faults: Faults;
+  readonly sites: Sites;
+  readonly estimates: Estimates;
+  readonly rules: Rules;
+  readonly pins: Pins;
+  /** What the request's id is made of. Every message has it. */
+  readonly key: readonly Slot[];
+}
+
+function keyOf({ opening, slots }: Analysis, { requestId }: Settings): Slot[] {
+  return (requestId ? expressionFacts(requestId).reads : []).flatMap(({ variable: name, part }) => {
+    const variable = opening.statement?.environment.variable(name);
+    return variable ? slots.of({ variable, part }) : [];
+  });
+}
+
+/** `released` are the handlers whose statements may leave their scope's partition. */
+export const pinsOf = (
+  { analysis, faults, engine, rules, sites }: Omit<Task, 'pins'>,
+  released: ReadonlySet<Statement>,
+): Pins =>
+  findPins(analysis, faults, (handler) => released.has(handler), engine.waitsInBranches, callsKept(rules, sites));
+
+/** Finds what must stay together for the process to behave as written, and binds the settings' constraints and costs. */
+export function constrain(analysis: Analysis, settings: Settings, engine: EngineTraits): Result<Task> {
+  const [sites, faults] = [sitesOf(analysis, settings), new Faults(analysis, engine.engineFaults)];
+  const { value: rules, diagnostics } = bindRules(analysis, settings, sites, faults);
+  const errors = rules ? distinctDiagnostics(exposuresAtPartners(rules, sites)) : diagnostics;
+  if (!rules || errors.length > 0) return { diagnostics: errors };
+  const task = {
+    analysis,
+    settings,
+    engine,
+    faults,
+    sites,
+    rules,
+    estimates: estimate(analysis, settings.costs),
+    key: keyOf(analysis, settings),
+  };
+  return {
+    value: { ...task, pins: pinsOf(task, new Set()) },
+    diagnostics: findStrayCosts(analysis, settings, sites.all),
+  };
+}

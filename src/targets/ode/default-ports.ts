@@ -1,0 +1,125 @@
+import { dirname, join, relative, sep } from 'node:path';
+import type { Definitions, Document, Endpoint, PortType, Project } from '../../bpel/definitions.js';
+import { readWsdl } from '../../bpel/load/wsdl.js';
+import { portFor, portTypeOf } from '../../bpel/lookup.js';
+import { WSDL_NS, WSDL_SOAP_NS } from '../../bpel/namespaces.js';
+import { descendants } from '../../bpel/walk.js';
+import { addressOf, type Settings, siteOf } from '../../config/settings.js';
+import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
+import { required } from '../../diagnostics/invariant.js';
+import { parseXml } from '../../xml/parse.js';
+import { printXml } from '../../xml/print.js';
+import { localOf, namespaceOf, qname } from '../../xml/qname.js';
+import { childElements, element, type XmlElement } from '../../xml/tree.js';
+import { NameTable } from '../../util/name-table.js';
+import { locationFor } from '../../packaging/locations.js';
+
+const HEADING = 'Written by bpel-partition, for the roles that no WSDL of the process gives a port.';
+
+interface Lack {
+  readonly endpoint: Endpoint;
+  readonly name: string;
+  readonly portType: PortType;
+  readonly address: string;
+}
+
+/** Oracle's and jBPM's engines make their own bindings, so their projects have none. ODE needs one for each role. */
+export function withDefaultPorts(
+  project: Project,
+  settings: Settings,
+  baseUrl: string | undefined,
+): { value: Project; diagnostics: Diagnostic[] } {
+  const { process, definitions, endpoints = [] } = project;
+  const activities = descendants(process.scope);
+  const invoked = new Set(activities.flatMap((each) => (each.kind === 'invoke' ? each.partnerLink : [])));
+  const namespace = `${process.targetNamespace}:${encodeURIComponent(process.name)}:ports`;
+  const [names, lacks, diagnostics] = [new NameTable<string>(), new Map<string, Lack>(), [] as Diagnostic[]];
+  for (const link of activities.flatMap((each) => (each.kind === 'scope' ? each.partnerLinks : [])))
+    for (const role of ['myRole', 'partnerRole'] as const) {
+      const portType = portTypeOf(definitions, link, role);
+      const isUsed = role === 'myRole' || invoked.has(link.name) || link.initializePartnerRole;
+      if (!portType || !isUsed || portFor(project, link, role)?.port.address) continue;
+      const name = names.nameOf(`${role} ${link.name}`, () => `${process.name}_${link.name}_${link[role]}`);
+      const stated = endpoints.find((each) => each.partnerLink === link.name && each.role === role)?.address;
+      const site = role === 'myRole' ? settings.rootSite : siteOf(settings, link.name);
+      const address = stated ?? `${addressOf(settings, site, baseUrl)}/${name}`;
+      const endpoint = { partnerLink: link.name, role, service: qname(namespace, name), port: name };
+      lacks.set(name, { endpoint, name, portType, address });
+      diagnostics.push(
+        diagnostic(role === 'myRole' ? 'default-port' : 'assumed-port', { link: link.name, address }, link.span),
+      );
+    }
+  if (lacks.size === 0) return { value: project, diagnostics };
+
+  const document = documentOf(project, namespace, [...lacks.values()]);
+  const { bindings, ports } = readWsdl(document.root!, []);
+  const added: Definitions = {
+    ...definitions,
+    bindings: new Map([...definitions.bindings, ...bindings.map((each) => [each.name, each] as const)]),
+    ports: [...definitions.ports, ...ports],
+    documents: [...definitions.documents, document],
+  };
+  const bound = [...lacks.values()].map(({ endpoint }) => endpoint);
+  return { value: { ...project, definitions: added, endpoints: [...bound, ...endpoints] }, diagnostics };
+}
+
+function documentOf({ file: beside, definitions }: Project, targetNamespace: string, lacks: readonly Lack[]): Document {
+  let file = join(dirname(beside), 'ports.wsdl');
+  while (definitions.documents.some((each) => each.file === file)) file = file.replace(/\.wsdl$/, '_.wsdl');
+  const imported = [...new Map(lacks.map(({ portType }) => [portType.span?.file, namespaceOf(portType.name)]))];
+  const locationOf = (path: string) => locationFor('.', relative(dirname(file), path).replaceAll(sep, '/'));
+  const content = [
+    ...imported.map(([path = '', namespace]) => wsdl('import', { namespace, location: locationOf(path) })),
+    ...lacks.map((each) => bindingOf(each, definitions)),
+    ...lacks.map(({ name, address }) =>
+      wsdl('service', { name }, wsdl('port', { name, binding: `tns:${name}` }, soap('address', { location: address }))),
+    ),
+  ];
+  const written = {
+    ...wsdl('definitions', { targetNamespace }, ...content),
+    namespaces: { tns: targetNamespace, soap: WSDL_SOAP_NS },
+  };
+  const bytes = Buffer.from(printXml(written, { indent: true, declaration: true, heading: HEADING }));
+  const root = required(parseXml(bytes, file).value, 'WSDL of the default ports');
+  const references = childElements(root, WSDL_NS, 'import').map((each, index) => ({
+    element: each,
+    file: imported[index]![0],
+  }));
+  return { kind: 'wsdl', file, targetNamespace, bytes, root, references };
+}
+
+type Attributes = Parameters<typeof element>[2];
+const wsdl = (local: string, attributes: Attributes, ...children: XmlElement[]): XmlElement => ({
+  ...element(WSDL_NS, local, attributes, children),
+  prefix: 'wsdl',
+});
+const soap = (local: string, attributes: Attributes) => element(WSDL_SOAP_NS, local, attributes);
+
+/** Literal SOAP 1.1: in the document style if every message is one element at most, and otherwise in the rpc style. */
+function bindingOf({ name, portType }: Lack, { messages }: Definitions): XmlElement {
+  const namespace = namespaceOf(portType.name);
+  const isDocument = portType.operations
+    .flatMap(({ input, output }) => [input, output])
+    .every((each) =>
+      (messages.get(each ?? '{}')?.parts ?? []).every(({ type }, index) => type.kind === 'element' && index === 0),
+    );
+  const body = soap('body', { use: 'literal', namespace: isDocument ? undefined : namespace });
+  const operations = portType.operations.map(({ name, input, output, faults }) =>
+    wsdl(
+      'operation',
+      { name },
+      soap('operation', { soapAction: name }),
+      ...(input ? [wsdl('input', {}, body)] : []),
+      ...(output ? [wsdl('output', {}, body)] : []),
+      ...faults
+        .map((each) => localOf(each.name))
+        .map((name) => wsdl('fault', { name }, soap('fault', { name, use: 'literal' }))),
+    ),
+  );
+  const protocol = soap('binding', {
+    style: isDocument ? 'document' : 'rpc',
+    transport: 'http://schemas.xmlsoap.org/soap/http',
+  });
+  const type = `${namespace && 'type:'}${localOf(portType.name)}`;
+  return { ...wsdl('binding', { name, type }, protocol, ...operations), namespaces: { type: namespace } };
+}

@@ -1,0 +1,149 @@
+import type { Activity, Catch, DataType, Handler, Process, Scope, Variable } from '../../bpel/ast.js';
+import { childrenOf, descendants, isHandlerRole, mapChildren, scopeAround } from '../../bpel/walk.js';
+import type { EmitContext } from '../../codegen/emitter.js';
+import type { QName } from '../../xml/qname.js';
+import { assign, choose, copy, noted, sequence, simpleVariable, when } from '../../bpel/builders.js';
+
+interface Fault {
+  readonly name: QName;
+  readonly type?: DataType;
+}
+
+/** Where one scope's compensation handler notes the fault that ended it. */
+interface Note {
+  readonly scope: Scope;
+  /** The variable that holds the fault's place in `faults`. */
+  readonly short: string;
+  readonly faults: readonly Fault[];
+}
+
+const hasCompensationHandler = (activity: Activity): boolean =>
+  (activity.kind === 'scope' || activity.kind === 'invoke') && activity.compensationHandler !== undefined;
+
+/** A handler that is not written is the default one, which does. */
+const compensates = (handler: Handler | undefined): boolean =>
+  !handler || descendants(handler.activity).some(({ kind }) => kind === 'compensate');
+
+/**
+ * ODE drops a fault that leaves a compensation handler. Where generated code threw it, for a scope at another site,
+ * the rollback would stop halfway and nobody would hear. So the handler notes the fault as it leaves, and it is thrown
+ * again after the `compensate`. An engine that follows the standard never gets that far.
+ */
+export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitContext): Process {
+  const raise = xpath.name('raise');
+  const RETHROW: Activity = { kind: 'rethrow', name: raise };
+  const COMPENSATE: Activity = { kind: 'compensate', name: xpath.name('compensate') };
+  const dataOf = ({ short }: Note, index: number): string => xpath.name(`${short}_${index}`);
+  const types = new Map<string, DataType | undefined>();
+  let count = 0;
+
+  function thrownIn(handler: Activity): Fault[] {
+    const inside = descendants(handler);
+    const answers = (each: Activity): boolean =>
+      each.kind === 'invoke' &&
+      xpath.isGenerated(each.partnerLink) &&
+      channels.get(each.operation)?.kind === 'Compensated';
+    if (inside.some(answers)) return [];
+    const faults = inside.flatMap((each) =>
+      each.kind === 'throw' && each.name === raise
+        ? { name: each.faultName, type: types.get(each.faultVariable ?? '') }
+        : [],
+    );
+    return [...new Map(faults.map((each) => [JSON.stringify(each), each])).values()];
+  }
+
+  function noting(note: Note, handler: Activity): Activity {
+    const caught = xpath.name('leaving');
+    const catches = note.faults.map(({ name, type }, index): Catch => {
+      const data =
+        type && copy({ kind: 'variable', variable: caught }, { kind: 'variable', variable: dataOf(note, index) });
+      const activity = sequence(assign(xpath.set(note.short, `'${index}'`), data), RETHROW);
+      return { faultName: name, faultVariable: type && caught, faultType: type, activity };
+    });
+    return scopeAround(handler, { catches, comment: 'ODE drops a fault that leaves this handler, so note it.' });
+  }
+
+  const throwAgain = (note: Note): Activity =>
+    noted(
+      'Throw the fault that ODE has dropped, if any.',
+      choose(
+        note.faults.map(({ name, type }, index) => ({
+          condition: xpath.is(note.short, String(index)),
+          activity: { kind: 'throw', name: raise, faultName: name, faultVariable: type && dataOf(note, index) },
+        })),
+      ),
+    );
+
+  /** A `compensate` in a handler of a nested scope is that scope's. */
+  function checked(activity: Activity, notes: readonly Note[]): Activity {
+    if (activity.kind !== 'compensate')
+      return mapChildren(activity, (child, role) => (isHandlerRole(role) ? child : checked(child, notes)));
+    const reached = notes.filter(({ scope }) => [undefined, scope.name].includes(activity.target));
+    if (reached.length === 0) return activity;
+    const { sources, targets, joinCondition, suppressJoinFailure, ...bare } = activity;
+    const clear = assign(reached.map(({ short }) => xpath.set(short, `'none'`)));
+    return { ...sequence(clear, bare, reached.map(throwAgain)), sources, targets, joinCondition, suppressJoinFailure };
+  }
+
+  function variablesOf(note: Note): Variable[] {
+    const data = note.faults.flatMap(({ type }, index) => (type ? { name: dataOf(note, index), type } : []));
+    return [simpleVariable(xpath.name(note.short)), ...data];
+  }
+
+  /** ODE would go on to the next handler, where the standard stops. */
+  function stopping(activity: Activity, notesBefore: (scope: Activity) => readonly Note[]): Activity {
+    if (activity.kind !== 'scope' && activity.kind !== 'invoke')
+      return mapChildren(activity, (child) => stopping(child, notesBefore));
+    const notes = notesBefore(activity);
+    if (!activity.span || notes.length === 0 || !descendants(activity).some(hasCompensationHandler)) return activity;
+    const handler = activity.compensationHandler ?? { activity: COMPENSATE };
+    const isClear = xpath.of(notes.map(({ short }) => xpath.is(short, 'none').text).join(' and '));
+    return { ...activity, compensationHandler: { ...handler, activity: when(isClear, handler.activity) } };
+  }
+
+  /** Writes out the default handlers too, since they compensate. */
+  function heeding(scope: Scope, notes: readonly Note[], mayBeCompensated: boolean, isProcess: boolean): Scope {
+    for (const { name, type } of notes.flatMap(variablesOf)) types.set(name, type);
+    const explicit: Scope = {
+      ...scope,
+      variables: [...scope.variables, ...notes.flatMap(variablesOf)],
+      catchAll: scope.catchAll ?? { activity: sequence(COMPENSATE, RETHROW) },
+      compensationHandler: scope.compensationHandler ?? (mayBeCompensated ? { activity: COMPENSATE } : undefined),
+      terminationHandler: scope.terminationHandler ?? (isProcess ? undefined : { activity: COMPENSATE }),
+    };
+    const handlers = childrenOf(scope).flatMap(({ activity, role }) =>
+      isHandlerRole(role) ? descendants(activity) : [],
+    );
+    // Scopes that are compensated by name do not depend on one another.
+    const isByName = handlers.some((each) => each.kind === 'compensate' && each.target !== undefined);
+    const notesBefore = ({ span }: Activity): readonly Note[] =>
+      isByName ? notes.filter((note) => note.scope.span === span) : notes;
+    return mapChildren(explicit, (child, role) =>
+      isHandlerRole(role) ? checked(child, notes) : stopping(child, notesBefore),
+    );
+  }
+
+  /** `notes` gathers those of the scopes that the nearest scope around may compensate. It is absent if that never does. */
+  function adapt(activity: Activity, notes: Note[] | undefined): Activity {
+    if (activity.kind !== 'scope') return mapChildren(activity, (child) => adapt(child, notes));
+    for (const { name, type } of activity.variables) if (xpath.isGenerated(name)) types.set(name, type);
+    // A scope with no place in the source was generated, and nothing compensates it.
+    const mayBeCompensated = notes !== undefined && activity.span !== undefined;
+    const undoing = [
+      ...activity.catches,
+      activity.catchAll,
+      ...(mayBeCompensated ? [activity.compensationHandler] : []),
+    ];
+    const inner: Note[] | undefined = undoing.some(compensates) ? [] : undefined;
+    let scope = mapChildren(activity, (child, role) => adapt(child, isHandlerRole(role) ? undefined : inner));
+    if (inner?.length) scope = heeding(scope, inner, mayBeCompensated, activity === process.scope);
+    const handler = scope.compensationHandler;
+    const faults = handler && mayBeCompensated ? thrownIn(handler.activity) : [];
+    if (!handler || faults.length === 0) return scope;
+    const note = { scope, short: `dropped${++count}`, faults };
+    notes?.push(note);
+    return { ...scope, compensationHandler: { ...handler, activity: noting(note, handler.activity) } };
+  }
+
+  return { ...process, scope: adapt(process.scope, undefined) as Scope };
+}

@@ -1,0 +1,35 @@
+import type { Activity, Scope, Variable } from '../../bpel/ast.js';
+import { sequence, simpleVariable } from '../../bpel/builders.js';
+import { savingCause } from '../../bpel/fault-causes.js';
+import { scopeAround } from '../../bpel/walk.js';
+import type { Signature } from '../../partition/faults.js';
+import { type FaultCase, NO_FAULT } from '../../protocol/channel.js';
+import { FaultCode, UNKNOWN_CASE } from '../fault-code.js';
+import type { Lowering } from './context.js';
+
+/**
+ * 1.1 has no `rethrow`. This gives a `scope` that notes each fault that leaves `work` and passes it on, code to `rethrow`
+ * it, and the `variables` to declare around both.
+ */
+export function recordFaults(
+  { xpath, plan }: Lowering,
+  raised: readonly Signature[],
+  work: Activity,
+): { variables: Variable[]; scope: Scope; rethrow: Activity } {
+  const faults = plan.faults
+    .takenWith(raised.filter(({ type }) => !type || type.kind === 'message'))
+    .map(plan.names.faultCase);
+  const [code, cause] = [new FaultCode(xpath, 'recorded'), xpath.name('cause')];
+  const record = (fault: FaultCase): Activity => {
+    const operations = [xpath.set('recorded', `'${fault.id}'`), xpath.set('cause', `'${NO_FAULT}'`)];
+    return sequence(savingCause({ kind: 'assign', operations }, cause), code.throw(fault, cause));
+  };
+  return {
+    variables: [simpleVariable(xpath.name('recorded')), simpleVariable(cause), ...code.variables(faults)],
+    scope: scopeAround(work, {
+      catches: faults.map((each) => code.catch(each, record(each))),
+      catchAll: { activity: record(UNKNOWN_CASE) },
+    }),
+    rethrow: code.throwOneOf(faults, cause, (id) => xpath.is('recorded', id)),
+  };
+}

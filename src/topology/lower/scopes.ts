@@ -1,0 +1,155 @@
+import type { Slot } from '../../analysis/slots.js';
+import { contains, type Statement } from '../../analysis/statements.js';
+import type { Activity, PartnerLink, Scope } from '../../bpel/ast.js';
+import { assign, noted, present, sequence } from '../../bpel/builders.js';
+import { compensationHandlerOf } from '../../partition/routing/demands.js';
+import type { Handler } from '../../partition/routing/routes.js';
+import { keys, list, logEntryStart } from '../../protocol/xpath.js';
+import { leaf } from '../ir.js';
+import type { Lowering } from './context.js';
+import { recordFaults } from './rethrow.js';
+import { declareState, initialiseState, logOf, mayFaultEarly, openLate, stateOfScope } from './state.js';
+import { askForData, compensateByLog, targetName } from './steps.js';
+
+const holdsStart = ({ analysis: { opening } }: Lowering, scope: Statement): boolean =>
+  opening.statement !== undefined && contains(scope, opening.statement);
+
+/** What a handler does before the user's activities. `arrivals` are the slots that its fault has just written. */
+export function beginHandler(context: Lowering, handler: Handler, arrivals: readonly Slot[] = []): Activity[] {
+  const { scope, role } = handler;
+  const isLogged = context.plan.duties.loggedChildrenOf(scope).length > 0;
+  const mayBeEarly = role === 'terminationHandler' || (role === 'faultHandler' && mayFaultEarly(context, scope));
+  return present([
+    openLate(context, scope, holdsStart(context, scope) && mayBeEarly),
+    assign(
+      context.flags.raise(context.flaggedWrites(scope, arrivals)),
+      isLogged && role === 'faultHandler' && context.xpath.set('faulted', `'yes'`),
+    ),
+    ...askForData(context, handler),
+  ]);
+}
+
+/** The engine's default fault handler would not know of the children that completed elsewhere. */
+function withDefaultFaultHandler(context: Lowering, statement: Statement<Scope>, scope: Scope): Scope {
+  const undo = [
+    ...beginHandler(context, { scope: statement, role: 'faultHandler' }),
+    compensateByLog(context, statement, false),
+  ];
+  const comment = 'The default fault handler, written out.';
+  if (context.xpath.dialect !== '1.1')
+    return {
+      ...scope,
+      catchAll: { comment, activity: sequence(undo, { kind: 'rethrow', name: context.xpath.name('raise') }) },
+    };
+  const raised = statement.children
+    .filter(({ role }) => role === 'body')
+    .flatMap((each) => context.plan.faults.of(each));
+  const { variables, scope: activity, rethrow } = recordFaults(context, raised, scope.activity);
+  return {
+    ...scope,
+    variables: [...scope.variables, ...variables],
+    activity,
+    catchAll: { comment, activity: sequence(undo, rethrow) },
+  };
+}
+
+function withCompensationHandler(
+  context: Lowering,
+  statement: Statement<Scope>,
+  scope: Scope,
+  isLogged: boolean,
+): Scope {
+  const isRemote = context.plan.layout.isRemoteScope(statement);
+  const own = scope.compensationHandler;
+  if (!isRemote && (own || !isLogged)) return scope;
+  const work =
+    own?.activity ??
+    sequence(
+      beginHandler(context, compensationHandlerOf(statement)),
+      isLogged
+        ? compensateByLog(context, statement, true)
+        : { kind: 'compensate', name: context.xpath.name('compensate') },
+    );
+  return {
+    ...scope,
+    compensationHandler: { ...own, activity: isRemote ? answeringHandler(context, statement, work) : work },
+  };
+}
+
+/** A remote scope's compensation handler answers when it is done. */
+function answeringHandler(context: Lowering, scope: Statement, body: Activity): Activity {
+  const { layout, duties, faults } = context.plan;
+  const catches = context.catches(faults.ofCompensating(scope), layout.partitionOf(duties.parentOf(scope)));
+  return leaf({ kind: 'answer', channel: context.channel('Compensated', scope), catches, body });
+}
+
+/** The last step of a logged scope's body. */
+function logCompletion(context: Lowering, scope: Statement): Activity | undefined {
+  const { xpath, plan } = context;
+  const log = logOf(context, plan.duties.parentOf(scope));
+  const entry = `'${logEntryStart(plan.names.labelOfScope(scope))}', ${keys.pathOf(xpath.get('key'))}`;
+  return noted(
+    'Note that this scope has completed, so that it can be compensated in order.',
+    assign(
+      xpath.set(log, list.prepend(entry, xpath.get(log))),
+      plan.layout.isRemoteScope(scope) && xpath.set('holds', `${xpath.get('holds')} + 1`),
+    ),
+  );
+}
+
+/** A partner whose conversation has moved calls back at its own site. */
+function withoutMovedRoles(context: Lowering, scope: Scope): Scope {
+  const hasMoved = (link: PartnerLink): boolean => context.plan.layout.conversations.some((each) => each.link === link);
+  const partnerLinks = scope.partnerLinks.flatMap((link) =>
+    !hasMoved(link) ? link : context.usedLinks.has(link) ? { ...link, myRole: undefined } : [],
+  );
+  return { ...scope, partnerLinks };
+}
+
+/** Drops the declarations that only other partitions use. Embedded code may use any of them. */
+function withoutUnused(context: Lowering, statement: Statement, scope: Scope): Scope {
+  const { subtreeOf, footprintOf } = context.analysis;
+  if (!statement.hasCall || subtreeOf(statement).some((each) => footprintOf(each).unknown)) return scope;
+  const isGenerated = ({ name }: { name: string }): boolean => context.xpath.isGenerated(name);
+  // Some engines let a process receive on a link that has no myRole.
+  const served = new Set(subtreeOf(statement).flatMap(({ activity }) => linksServedBy(activity)));
+  return {
+    ...scope,
+    variables: scope.variables.filter((each) => context.usedVariables.has(each) || isGenerated(each)),
+    partnerLinks: scope.partnerLinks.filter(
+      (each) => context.usedLinks.has(each) || each.myRole !== undefined || served.has(each.name),
+    ),
+  };
+}
+
+function linksServedBy(activity: Activity): string[] {
+  if (activity.kind === 'receive' || activity.kind === 'reply') return [activity.partnerLink];
+  const inbound = activity.kind === 'pick' ? activity.onMessages : activity.kind === 'scope' ? activity.onEvents : [];
+  return inbound.map(({ partnerLink }) => partnerLink);
+}
+
+/** Adds the protocol's state and handlers to a scope whose children have been written. */
+export function completeScope(context: Lowering, statement: Statement<Scope>, written: Scope): Scope {
+  const { duties, layout } = context.plan;
+  const { compensation } = context.analysis;
+  const state = stateOfScope(context, statement);
+  const isLogged = duties.loggedChildrenOf(statement).length > 0;
+  const isCompensable = compensation.isCompensable(statement);
+  const isInLog = isCompensable && duties.loggedChildrenOf(compensation.parentOf(statement)).length > 0;
+
+  let scope: Scope = {
+    ...written,
+    name: isInLog && !layout.isRemoteScope(statement) ? targetName(context, statement) : written.name,
+    // Away from the root, a standard fault goes home, and the exit happens there.
+    exitOnStandardFault: context.owner.excursion ? undefined : written.exitOnStandardFault,
+    variables: [...written.variables, ...declareState(context, state)],
+    activity: sequence(
+      !holdsStart(context, statement) && assign(initialiseState(context, state)),
+      written.activity,
+      isInLog && logCompletion(context, statement),
+    ),
+  };
+  if (isLogged && !scope.catchAll) scope = withDefaultFaultHandler(context, statement, scope);
+  if (isCompensable) scope = withCompensationHandler(context, statement, scope, isLogged);
+  return withoutMovedRoles(context, withoutUnused(context, statement, scope));
+}
