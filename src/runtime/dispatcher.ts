@@ -93,7 +93,7 @@ export class Dispatcher {
   /** Goes on with the work of an earlier run. Those who still wait for a reply must have said so with `expect`. */
   restore(saved: SavedRecords): void {
     this.engine.restore(saved);
-    for (const record of saved<CallRecord>('call').values()) {
+    for (const record of saved('call').values()) {
       const from = this.versions.get(record.version)?.processes.find(({ name }) => name === record.process);
       this.call(required(from, `process ${record.process}`), record, true);
     }
@@ -218,7 +218,7 @@ export class Dispatcher {
     const call = resolveCall(from, directory, record, isResumed);
     if (!('contract' in call)) return respond(call);
     const written = call.addressing && !isResumed ? messageIdIn(headerParts(call.contract, call.parts)) : undefined;
-    if (written !== undefined) this.engine.noteMessageId(record.instance, record.partnerLink, written);
+    if (written !== undefined) this.engine.recordMessageId(record.instance, record.partnerLink, written);
     this.host.call(call, respond);
   }
 }

@@ -21,7 +21,7 @@ it('changes that come during a commit form the next one, and what depends on the
   const released = [];
   const write = (key, value) => {
     journal.after(() => released.push(value));
-    journal.put('kind', key, () => value);
+    journal.put('build', key, () => String(value));
   };
   write('a', 1);
   await until(() => expect(commits).toHaveLength(1));
@@ -31,10 +31,10 @@ it('changes that come during a commit form the next one, and what depends on the
     ['a', 4],
   ])
     await nextTick(write(key, value));
-  expect([released, await journal.read('kind', 'a')]).toEqual([[], 4]);
+  expect([released, await journal.read('build', 'a')]).toEqual([[], '4']);
   commits[0].finish();
   await until(() => expect(commits).toHaveLength(2));
-  expect([released, commits[1].changes.map(({ value }) => decode(value))]).toEqual([[1], [4, 3]]);
+  expect([released, commits[1].changes.map(({ value }) => decode(value).value)]).toEqual([[1], ['4', '3']]);
   commits[1].finish();
   await until(() => expect(released).toEqual([1, 2, 3, 4]));
 });
@@ -70,7 +70,7 @@ it('it closes though every commit leads to another', async () => {
   const commit = (changes) =>
     nextTick()
       .then(nextTick)
-      .then(() => written.push(decode(changes[0].value)));
+      .then(() => written.push(decode(changes[0].value).value));
   const journal = new Committer({ lease: Infinity, commit }, new Lease(Infinity), { committed() {} });
   const goRound = (round) => {
     journal.put('instance', 'a', () => round);

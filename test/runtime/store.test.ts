@@ -31,7 +31,7 @@ it('the codec keeps XML and awkward names as they were', () => {
     ['children', value],
     ['<', '\0'],
   ]);
-  const [copy] = decode(encode([{ parts, none: null }]));
+  const [copy] = decode(encode([{ parts, none: null }])).value;
   expect(Object.keys(copy.parts)).toEqual(['__proto__', 'kind', 'children', '<']);
   expect(Object.values(copy.parts).map((each) => (each.local ? printXml(each) : each))).toEqual([
     printXml(value),

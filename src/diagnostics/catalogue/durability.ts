@@ -8,6 +8,10 @@ export const durability = {
     `The store ${store} cannot be used: ${cause}.`,
     'Check --store. Each site needs an SQLite file of its own, in a folder that exists; sites may share a PostgreSQL database.',
   ]),
+  'damaged-record': error(({ store, kind, key, cause }: Words<'store' | 'kind' | 'key' | 'cause'>) => [
+    `The ${kind} record ${key} in the store ${store} cannot be read: ${cause}.`,
+    'The record has not been changed. Restore it from a backup or mend it, or delete its row to give up its work.',
+  ]),
   'other-store-format': error(({ store, found, known }: Words<'store' | 'found' | 'known'>) => [
     `The store ${store} has format ${found}, and this version of bpel-partition reads format ${known}.`,
     'Use the release that wrote it, or a later one. The store has not been changed.',

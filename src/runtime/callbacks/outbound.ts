@@ -2,14 +2,18 @@ import * as z from 'zod';
 import type { DeployedProcess } from '../deployment.js';
 import type { OutgoingCall } from '../engine/turn.js';
 import { usesAddressing } from './plan.js';
-import { type AddressingSession, type Delegation, delegationSchema, requesterSchema } from './session.js';
+import {
+  type AddressingSession,
+  callbackTargetSchema,
+  type Delegation,
+  delegationSchema,
+  requesterSchema,
+} from './session.js';
 
 /** How one call is addressed. It is stored with the call, so a repetition has the same headers. */
 export const outboundSchema = z.object({
   /** Who takes a message that relates to this call. */
-  target: z
-    .object({ instance: z.string(), partnerLink: z.string().optional(), branchPath: z.string().optional() })
-    .optional(),
+  target: callbackTargetSchema.optional(),
   /** Where the partner calls back, without the token. */
   replyAddress: z.string().optional(),
   /** For a call that answers a client. */

@@ -3,8 +3,10 @@ import { contains, operationKey } from '../../machine/program/program.js';
 import { KeyIndex } from '../engine/key-index.js';
 import type { LiveInstance } from '../engine/live-instance.js';
 import type { InboundMessage, RunnableProcess } from '../engine/message.js';
+import type { TurnResult } from '../engine/turn.js';
 import { engineFault } from '../faults.js';
-import type { AddressingSession } from './session.js';
+import { receivesUncorrelated } from './plan.js';
+import { type AddressingSession, afterMessage, withLastUse, withMessageId } from './session.js';
 import type { CallbackTarget } from './token.js';
 
 /** Which instance may take a message in an uncorrelated receive. With no target, any may. */
@@ -30,6 +32,27 @@ export class CallbackRouter<P extends RunnableProcess> {
       for (const { messageId } of session?.messageIds ?? []) this.byMessageId.add(messageId, live);
     }
     live.session = session;
+  }
+
+  /** Updates the session of an instance that is about to take a message. */
+  recordMessage(live: LiveInstance<P>, { addressing }: InboundMessage, partnerLink: string, isFirst = false): void {
+    const { session, process } = live;
+    if (addressing)
+      this.setSession(live, afterMessage(session, process.callbacks, addressing, { partnerLink, isFirst }));
+  }
+
+  recordMessageId(live: LiveInstance<P>, partnerLink: string, messageId: string): void {
+    this.setSession(live, withMessageId(live.session, partnerLink, messageId));
+  }
+
+  /** Records how far the instance has come on each link that has uncorrelated receives. */
+  recordTurn(live: LiveInstance<P>, { events }: TurnResult): void {
+    const { callbacks } = live.process;
+    for (const event of callbacks.uncorrelated.size > 0 ? events : []) {
+      if (event.kind !== 'call' && event.kind !== 'received') continue;
+      const link = event.kind === 'call' ? event.partnerLink.name : event.partnerLink;
+      if (receivesUncorrelated(callbacks, link)) this.setSession(live, withLastUse(live.session, link, event.node));
+    }
   }
 
   /** `waiting` are the instances that wait for the message with no correlation. */

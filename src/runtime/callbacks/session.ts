@@ -2,6 +2,13 @@ import * as z from 'zod';
 import type { CallbackPlan } from './plan.js';
 import type { CallbackTarget } from './token.js';
 
+export const callbackTargetSchema: z.ZodType<CallbackTarget> = z.object({
+  instance: z.string(),
+  partnerLink: z.string().optional(),
+  branchPath: z.string().optional(),
+  isCaller: z.boolean().optional(),
+});
+
 /** How to call back the client that sent a request. */
 export const requesterSchema = z.object({
   partnerLink: z.string(),
@@ -36,13 +43,15 @@ export type Delegation = z.output<typeof delegationSchema>;
 export type AddressingSession = z.output<typeof sessionSchema>;
 
 /** What the address and the headers of an incoming message say. */
-export interface InboundAddressing {
-  readonly targets: readonly CallbackTarget[];
+export const inboundSchema = z.object({
+  targets: z.array(callbackTargetSchema).readonly(),
   /** The values of RelatesTo that hold no token. */
-  readonly relatesTo: readonly string[];
-  readonly requester?: Omit<Requester, 'partnerLink'>;
-  readonly delegation?: Delegation;
-}
+  relatesTo: z.array(z.string()).readonly(),
+  requester: requesterSchema.omit({ partnerLink: true }).optional(),
+  delegation: delegationSchema.optional(),
+});
+
+export type InboundAddressing = z.output<typeof inboundSchema>;
 
 export const EMPTY_SESSION: AddressingSession = { lastUses: [], messageIds: [], requesters: [] };
 

@@ -1,16 +1,14 @@
 import { required } from '../../diagnostics/invariant.js';
 import type { Answer, Fault, Wait, XmlValue } from '../../machine/index.js';
-import { receivesUncorrelated } from '../callbacks/plan.js';
 import { CallbackRouter, severalInstances } from '../callbacks/router.js';
-import { afterMessage, withLastUse, withMessageId } from '../callbacks/session.js';
 import { engineFault } from '../faults.js';
 import type { SavedRecords } from '../store/journal.js';
 import { UnreportedConflicts } from './conflicts.js';
 import { correlationKeysOfMessage, initiatedCorrelationKeys } from './correlation-keys.js';
 import type { EngineHost, SubmitOutcome } from './host.js';
-import { type HeldMessage, type HeldMessageRecord, MessageInbox } from './inbox.js';
+import { type HeldMessage, MessageInbox } from './inbox.js';
 import { KeyIndex } from './key-index.js';
-import { type InstanceRecord, LiveInstance } from './live-instance.js';
+import { LiveInstance } from './live-instance.js';
 import { toIncoming, type InboundMessage, routingKey, type RunnableProcess } from './message.js';
 import { deliveryTo, inboxKeys, keysOf, targetedKey } from './routing.js';
 import {
@@ -48,15 +46,13 @@ export class Engine<P extends RunnableProcess> {
 
   /** Takes up the instances and messages of an earlier run, whose processes have been added. It takes no turn yet. */
   restore(saved: SavedRecords): void {
-    for (const record of [...saved<InstanceRecord>('instance').values()].sort((a, b) => a.since - b.since)) {
+    for (const record of [...saved('instance').values()].sort((a, b) => a.since - b.since)) {
       const live = new LiveInstance(this.processOf(record), record.instance, record.since);
       this.liveInstances.set(live.id, live);
       this.callbacks.setSession(live, record.session);
       this.schedule(live);
     }
-    for (const { arrival, ...message } of [...saved<HeldMessageRecord>('held').values()].sort(
-      (a, b) => a.arrival - b.arrival,
-    ))
+    for (const { arrival, ...message } of [...saved('held').values()].sort((a, b) => a.arrival - b.arrival))
       this.inbox.restore({
         message,
         arrival,
@@ -113,15 +109,15 @@ export class Engine<P extends RunnableProcess> {
     const instance = newInstance(process.machine.start(this.host.newId(), toIncoming(message, link)), message.request);
     const live = new LiveInstance(process, instance, this.host.clock.now());
     this.liveInstances.set(live.id, live);
-    this.noteMessage(live, message, link, true);
+    this.callbacks.recordMessage(live, message, link, true);
     this.advance(live, { kind: 'proceed' });
     return 'taken';
   }
 
   /** Notes a MessageID that the process wrote itself, so that a callback can relate to it. */
-  noteMessageId(instance: string, partnerLink: string, messageId: string): void {
+  recordMessageId(instance: string, partnerLink: string, messageId: string): void {
     const live = this.liveInstances.get(instance);
-    if (live) this.callbacks.setSession(live, withMessageId(live.session, partnerLink, messageId));
+    if (live) this.callbacks.recordMessageId(live, partnerLink, messageId);
   }
 
   /** False once the invoke has been terminated. */
@@ -170,40 +166,16 @@ export class Engine<P extends RunnableProcess> {
   private deliver(live: LiveInstance<P>, message: InboundMessage): boolean {
     const input = deliveryTo(live, message);
     if (!input) return false;
-    this.noteMessage(live, message, input.message.partnerLink);
+    this.callbacks.recordMessage(live, message, input.message.partnerLink);
     this.advance(live, input);
     return true;
-  }
-
-  private noteMessage(
-    live: LiveInstance<P>,
-    { addressing }: InboundMessage,
-    partnerLink: string,
-    isFirst = false,
-  ): void {
-    if (addressing)
-      this.callbacks.setSession(
-        live,
-        afterMessage(live.session, live.process.callbacks, addressing, { partnerLink, isFirst }),
-      );
-  }
-
-  /** Notes how far the instance has come on each link that has uncorrelated receives. */
-  private noteUses(live: LiveInstance<P>, { events }: TurnResult): void {
-    const { callbacks } = live.process;
-    for (const event of callbacks.uncorrelated.size > 0 ? events : []) {
-      if (event.kind !== 'call' && event.kind !== 'received') continue;
-      const link = event.kind === 'call' ? event.partnerLink.name : event.partnerLink;
-      if (receivesUncorrelated(callbacks, link))
-        this.callbacks.setSession(live, withLastUse(live.session, link, event.node));
-    }
   }
 
   private advance(live: LiveInstance<P>, input: TurnInput): void {
     this.turn(live, input);
     for (let next; (next = this.oldestHeldFor(live));) {
       this.inbox.remove(next.held.message.id);
-      this.noteMessage(live, next.held.message, next.input.message.partnerLink);
+      this.callbacks.recordMessage(live, next.held.message, next.input.message.partnerLink);
       this.turn(live, next.input);
     }
   }
@@ -218,7 +190,7 @@ export class Engine<P extends RunnableProcess> {
       turn = abort(instance, input, engineFault('internalError', 'the engine failed: see its log'));
     }
     live.instance = turn.instance;
-    this.noteUses(live, turn);
+    this.callbacks.recordTurn(live, turn);
     const { session } = live;
     if (turn.outcome) {
       this.removeInstance(live);

@@ -1,6 +1,7 @@
 import type { Wait } from '../../machine/index.js';
 import type { AddressingSession } from '../callbacks/session.js';
-import { decode, encode, Encoded } from '../store/codec.js';
+import { decode, Encoded } from '../store/codec.js';
+import { writeRecord } from '../store/records.js';
 import type { RunnableProcess } from './message.js';
 import type { InstanceSnapshot } from './turn.js';
 
@@ -31,7 +32,8 @@ export class LiveInstance<P extends RunnableProcess> {
   }
 
   get instance(): InstanceSnapshot {
-    if (this.content instanceof Encoded) this.content = decode<InstanceRecord>(this.content.text).instance;
+    // `save` wrote this text, so it needs no validation.
+    if (this.content instanceof Encoded) this.content = (decode(this.content.text).value as InstanceRecord).instance;
     return this.content;
   }
 
@@ -50,6 +52,6 @@ export class LiveInstance<P extends RunnableProcess> {
       instance,
       session,
     };
-    return (this.content = new Encoded(encode(record)));
+    return (this.content = new Encoded(writeRecord('instance', record)));
   }
 }

@@ -1,11 +1,8 @@
 import type { Result } from '../../diagnostics/diagnostic.js';
-import type { CallRecord } from '../calls.js';
-import type { HeldMessageRecord } from '../engine/inbox.js';
-import type { InstanceRecord } from '../engine/live-instance.js';
 import { earliestTimer } from '../engine/turn.js';
 import type { DeliveryFailure } from '../reliable/delivery-failure.js';
-import { loadRecords } from '../store/journal.js';
 import { openStore, storeFailure } from '../store/open.js';
+import { loadRecords } from '../store/records.js';
 import type { StoreRow } from '../store/store.js';
 
 interface Listed {
@@ -66,8 +63,8 @@ const oldestFirst = (a: { since: number }, b: { since: number }): number => a.si
 
 function listOwner(owner: string, rows: readonly StoreRow[]): Listing {
   const saved = loadRecords(rows);
-  const calls = saved<CallRecord>('call');
-  const instances = [...saved<InstanceRecord>('instance').values()].sort(oldestFirst);
+  const calls = saved('call');
+  const instances = [...saved('instance').values()].sort(oldestFirst);
   return {
     instances: instances.map(({ process, version, since, waitsFor, instance }) => {
       const { state, request } = instance;
@@ -84,9 +81,9 @@ function listOwner(owner: string, rows: readonly StoreRow[]): Listing {
       .sort(([, a], [, b]) => oldestFirst(a, b))
       .map(([id, { process, version, request, instance, partnerLink, operation, since }]) => ({
         ...{ owner, process, version, request, instance, partnerLink, operation, since: timeOf(since) },
-        ...saved<DeliveryFailure>('trouble').get(id),
+        ...saved('trouble').get(id),
       })),
-    held: [...saved<HeldMessageRecord>('held').values()]
+    held: [...saved('held').values()]
       .sort((a, b) => a.arrival - b.arrival)
       .map(({ process, version, request, operation }) => ({ owner, process, version, request, operation })),
   };

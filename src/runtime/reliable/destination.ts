@@ -148,11 +148,11 @@ export class RmDestination {
     const { journal } = this.host;
     // The store may have failed while the request waited for its turn.
     if (!journal.isAvailable) return refusal('the store is not available');
+    const { resumable } = action;
     const id = this.host.newId();
     const refused = action.start(id, this.idempotency.begin(id, receipt));
     if (refused) this.idempotency.cancel(receipt);
-    else if (action.resumable && !receipt.response)
-      journal.put('request', id, () => ({ ...action.resumable, receipt }));
+    else if (resumable && !receipt.response) journal.put('request', id, () => ({ ...resumable, receipt }));
     return refused;
   }
 

@@ -41,7 +41,7 @@ export class IdempotencyTable {
     for (let earlier; (earlier = this.lookUps.get(key));) await earlier.catch(() => {});
     const open = this.open.get(key)?.receipt;
     if (open || !mayBeStored) return decide(open);
-    const reading = this.journal.read<IdempotencyRecord>('reply', key).then(decide);
+    const reading = this.journal.read('reply', key).then(decide);
     await this.lookUps
       .set(
         key,

@@ -55,7 +55,7 @@ export class InboundSequences {
     saved: SavedRecords,
     private readonly retain: number,
   ) {
-    this.all = new Map(saved<InboundSequence>('sequence'));
+    this.all = new Map(saved('sequence'));
   }
 
   get size(): number {

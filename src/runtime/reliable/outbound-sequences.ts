@@ -38,7 +38,7 @@ export class OutboundSequences {
     saved: SavedRecords,
     private readonly terminate: (sequence: OutboundSequence) => Promise<void>,
   ) {
-    for (const sequence of saved<OutboundSequence>('lane').values())
+    for (const sequence of saved('lane').values())
       if (sequence.isRetired) this.retire(sequence);
       else if (sequence.letter === undefined) this.markIdle(sequence);
       else this.byMessage.set(sequence.letter, sequence);

@@ -1,8 +1,8 @@
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { Committer, type CommitWatcher } from '../store/committer.js';
-import { loadRecords } from '../store/journal.js';
 import { Lease } from '../store/lease.js';
 import { unusableStore } from '../store/open.js';
+import { loadRecords } from '../store/records.js';
 import { causeOf, type Store } from '../store/store.js';
 import { SiteRuntime, type SiteContext } from './site.js';
 
@@ -100,6 +100,8 @@ export class LeaseHolder {
         this.report(this.failure(error));
         this.site?.requestHandler.storeFailed();
       },
+      // While the server starts, `takeOver` gives the error.
+      damaged: (error) => this.site && this.report(unusableStore(this.name, error)),
       recovered: () => this.report(diagnostic('store-recovered', { store: this.name })),
       fenced: () => {
         this.report(diagnostic('fenced', { store: this.name }));

@@ -12,9 +12,8 @@ import type { Monitor } from '../operations/monitor.js';
 import type { DeliverySettings } from '../reliable/delivery-settings.js';
 import { RmDestination } from '../reliable/destination.js';
 import { Outbox } from '../reliable/outbox.js';
-import type { RequestRecord } from '../reliable/idempotency.js';
 import type { Committer } from '../store/committer.js';
-import { NO_JOURNAL, type SavedRecords, loadRecords } from '../store/journal.js';
+import { NO_JOURNAL, type SavedRecords, NO_RECORDS } from '../store/journal.js';
 import { callRemote } from './remote-call.js';
 import { RequestRouter } from './request-router.js';
 import { DEFINITIONS_PATH, type SiteAccess } from './execution-mode.js';
@@ -48,7 +47,7 @@ export interface Durability {
 }
 
 /** The kinds of record that name the version that they belong to. */
-const VERSIONED = ['instance', 'held', 'call', 'request'];
+const VERSIONED = ['instance', 'held', 'call', 'request'] as const;
 
 /** All that a server has in memory. With a store it is built anew each time that the server takes over. */
 export class SiteRuntime {
@@ -118,7 +117,7 @@ export class SiteRuntime {
 
   /** A site that has no instance of a build any more may yet be sent its messages. */
   async loadBuild(build: string): Promise<boolean> {
-    const version = await this.durability?.journal.read<string>('build', build);
+    const version = await this.durability?.journal.read('build', build);
     if (version !== undefined)
       (await this.versions.loadFromStore(version)).forEach(this.context.monitor.listeners.report);
     return this.router.hasBuild(build);
@@ -132,13 +131,13 @@ export class SiteRuntime {
   async start(): Promise<readonly Diagnostic[]> {
     const { current } = this.context;
     const { destination, dispatcher, router, versions } = this;
-    const saved: SavedRecords = this.durability?.saved ?? loadRecords([]);
-    const named = VERSIONED.flatMap((kind) => [...saved<{ version: string }>(kind).values()]);
+    const saved: SavedRecords = this.durability?.saved ?? NO_RECORDS;
+    const named = VERSIONED.flatMap((kind) => [...saved(kind).values()]);
     const inUse = new Set(named.map(({ version }) => version));
     const errors = current ? [...(await versions.hostAndStore(current, inUse.has(current.definition.version)))] : [];
     for (const version of inUse) if (errors.length === 0) errors.push(...(await versions.loadFromStore(version)));
     if (errors.length > 0) return errors;
-    for (const [id, record] of saved<RequestRecord>('request'))
+    for (const [id, record] of saved('request'))
       if (destination) dispatcher.expect(id, router.responder(record, destination.resume(id, record)));
     dispatcher.restore(saved);
     return [];

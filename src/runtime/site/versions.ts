@@ -10,7 +10,7 @@ export interface HostedVersion {
   readonly processes: readonly DeployedProcess[];
 }
 
-interface DefinitionRecord {
+export interface DefinitionRecord {
   readonly definition: DefinitionBundle;
   readonly shape: string;
 }
@@ -38,7 +38,7 @@ export class HostedVersions {
   async hostAndStore(given: HostedVersion, isInUse = false): Promise<readonly Diagnostic[]> {
     const { definition, processes } = given;
     const { version } = definition;
-    const stored = await this.store?.read<DefinitionRecord>('definition', version);
+    const stored = await this.store?.read('definition', version);
     const mismatch = stored && mismatchOf(stored, processes);
     if (mismatch && isInUse) return [mismatch];
     if (!stored || mismatch) this.store?.archive('definition', version, { definition, shape: shapeOf(processes) });
@@ -56,7 +56,7 @@ export class HostedVersions {
   /** Hosts a version from the store, or says why it cannot. */
   async loadFromStore(version: string): Promise<readonly Diagnostic[]> {
     if (this.hosted.has(version)) return [];
-    const stored = await this.store?.read<DefinitionRecord>('definition', version);
+    const stored = await this.store?.read('definition', version);
     if (!stored) return [unusable(version, 'it is missing')];
     const { value, diagnostics } = await this.redeploy(stored.definition, false);
     const mismatch = value && mismatchOf(stored, value.processes);

@@ -23,8 +23,7 @@ export class Encoded {
  * Plain data as JSON. Every element repeats the namespaces in its scope, which would be most of the text, so those
  * stand once, in a table.
  */
-export function encode(value: unknown): string {
-  if (value instanceof Encoded) return value.text;
+export function encode(value: unknown, version = 0): string {
   const table = new Map<Namespaces | string | undefined, number>();
   const numberOf = (shared: Namespaces | string | undefined): number =>
     table.get(shared) ?? table.set(shared, table.size).size - 1;
@@ -37,11 +36,12 @@ export function encode(value: unknown): string {
     children.map((child) => (isXmlElement(child) ? packElement(child) : child)),
   ];
   const packed = rewrite(value, (each) => (isXmlElement(each) ? { [ELEMENT]: packElement(each) } : undefined));
-  return JSON.stringify([[...table.keys()], packed]);
+  return JSON.stringify(version === 0 ? [[...table.keys()], packed] : [[...table.keys()], packed, version]);
 }
 
-export function decode<T>(text: string): T {
-  const [table, packed] = JSON.parse(text) as [(Namespaces | string | null)[], unknown];
+/** It checks nothing, and may throw for a damaged text: see `readRecord`. */
+export function decode(text: string): { readonly value: unknown; readonly version: number } {
+  const [table, packed, version = 0] = JSON.parse(text) as [(Namespaces | string | null)[], unknown, number?];
   const unpackElement = ([namespace, local, prefix, namespaces, attributes, children]: PackedElement): XmlElement => ({
     kind: 'element',
     namespace: table[namespace] as string,
@@ -51,10 +51,11 @@ export function decode<T>(text: string): T {
     namespaces: (table[namespaces] as Namespaces | null) ?? undefined,
     prefix: prefix || undefined,
   });
-  return rewrite(packed, (each) => {
+  const value = rewrite(packed, (each) => {
     const element = (each as { [ELEMENT]?: unknown })[ELEMENT];
     return Array.isArray(element) ? unpackElement(element as PackedElement) : undefined;
-  }) as T;
+  });
+  return { value, version };
 }
 
 const isXmlElement = (value: unknown): value is XmlElement =>

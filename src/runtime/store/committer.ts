@@ -1,7 +1,8 @@
 import { setImmediate as nextTick } from 'node:timers/promises';
-import { decode, encode } from './codec.js';
+import type { Encoded } from './codec.js';
 import type { Journal } from './journal.js';
 import { Lease } from './lease.js';
+import { readRecord, type RecordKind, type RecordTypes, writeRecord } from './records.js';
 import { causeOf, type StoreChange, FencedError, type Store, StoreReadError } from './store.js';
 
 export interface CommitWatcher {
@@ -9,11 +10,14 @@ export interface CommitWatcher {
   /** Once for each outage. */
   failed(error: unknown): void;
   recovered(): void;
+  damaged(error: unknown): void;
   fenced(): void;
 }
 
 interface Entry extends Omit<StoreChange, 'value'> {
-  readonly value?: () => unknown;
+  readonly kind: RecordKind;
+  /** Encodes the record. None removes it. */
+  readonly value?: () => string;
 }
 
 /** A change that nothing waits for may wait this long for company. */
@@ -51,24 +55,30 @@ export class Committer implements Journal {
     return !this.isFailing && !this.isClosed && !this.lease.isOver;
   }
 
-  put(kind: string, key: string, value: () => unknown): void {
-    this.enqueue({ kind, key, value });
+  put<K extends RecordKind>(kind: K, key: string, value: () => RecordTypes[K] | Encoded): void {
+    this.enqueue({ kind, key, value: () => writeRecord(kind, value()) });
   }
 
   /** For a record that need not be in memory. `read` finds it until it is pruned. */
-  archive(kind: string, key: string, value: unknown, expires = Number.MAX_SAFE_INTEGER): void {
-    this.enqueue({ kind, key, value: () => value, expires });
+  archive<K extends RecordKind>(kind: K, key: string, value: RecordTypes[K], expires = Number.MAX_SAFE_INTEGER): void {
+    this.enqueue({ kind, key, value: () => writeRecord(kind, value), expires });
   }
 
-  remove(kind: string, key: string): void {
+  remove(kind: RecordKind, key: string): void {
     this.enqueue({ kind, key });
   }
 
-  async read<T>(kind: string, key: string): Promise<T | undefined> {
+  async read<K extends RecordKind>(kind: K, key: string): Promise<RecordTypes[K] | undefined> {
     const entry = this.pending.get(idOf(kind, key));
-    if (entry) return entry.value?.() as T | undefined;
-    const { value } = this.unwritten.get(idOf(kind, key)) ?? { value: await this.readStored(kind, key) };
-    return value === undefined ? undefined : decode<T>(value);
+    const { value } = entry
+      ? { value: entry.value?.() }
+      : (this.unwritten.get(idOf(kind, key)) ?? { value: await this.readStored(kind, key) });
+    try {
+      return value === undefined ? undefined : readRecord(kind, key, value);
+    } catch (error) {
+      this.watcher.damaged(error);
+      throw error;
+    }
   }
 
   after(task: () => void): void {
@@ -127,8 +137,7 @@ export class Committer implements Journal {
     const tasks = this.waiting;
     this.waiting = [];
     try {
-      for (const [id, entry] of this.pending)
-        this.unwritten.set(id, { ...entry, value: entry.value && encode(entry.value()) });
+      for (const [id, entry] of this.pending) this.unwritten.set(id, { ...entry, value: entry.value?.() });
       this.pending = new Map();
       if (this.unwritten.size > 0 || renews || this.isFailing || this.lease.isOver)
         await this.write([...this.unwritten.values()]);

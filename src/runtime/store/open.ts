@@ -1,5 +1,5 @@
 import { type Diagnostic, diagnostic, type Result } from '../../diagnostics/diagnostic.js';
-import { causeOf, StoreFormatError, type Store, STORE_FORMAT, type StoreOptions } from './store.js';
+import { causeOf, DamagedRecordError, StoreFormatError, type Store, STORE_FORMAT, type StoreOptions } from './store.js';
 
 const POSTGRES = /^postgres(ql)?:\/\//i;
 
@@ -7,10 +7,13 @@ const POSTGRES = /^postgres(ql)?:\/\//i;
 export const storeName = (location: string): string =>
   location.includes('://') ? location.replace(/\/\/.*@/s, '//').replace(/\?.*/s, '') : location;
 
-export const unusableStore = (store: string, error: unknown): Diagnostic =>
-  error instanceof StoreFormatError
-    ? diagnostic('other-store-format', { store, found: error.found, known: String(STORE_FORMAT) })
-    : diagnostic('cannot-open-store', { store, cause: causeOf(error) });
+export function unusableStore(store: string, error: unknown): Diagnostic {
+  if (error instanceof StoreFormatError)
+    return diagnostic('other-store-format', { store, found: error.found, known: String(STORE_FORMAT) });
+  if (error instanceof DamagedRecordError)
+    return diagnostic('damaged-record', { store, kind: error.kind, key: error.key, cause: error.message });
+  return diagnostic('cannot-open-store', { store, cause: causeOf(error) });
+}
 
 export const storeFailure = (location: string, error: unknown): Result<never> => ({
   diagnostics: [unusableStore(storeName(location), error)],

@@ -47,6 +47,16 @@ export class FencedError extends Error {}
 /** A record could not be read. The outage has been reported. */
 export class StoreReadError extends Error {}
 
+export class DamagedRecordError extends StoreReadError {
+  constructor(
+    readonly kind: string,
+    readonly key: string,
+    cause: string,
+  ) {
+    super(cause);
+  }
+}
+
 export class StoreFormatError extends Error {
   constructor(readonly found: string) {
     super(`it has format ${found}`);
