@@ -6,18 +6,20 @@ import { type PartnerBinding, partnersOf } from '../runtime/partners.js';
 import { httpUrl } from '../runtime/partner-links.js';
 import { type SiteMap, sitesIn } from './site-map.js';
 
-/** One server's own word on whom it deals with. Nothing that a peer sends adds to it. */
+/** A server's own configuration of sites and partners. Nothing that a peer sends can extend it. */
 export interface AgentConfig {
   readonly settings: Settings;
   /** The one site that it hosts. By default, all. */
   readonly site?: string;
-  /** By partner link: the addresses that it was given. A process can copy those of other sites' partners too. */
+  /**
+   * The configured addresses by partner link. It includes other sites' partners, whose endpoints a process can copy.
+   */
   readonly partnerOverrides: ReadonlyMap<string, string>;
-  /** For the partners at its site: those, or else the addresses in its own WSDLs. */
+  /** The address of each partner at this site: its override, or else the address in this server's own WSDL. */
   readonly allowedPartners: ReadonlyMap<string, string>;
 }
 
-/** `flagged` has the addresses from the command line. An empty agent has no `own` process. */
+/** `flagAddresses` are those from the command line. An empty agent has no `own` process. */
 export function agentConfigOf(
   settings: Settings,
   site: string | undefined,
@@ -68,7 +70,7 @@ function checkEmptyAgent(
 export const originOf = ({ sites }: Settings, site: string): string | undefined =>
   httpUrl(sites?.get(site)?.address)?.origin;
 
-/** For a definition from elsewhere. An assigned endpoint may have another path, on the listed host and port. */
+/** Restricts a partner of a fetched definition to its configured origin. An assigned endpoint may have another path. */
 export function restrictedToConfig(
   { allowedPartners: listed, site }: AgentConfig,
   partner: PartnerBinding,

@@ -2,59 +2,59 @@ import type { Effect, State, XmlValue } from '../machine/index.js';
 import type { Receipt, Terms } from '../machine/travel/index.js';
 import type { BranchAnswer, Loan, AgentMessage } from './messages.js';
 
-/** What an agent holds of one instance, or of one visit of a branch. Its `id` is the agent's own. */
+/** An agent's state for one instance, or for one borrowed branch. The `id` is the agent's own. */
 export interface AgentRecord extends State<XmlValue> {
   readonly ledger: LoanLedger;
 }
 
 export interface LoanLedger {
-  /** The branches that are away from here. */
+  /** The branches that this agent has lent. */
   readonly lent: readonly LentBranch[];
   /** The calls that other agents are making for branches that are here, or were. */
   readonly awaited: readonly RemoteCall[];
-  /** The notes that must not be lost, until they are acknowledged. */
+  /** The sent messages that must not be lost, until they are acknowledged. */
   readonly posted: readonly UnacknowledgedMessage[];
-  /** Numbers its loans and its notes. */
+  /** The counter that numbers loans and messages. */
   readonly count: number;
-  /** The instance has ended, which is told once every branch has stopped. */
+  /** The instance's `end` effect, which is held back until every lent branch has stopped. */
   readonly ending?: Effect<XmlValue>;
   readonly visit?: BorrowedBranch;
-  /** The first of a loan's `stop` and `forget` to have come. The second clears it. */
+  /** Whichever of a loan's `stop` and `forget` came first. The second clears it. */
   readonly recall?: { readonly loan: string; readonly first: 'stop' | 'forget' };
 }
 
 export interface LentBranch extends Receipt {
   readonly loan: string;
-  /** Where it can be. */
+  /** The sites where the branch can be. */
   readonly sites: readonly string[];
   readonly isRecalled: boolean;
-  /** Answers that have overtaken its return. */
+  /** The answers that arrived before the branch returned. */
   readonly early: readonly BranchAnswer[];
 }
 
 export interface RemoteCall {
   readonly loan: string;
   readonly branch: string;
-  /** Where the answer will come from. None if it is here already. */
+  /** The site that will send the answer. Undefined if the answer is here already. */
   readonly site?: string;
 }
 
 export interface UnacknowledgedMessage {
-  /** Stands where a branch's id would, in the engine's calls and timers. */
+  /** Takes the place of a branch's id in the engine's calls and timers. */
   readonly id: string;
-  /** A site. */
+  /** The site that the message is for. */
   readonly to: string;
   readonly note: AgentMessage;
 }
 
 export interface BorrowedBranch {
   readonly loan: Loan;
-  /** While the fragment is here. */
+  /** Set while the fragment is here. */
   readonly terms?: Terms;
-  /** It goes back once the branches that it has lent are in. Until then its answers are only `kept`. */
+  /** Whether the branch returns as soon as those that it has lent are back. Until then its answers go to `kept`. */
   readonly isLeaving: boolean;
   readonly kept: readonly BranchAnswer[];
-  /** The branches that are with the lender, and whose answers must be sent after them. */
+  /** The branches that are with the lender, and whose answers must be forwarded to it. */
   readonly owed: readonly string[];
 }
 

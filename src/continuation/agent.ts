@@ -8,14 +8,14 @@ import { transmit, agentMessageIn, AGENT_LINK, takeAcknowledgement } from './sen
 import { takeAgentMessage } from './receiving.js';
 import type { AgentContext } from './context.js';
 
-/** The first step of a record that a note has started. */
+/** The first step of a record that an agent's message has created. */
 const FIRST_STEP: Ready = { branch: AGENT_LINK, node: 0, move: 'start', eager: false };
 
 const isStartedByAgentMessage = ({ creating }: State<XmlValue>): boolean => creating?.partnerLink === AGENT_LINK;
 
 /**
- * One site's agent for one process, as a machine that the engine hosts like any other. It is the process's own machine,
- * but for what becomes of a call to a partner at another site.
+ * One site's agent for one process, as a machine that the engine hosts like any other. It wraps the process's own
+ * machine, and intercepts the calls to partners at other sites.
  */
 export function agentMachine(context: AgentContext): Machine<XmlValue> {
   const { machine } = context;

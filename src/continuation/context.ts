@@ -3,15 +3,15 @@ import type { Machine, XmlValue } from '../machine/index.js';
 import type { Travel } from '../machine/travel/index.js';
 import type { SiteMap } from './site-map.js';
 
-/** All that one agent knows of one process. */
+/** What one agent knows of one process. */
 export interface AgentContext {
   readonly site: string;
   readonly machine: Machine<XmlValue>;
   readonly travel: Travel<XmlValue>;
   readonly siteMap: SiteMap;
-  /** By site: the partner link on which its agent is called. */
+  /** The partner link on which each site's agent is called, by site. */
   readonly peers: ReadonlyMap<string, PartnerLink>;
-  /** For the log. */
+  /** Reports a message that this agent has refused. */
   refused(problem: string): void;
   undelivered(site: string, problem: string): void;
 }

@@ -16,7 +16,7 @@ export interface AgentOptions {
   readonly site?: string;
   /** Where another site's agent listens. */
   readonly originOf?: (site: string) => string | undefined;
-  /** This server's own terms for calling a partner. */
+  /** Restricts how this server calls a partner. */
   readonly restrict?: (partner: PartnerBinding) => PartnerBinding;
   readonly report: (found: Diagnostic) => void;
 }
@@ -47,7 +47,7 @@ export function agentsOf(process: DeployedProcess, siteMap: SiteMap, options: Ag
       if (problem !== undefined) context.refused(problem);
       return problem;
     });
-    // It has no operation of a partner that another agent calls, and so needs no address for it.
+    // An agent gets no operations for a partner that another agent calls, and so needs no address for it.
     const asCalledHere = (partner: PartnerBinding): PartnerBinding =>
       siteMap.sites.get(partner.link.name) === site ? restrict(partner) : { ...partner, contracts: new Map() };
     const partners = [...[...process.partners.values()].map(asCalledHere), ...peers.values()];

@@ -47,7 +47,7 @@ const environment = z.strictObject({
 const atNode = <const K extends string, S extends z.ZodRawShape>(kinds: readonly [K, ...K[]], shape: S) =>
   z.strictObject({ kind: z.enum(kinds), node: count, ...shape });
 
-/** Those that a branch can have away from home. */
+/** The frames that a branch can have while it is borrowed. */
 const frame = z.discriminatedUnion('kind', [
   atNode(['home', 'loop', 'sources', 'flow', 'scope', 'terminate', 'faultHandler', 'terminationHandler', 'absorb'], {}),
   atNode(['sequence'], { next: count }),

@@ -5,7 +5,7 @@ import type { Fragment } from '../machine/travel/index.js';
 export interface Loan {
   /** The id of the lender's record, a slash and a number. */
   readonly id: string;
-  /** The site of the agent that waits for it. */
+  /** The site of the agent that lent it, and waits for it. */
   readonly lender: string;
   /** The id of the process's instance. */
   readonly instance: string;
@@ -37,13 +37,13 @@ export type AgentMessage =
       readonly state: State<XmlValue>;
       readonly answers: readonly BranchAnswer[];
     }
-  /** For a branch that is not where its call was made. */
+  /** The answer for a branch that is not at the site that made its call. */
   | ({ readonly kind: 'answer'; readonly loan: string } & BranchAnswer)
   /** The invoke has been terminated, so its call must not be repeated and its answer is not wanted. */
   | { readonly kind: 'drop'; readonly loan: string; readonly branch: string }
   /** Send the branch back, now or when it comes. */
   | { readonly kind: 'stop'; readonly loan: string }
-  /** It is back, so the `stop` is over. */
+  /** The branch is back, so the `stop` can be forgotten. */
   | { readonly kind: 'forget'; readonly loan: string };
 
 export const AGENT_MESSAGE_KINDS = [
@@ -59,7 +59,7 @@ export const lenderKey = (record: string): string => `lender ${record}`;
 export const borrowerKey = (loan: string): string => `borrower ${loan}`;
 export const callerKey = (loan: string): string => `caller ${loan}`;
 
-/** Names the record that a note is for. If there is none, the note starts one. */
+/** The routing key of the record that a message is for. If there is no such record, the message creates one. */
 export function keyOf(note: AgentMessage): string {
   if (note.kind === 'call') return borrowerKey(note.loan.id);
   if (note.kind === 'drop') return callerKey(note.loan);

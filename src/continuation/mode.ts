@@ -22,7 +22,7 @@ export function continuationMode(
   const isRoot = site === undefined || site === settings.rootSite;
   const fetching = new Map<string, Promise<boolean>>();
 
-  /** Every definition begins at the root, which therefore takes none from a peer. */
+  /** Loads a definition from the store, or fetches it from the root. The root itself accepts none from a peer. */
   async function obtain(version: string, access: SiteAccess): Promise<boolean> {
     if (await access.loadFromStore(version)) return true;
     if (isRoot) return false;
@@ -56,7 +56,7 @@ export function continuationMode(
         ...(isForeign ? await constraintViolations(units[0]!.project, settings, siteMap) : []),
       );
       if (hasErrors(diagnostics)) return [];
-      // A server that hosts every site checks them itself.
+      // A server that hosts every site checks the `delivery` entries when it starts.
       const unusedSettings = site === undefined ? [] : checkDeliveries(processes, settings.delivery ?? []);
       if (version === served) diagnostics.push(...unusedSettings);
       else if (isForeign) unusedSettings.forEach(report);
@@ -82,7 +82,7 @@ export function continuationMode(
           obtain(version, access).finally(() => fetching.delete(version)),
         );
       if (await fetching.get(version)) return undefined;
-      // With a store it may yet be given the right one. Without, the instance has gone for good.
+      // A root with a store may yet be restarted on the right one. Without a store, the instance is lost.
       return isRoot && !access.hasStore
         ? rejection({ problem: 'the root has no instance of that definition' })
         : refusal(`this server cannot get the definition ${version}`);
@@ -90,7 +90,7 @@ export function continuationMode(
   };
 }
 
-/** Holds a definition from elsewhere to this agent's own constraints. */
+/** Checks a fetched definition against this agent's own constraints. */
 async function constraintViolations(project: Project, settings: Settings, given: SiteMap): Promise<Diagnostic[]> {
   const { value, diagnostics } = await applyConstraints(project, settings, given);
   const open = [...(value?.closed ?? [])].filter((site) => !given.closed.has(site));

@@ -13,7 +13,7 @@ const NS = 'urn:bpel-partition:continuation';
 const AGENT = qname(NS, 'Agent');
 const BINDING: Binding = { name: AGENT, portType: AGENT, protocol: 'soap11', operations: [] };
 
-/** It names the definition, so that an agent can fetch one that it lacks before it reads the note. */
+/** The path names the definition, so that an agent can fetch a missing one before it reads the message. */
 const pathOf = (site: string, version: string): string => `/.agents/${encodeURIComponent(site)}/${version}`;
 
 export function parseAgentPath(path: string): { readonly site: string; readonly version: string } | undefined {
@@ -54,7 +54,7 @@ export function peerBinding(
   };
 }
 
-/** The port at which an agent takes notes. */
+/** The service at which an agent receives messages from other agents. */
 export function agentService(
   unit: DeploymentUnit,
   index: number,

@@ -63,7 +63,7 @@ function takeReturn(builder: AgentStepBuilder, { loan, from, state, answers }: O
   for (const answered of given) takeLateAnswer(builder, loan, answered);
 }
 
-/** It is dropped if its invoke has been terminated. */
+/** Takes the answer to a call that another agent made. It is dropped if the invoke has been terminated. */
 function takeLateAnswer(builder: AgentStepBuilder, loan: string, answered: BranchAnswer): void {
   const { lent, awaited } = builder.ledger;
   const call = awaited.find((each) => each.loan === loan && each.branch === answered.branch);
@@ -74,7 +74,7 @@ function takeLateAnswer(builder: AgentStepBuilder, loan: string, answered: Branc
   if (call) takeAnswer(builder, answered);
 }
 
-/** The call may be this agent's own, or one that it has handed on. */
+/** Cancels a call, whether this agent makes it or has passed it on. */
 function takeDrop(builder: AgentStepBuilder, { branch }: Of<'drop'>): void {
   const owed = builder.ledger.visit?.owed;
   if (!owed?.includes(branch)) return;

@@ -7,14 +7,16 @@ import type { UnacknowledgedMessage } from './agent-state.js';
 import type { AgentMessage } from './messages.js';
 import { parseAgentMessage, serialiseAgentMessage } from './serialisation.js';
 
-/** Notes are one-way messages on this partner link, which no process can name. Each kind is an operation. */
+/**
+ * Agents' messages are one-way operations on this partner link, which no process can name. Each kind is an operation.
+ */
 export const AGENT_LINK = '#agent';
 export const MESSAGE_PART = 'note';
 
 const RESEND_DELAY = { for: 'PT5S' };
-/** Nothing waits for these: a branch or a call that is never told to stop ends by itself. */
+/** The kinds whose loss does no harm: a branch or a call that is never told to stop ends by itself. */
 const FIRE_AND_FORGET: ReadonlySet<AgentMessage['kind']> = new Set(['stop', 'forget', 'drop']);
-/** What comes of a note that its agent has read, and will never take. */
+/** The fault for a message that the receiving agent has read and rejected for good. */
 const REJECTED = engineFault('partnerFault', '').name;
 
 export function send(builder: AgentStepBuilder, to: string, note: AgentMessage): void {
@@ -31,8 +33,8 @@ export function transmit(builder: AgentStepBuilder, { id, to, note }: Unacknowle
 }
 
 /**
- * An agent that takes no call is like a partner that takes none. Any other note is sent again, unless it was rejected:
- * a repeat is ignored.
+ * Handles the outcome of sending a message. A failed `call` raises `partnerUnreachable` at its invoke. Any other
+ * message is resent unless it was rejected, since the receiver ignores a repetition.
  */
 export function takeAcknowledgement(
   builder: AgentStepBuilder,
@@ -57,7 +59,7 @@ export function takeAcknowledgement(
   send(builder, loan.lender, back);
 }
 
-/** Routing asks for a message's note several times. */
+/** A cache, since routing parses a message several times. */
 const parsed = new WeakMap<Parts<XmlValue>, AgentMessage | InvalidMessage>();
 
 export function agentMessageIn(parts: Parts<XmlValue>): AgentMessage | InvalidMessage {

@@ -7,22 +7,22 @@ import type { AgentContext } from './context.js';
 import { agentMessageSchema, unpacked, valuesSchema } from './message-schema.js';
 import { XmlPacker, unpack } from './xml-packing.js';
 
-/** The first number changes with the notes and the numbering of cells. */
+/** The first number changes with the messages' shape and with the numbering of cells. */
 const FORMAT = `continuation/1.${STATE_VERSION}`;
-/** Stands for an element, by its place among the note's values. No part can have this name. */
+/** The key of a reference to an element in the message's XML table. No part can have this name. */
 const VALUE = '#';
 
 const isElement = (value: unknown): value is XmlElement =>
   (value as XmlElement | null)?.kind === 'element' && Array.isArray((value as XmlElement).children);
 
-/** Three lines: the format, the note as JSON, and its XML as JSON. */
+/** Writes three lines: the format, the message as JSON, and its XML as JSON. */
 export function serialiseAgentMessage(note: AgentMessage): string {
   const packer = new XmlPacker();
   const text = JSON.stringify(note, (_, value) => (isElement(value) ? { [VALUE]: packer.add(value) } : value));
   return `${FORMAT}\n${text}\n${JSON.stringify(packer.packed)}`;
 }
 
-/** Checks a note's shape. Its sense can be checked only against its definition: see `flawIn`. */
+/** Parses a message and checks its shape. `validateAgentMessage` checks it against the definition. */
 export function parseAgentMessage(text: string): AgentMessage | InvalidMessage {
   const [format, body = '', values = ''] = text.split('\n', 3);
   if (format !== FORMAT) return { problem: `it is not in the format ${FORMAT}: give every agent the same release` };
@@ -41,14 +41,14 @@ export function parseAgentMessage(text: string): AgentMessage | InvalidMessage {
   }
 }
 
-/** The data itself, not zod's copy, which would lack a part named `__proto__`. */
+/** Validates data, and returns the original: zod's copy would lack a part named `__proto__`. */
 function checked<S extends z.ZodType>(schema: S, data: unknown): z.output<S> {
   const [issue] = schema.safeParse(data).error?.issues ?? [];
   if (issue) throw new SyntaxError(`${issue.path.join('.') || 'it'}: ${issue.message}`);
   return data as z.output<S>;
 }
 
-/** What keeps a note from making sense for this process at this site, if anything. */
+/** Returns the reason why a message is invalid for this process at this site, if there is one. */
 export function validateAgentMessage(
   { machine, travel, siteMap, peers, site }: AgentContext,
   note: AgentMessage,

@@ -21,18 +21,21 @@ const definitionSchema = z.object({
   folders: z.record(z.string(), z.array(z.object({ name: z.string(), isFolder: z.boolean() }))),
 });
 
-/** What the root has sent, if it has a definition's shape. */
+/** Validates a definition that was fetched from the root. */
 export const asDefinition = (fetched: unknown): DefinitionBundle | undefined =>
   definitionSchema.safeParse(fetched).success ? (fetched as DefinitionBundle) : undefined;
 
-/** Every agent is given the root's settings, since they can add to the process. An address may hold a password. */
+/**
+ * Removes addresses, which may hold passwords, from the settings. Agents need the rest, since settings can add to a
+ * process.
+ */
 export function withoutAddresses(definition: DefinitionBundle): DefinitionBundle {
   const { request, files } = definition;
   const { settings } = request;
   if (settings === undefined) return definition;
   if (typeof settings !== 'string') return { ...definition, request: { ...request, settings: shared(settings) } };
   const host = { readFile: () => Buffer.from(files[settings] ?? '', 'base64'), readFolder: () => undefined };
-  // JSON is YAML too, and has none of the file's comments.
+  // JSON is valid YAML, and drops the file's comments.
   const text = JSON.stringify(shared(readDataFile(settings, z.unknown(), host).value?.data));
   return { ...definition, files: { ...files, [settings]: Buffer.from(text).toString('base64') } };
 }

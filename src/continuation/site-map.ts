@@ -10,7 +10,7 @@ export interface SiteMap {
   readonly rootSite: string;
   /** By partner link. */
   readonly sites: ReadonlyMap<string, string>;
-  /** Those that a constraint keeps some data from. They are sent their own partners' calls, and never a branch. */
+  /** The sites that a constraint keeps some data from. They are sent their own partners' calls, and never a branch. */
   readonly closed: ReadonlySet<string>;
 }
 
@@ -18,7 +18,7 @@ export const sitesIn = ({ rootSite, sites }: Omit<SiteMap, 'closed'>): string[] 
   ...new Set([rootSite, ...sites.values()]),
 ];
 
-/** Before any constraint is looked at. */
+/** The site map before constraints are applied. */
 export const unconstrainedSiteMap = (project: Project, settings: Settings): SiteMap => ({
   rootSite: settings.rootSite,
   sites: new Map(
@@ -27,7 +27,7 @@ export const unconstrainedSiteMap = (project: Project, settings: Settings): Site
   closed: new Set(),
 });
 
-/** With the sites that the settings' constraints close, or why they cannot be honoured. */
+/** Adds the sites that the settings' constraints close, or reports why the constraints cannot be met. */
 export const applyConstraints = async (
   project: Project,
   settings: Settings,
@@ -43,7 +43,7 @@ const siteMapSchema = z.strictObject({
   closed: z.array(siteName),
 });
 
-/** It is part of a definition and of its hash, so all agents of an instance agree on it. */
+/** The site map is part of the definition and of its hash, so all agents of an instance agree on it. */
 export const serialiseSiteMap = ({ rootSite, sites, closed }: SiteMap): z.input<typeof siteMapSchema> => ({
   rootSite,
   sites: [...sites],

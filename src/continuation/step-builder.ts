@@ -2,7 +2,7 @@ import type { Effect, State, Step, TraceEvent, XmlValue } from '../machine/index
 import { type AgentRecord, type LoanLedger, ledgerOf, stateIn, type BorrowedBranch } from './agent-state.js';
 import type { AgentContext } from './context.js';
 
-/** One move of an agent, in the making. */
+/** Accumulates the state and effects of one step of an agent. */
 export class AgentStepBuilder {
   readonly id: string;
   state: State<XmlValue>;
@@ -32,7 +32,7 @@ export class AgentStepBuilder {
     return this.ledger.count;
   }
 
-  /** The fragment has left. */
+  /** Clears the state after the fragment has been sent to another agent. */
   clearFragment(owed: readonly string[]): void {
     this.state = { ...this.state, branches: [], environments: [] };
     this.changeVisit({ terms: undefined, isLeaving: false, kept: [], owed });

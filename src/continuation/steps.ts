@@ -12,7 +12,7 @@ export function takeStep(builder: AgentStepBuilder, branch: string): void {
   if (!mayStep || !tryStep(builder, machine.step(builder.state, branch))) builder.changeVisit({ isLeaving: true });
 }
 
-/** An answer follows its branch. */
+/** Gives an answer to its branch, or forwards it if the branch is with the lender. */
 export function takeAnswer(builder: AgentStepBuilder, answered: BranchAnswer): void {
   const { visit, ending } = builder.ledger;
   const { branch, answer } = answered;
@@ -53,7 +53,7 @@ export function dropCalls(builder: AgentStepBuilder, only?: string): void {
   builder.change({ awaited: awaited.filter((each) => !dropped.includes(each)) });
 }
 
-/** A call is made at its partner's site, and its branch goes with it if it can. */
+/** Makes a call at its partner's site, and sends the branch along if that is possible. */
 function routeCall(builder: AgentStepBuilder, call: Call<XmlValue>): void {
   const { travel, siteMap, site } = builder.context;
   const { state, ledger } = builder;
@@ -78,7 +78,10 @@ function routeCall(builder: AgentStepBuilder, call: Call<XmlValue>): void {
   builder.change({ lent: [...ledger.lent, { ...lent.receipt, loan: loan.id, sites, isRecalled: false, early: [] }] });
 }
 
-/** Ends every move: recalls the branches that must come in, and does what was waiting for them. */
+/**
+ * Ends every step: recalls lent branches where necessary, and once all are back returns the fragment or ends the
+ * record.
+ */
 export function finishStep(builder: AgentStepBuilder): void {
   if (builder.ledger.ending) dropCalls(builder);
   if (waitsForLender(builder)) builder.changeVisit({ isLeaving: true });
@@ -96,7 +99,7 @@ export function finishStep(builder: AgentStepBuilder): void {
     builder.effects.push(builder.ledger.ending ?? { kind: 'end', outcome: { kind: 'completed' }, open: [] });
 }
 
-/** An activity that waits for one of the lender's links would never be ready here. */
+/** Whether the branch is at an activity that waits for one of the lender's links, and so would never be ready here. */
 function waitsForLender({ context, state, ledger: { visit } }: AgentStepBuilder): boolean {
   const [branch, other] = state.branches;
   if (!visit?.terms || other || branch?.control.kind !== 'start') return false;
@@ -107,7 +110,7 @@ function isOver({ state, ledger: { ending, recall, visit, posted } }: AgentStepB
   return !!ending || (state.branches.length + posted.length === 0 && !recall && !visit?.owed.length);
 }
 
-/** The paper's `stopall`. */
+/** Sends `stop` for each lent branch that must return. This is `stopall` in Yu's paper. */
 function recallBranches(builder: AgentStepBuilder): void {
   const { lent, ending, visit } = builder.ledger;
   if (lent.length === 0) return;

@@ -5,12 +5,12 @@ import type { XmlAttribute, XmlElement, XmlNode } from '../xml/tree.js';
 
 type Name = Omit<XmlAttribute, 'value'>;
 
-/** Its name, its prefixes in scope or -1, its attributes as names and values in turn, and its children. */
+/** An element's name, its prefixes in scope or -1, its attributes as alternating names and values, and its children. */
 type PackedElement = [number, number, (number | string)[], ...PackedNode[]];
 /** Text, an element, or a comment. */
 type PackedNode = string | PackedElement | [string];
 
-/** The XML of one note. Each name, each set of prefixes and each value stands once. */
+/** The XML of one message. Each name, each set of prefixes and each value is written once. */
 export interface PackedValues {
   readonly names: readonly (readonly string[])[];
   readonly prefixes: readonly Namespaces[];

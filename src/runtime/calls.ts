@@ -15,26 +15,26 @@ export type Respond = (answer: Answer<XmlValue>) => void;
 
 export const ACCEPTED: Answer<never> = { parts: {} };
 
-/** A call that its instance has not had the answer to, as plain data. */
+/** A call whose answer the instance has not taken yet, as it is stored. */
 export interface CallRecord extends Pick<OutgoingCall, 'node' | 'number' | 'operation' | 'parts' | 'endpoint'> {
   readonly process: string;
   readonly version: string;
   readonly instance: string;
   readonly request?: string;
   readonly since: number;
-  /** Scopes may declare links of one name, so it is also given by its place among those that the process calls. */
+  /** Several scopes may declare a link of this name, so `partner` gives its index among the process's partners. */
   readonly partnerLink: string;
   readonly partner: number;
   readonly addressing?: OutboundAddressing;
-  /** A hosted process has the message. */
+  /** Whether the message has been delivered to a process on this server. */
   isHandedOver?: boolean;
-  /** It has come, and the instance's turn has not. */
+  /** The answer, between its arrival and the instance's next turn. */
   answer?: Answer<XmlValue>;
 }
 
-/** A call, with its destination worked out. */
+/** A call with its destination resolved. */
 export interface PartnerCall {
-  /** Unique for good, and the same after a restart. */
+  /** Globally unique, and the same after a restart. */
   readonly id: string;
   readonly from: DeployedProcess;
   readonly instance: string;
@@ -48,9 +48,9 @@ export interface PartnerCall {
   /** The endpoint reference that the process assigned. */
   readonly endpoint?: XmlValue;
   readonly addressing?: OutboundAddressing;
-  /** If it is for a process that is hosted here. */
+  /** The operation to deliver to, if this server hosts it. */
   readonly local?: HostedOperation;
-  /** It is from before a restart, and may have been sent. */
+  /** Whether the call was made before a restart, and so may have been sent already. */
   readonly isResumed: boolean;
 }
 
@@ -81,7 +81,7 @@ export function callRecordOf(
   };
 }
 
-/** Gives the answer instead, for a call that cannot be made. */
+/** Resolves the destination of a call, or returns the fault for a call that cannot be made. */
 export function resolveCall(
   from: DeployedProcess,
   directory: ServiceDirectory,

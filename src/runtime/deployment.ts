@@ -16,9 +16,9 @@ export interface DeploymentUnit {
   readonly project: Project;
   /** A hash of the files that it was read from. */
   readonly version?: string;
-  /** Of a partition: what the names of the partner links between sites begin with. */
+  /** For a partition: the prefix of the names of the partner links between sites. */
   readonly prefix?: string;
-  /** Of a partition: a hash of all the topology's partitions, which is the same at every site. */
+  /** For a partition: a hash of all the topology's partitions, which is the same at every site. */
   readonly build?: string;
 }
 
@@ -26,22 +26,22 @@ export interface DeployedProcess extends DeploymentUnit, RunnableProcess {
   readonly version: string;
   readonly services: readonly HostedService[];
   readonly partners: ReadonlyMap<PartnerLink, PartnerBinding>;
-  /** For a machine whose states can be part of an instance that has another id. */
+  /** Gives the process instance that a state belongs to, where that differs from the state's own id. */
   readonly instanceIdOf?: (state: State<XmlValue>) => string;
   /** Where partners reach one of its services. None under `run`, which has no network. */
   readonly replyAddressOf?: DeploymentAddresses['of'];
 }
 
 export interface DeploymentAddresses {
-  /** By partner link, in place of the WSDL's. */
+  /** Addresses by partner link, which override the WSDL's. */
   readonly partners?: ReadonlyMap<string, string>;
-  /** Where a service can be reached, once that is known. */
+  /** Gives the address of a hosted service. */
   readonly of?: (service: HostedService) => string | undefined;
   /** Whether an address that a process copies from its own role also names the instance. */
   readonly namesInstances?: boolean;
 }
 
-/** What cannot be served or called for want of a definition is reported, and the rest is deployed. */
+/** Prepares the units to run. An operation whose definition is missing is reported and left out. */
 export async function deploy(
   units: readonly DeploymentUnit[],
   addresses: DeploymentAddresses,
@@ -56,7 +56,7 @@ export async function deploy(
     const addressOf = (link: PartnerLink, role: 'myRole' | 'partnerRole', instance: string): string | undefined => {
       const own = role === 'myRole' ? services.find(({ partnerLinks }) => partnerLinks.includes(link)) : undefined;
       const given = own ? addresses.of?.(own) : role === 'partnerRole' ? addresses.partners?.get(link.name) : undefined;
-      // Whoever is given this address can reach the instance in no other way.
+      // With no correlation set, only the token can lead a message to this instance.
       if (addresses.namesInstances && own && given && receivesUncorrelated(callbacks, link.name))
         return withToken(given, { instance, partnerLink: link.name });
       return given ?? portFor(project, link, role)?.port.address;

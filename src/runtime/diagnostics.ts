@@ -38,7 +38,7 @@ export function checkPartnerOverrides(
   });
 }
 
-/** A misspelt entry would leave a payment with the default. */
+/** Reports `delivery` entries that match nothing, since a misspelt one would silently leave a call with the default. */
 export function checkDeliveries(processes: readonly DeployedProcess[], deliveries: DeliverySettings): Diagnostic[] {
   const partners = processes.flatMap((process) => [...process.partners.values()]);
   const links = partners.map(({ link }) => link.name);
@@ -52,7 +52,7 @@ export function checkDeliveries(processes: readonly DeployedProcess[], deliverie
   });
 }
 
-/** The partner links whose calls are bound to fail. */
+/** Reports the partner links that have no usable address. */
 export const checkPartnerAddresses = (
   processes: readonly DeployedProcess[],
   directory: ServiceDirectory,
@@ -66,7 +66,7 @@ export const checkPartnerAddresses = (
       .map(({ link, address }) => diagnostic('no-partner-address', { partnerLink: link.name, address }, link.span));
   });
 
-/** For an instance that a fault has ended, since there may be no client to tell. */
+/** Reports the fault that ended an instance, since no client may be waiting to hear of it. */
 export function uncaughtFaultDiagnostics(
   { name, machine }: DeployedProcess,
   { outcome, instance, events }: TurnResult,

@@ -26,9 +26,9 @@ import { partElements } from './soap/parts.js';
 import { type Journal, NO_JOURNAL, type SavedRecords } from './store/journal.js';
 
 export interface DispatcherHost extends Omit<EngineHost<DeployedProcess>, 'dispatchTurn' | 'journal' | 'rejected'> {
-  /** By default nothing is kept. */
+  /** With no journal, nothing is stored. */
   readonly journal?: Journal;
-  /** Responds exactly once, to a one-way call too. */
+  /** Makes a call. It must call `respond` exactly once, for a one-way call too. */
   call(call: PartnerCall, respond: Respond): void;
   /** Sees each event of a turn, just before it is acted on. */
   observe?(process: DeployedProcess, turn: TurnResult, event: TurnResult['events'][number]): void;
@@ -42,12 +42,12 @@ export interface SubmitOptions extends Partial<Pick<InboundMessage, 'id' | 'requ
   readonly siblings?: readonly HostedOperation[];
 }
 
-/** Joins the engine to whoever sends it requests and takes its calls. `run` and `serve` differ only in its host. */
+/** Connects the engine to incoming requests and outgoing calls. `run` and `serve` differ only in the host. */
 export class Dispatcher {
   readonly engine: Engine<DeployedProcess>;
-  /** Of the processes that it began with. */
+  /** The services of the processes that were given to the constructor. */
   readonly directory: ServiceDirectory;
-  /** By version: a call stays within its own. */
+  /** The processes of each version. A local call goes to a process of the caller's version. */
   private readonly versions = new Map<string, { processes: readonly DeployedProcess[]; directory: ServiceDirectory }>();
   private readonly openRequests = new Map<string, Respond>();
   private readonly calls = new Map<string, CallRecord>();
@@ -90,7 +90,7 @@ export class Dispatcher {
     return directory;
   }
 
-  /** Goes on with the work of an earlier run. Those who still wait for a reply must have said so with `expect`. */
+  /** Resumes the work of an earlier run. Call `expect` first for each request that still needs its reply. */
   restore(saved: SavedRecords): void {
     this.engine.restore(saved);
     for (const record of saved('call').values()) {
@@ -101,7 +101,10 @@ export class Dispatcher {
       if (!oneWay && !this.openRequests.has(id)) this.engine.withdraw(id);
   }
 
-  /** Responds once, unless it refuses: to a one-way message as soon as it is taken or held. */
+  /**
+   * Submits a message, and responds once unless it is refused. A one-way message is acknowledged when it is taken or
+   * held.
+   */
   submit(
     hosted: HostedOperation,
     parts: Parts<XmlValue>,
@@ -144,7 +147,7 @@ export class Dispatcher {
     this.openRequests.set(request, respond);
   }
 
-  /** For a sender that gives up. It has no effect once the request has been accepted, or an instance has it. */
+  /** Removes a held request whose sender has disconnected. It does nothing once an instance has the request. */
   withdraw(request: string): void {
     if (this.openRequests.has(request) && this.engine.withdraw(request)) this.openRequests.delete(request);
   }
@@ -167,7 +170,7 @@ export class Dispatcher {
     });
   }
 
-  /** No request that is still open gets an answer. */
+  /** Stops the engine, and leaves open requests unanswered. */
   stop(): void {
     this.engine.stop();
     this.openRequests.clear();
@@ -205,7 +208,7 @@ export class Dispatcher {
     const id = callId(record);
     this.calls.set(id, record);
     const respond: Respond = (answer) => {
-      // A commit may come before the instance's turn does.
+      // The answer is stored, because a commit may happen before the instance's turn.
       this.save(Object.assign(record, { answer }));
       this.host.clock.soon(() => {
         this.calls.delete(id);

@@ -12,14 +12,14 @@ import { contractFor, isInterSiteLink, soapPortFor, operationsUsedBy } from './p
 export interface PartnerBinding {
   readonly link: PartnerLink;
   readonly version: SoapVersion;
-  /** None where the WSDL has none, or the user gave an address in its place. */
+  /** Undefined if the WSDL has no port, or the user has overridden its address. */
   readonly port?: Port;
   readonly address?: string;
   /** Whether it is another site. */
   readonly isSite: boolean;
   /** Whether its WSDL asks for WS-ReliableMessaging. */
   readonly requiresReliableMessaging?: boolean;
-  /** Why it may not be called at this address. */
+  /** Returns the reason why the partner may not be called at an address, if there is one. */
   readonly checkAddress?: (address: string | undefined) => string | undefined;
   /** By operation. */
   readonly contracts: ReadonlyMap<string, OperationContract>;

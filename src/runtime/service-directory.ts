@@ -20,7 +20,7 @@ export class ServiceDirectory {
     }
   }
 
-  /** Notes an address that a process might assign to a partner link. */
+  /** Registers an address of a service, which a process might assign to a partner link. */
   publish(service: HostedService, address: string): void {
     this.byAddress.set(address, [...(this.byAddress.get(address) ?? []), service]);
   }

@@ -16,16 +16,16 @@ import {
 /** One port of a process. */
 export interface HostedService {
   readonly unit: DeploymentUnit;
-  /** Its place among those of its process. */
+  /** The index among the services of its process. */
   readonly index: number;
   readonly path: string;
-  /** Whether it is for other sites alone. */
+  /** Whether only other sites may call the service. */
   readonly isSite: boolean;
-  /** None where the WSDL gives only the port type. */
+  /** Undefined if the WSDL gives only the port type. */
   readonly soap?: SoapPort;
   readonly partnerLinks: PartnerLink[];
   readonly operations: HostedOperation[];
-  /** Why a message that fits its operation is refused all the same. */
+  /** Returns the reason to reject a message that fits its operation, if there is one. */
   readonly checkMessage?: (parts: Parts<XmlValue>) => string | undefined;
 }
 

@@ -1,12 +1,14 @@
-/** The engine's only source of time and of later work. No task runs before the call that gave it has returned. */
+/**
+ * The engine's only source of time and of scheduling. A task never runs before the call that scheduled it has returned.
+ */
 export interface Clock {
   /** Milliseconds since 1970. */
   now(): number;
-  /** Returns what cancels the task. */
+  /** Runs a task at a time. Returns a function that cancels it. */
   at(due: number, task: () => void): () => void;
-  /** At this instant, after the work that is waiting already. */
+  /** Runs a task with no delay, after those that are queued already. */
   soon(task: () => void): void;
-  /** For work that may go on for ever: after a pause in which time passes and other work is done. */
+  /** Runs a task after time has passed and other work has run. It is for loops that may never end. */
   afterPause(task: () => void): void;
 }
 

@@ -28,7 +28,7 @@ export function propertyOf(
   }
 }
 
-/** One for each correlation set that the instance has initiated, whether or not it is waiting on it. */
+/** A key for each correlation set that the instance has initiated, whether or not it is waiting on it. */
 export const initiatedCorrelationKeys = (process: RunnableProcess, { environments }: State<XmlValue>): string[] =>
   environments.flatMap(({ node, correlations }) =>
     setsOf(process.machine.program.nodes[node]?.activity).flatMap(({ properties }, index) => {
@@ -40,7 +40,7 @@ export const initiatedCorrelationKeys = (process: RunnableProcess, { environment
 const correlationSetsOf = ({ machine }: RunnableProcess): CorrelationSet[] =>
   machine.program.nodes.flatMap(({ activity }) => setsOf(activity));
 
-/** Those that the message could belong to. */
+/** The keys of the correlation sets that the message could belong to. */
 export const correlationKeysOfMessage = (process: RunnableProcess, message: InboundMessage): string[] =>
   correlationSetsOf(process).flatMap(({ properties }) =>
     propertyReaders(process.evaluator).map((read) => {

@@ -44,7 +44,7 @@ export class Engine<P extends RunnableProcess> {
     this.processes.set(process.name, [...this.versionsOf(process.name), process]);
   }
 
-  /** Takes up the instances and messages of an earlier run, whose processes have been added. It takes no turn yet. */
+  /** Loads the instances and held messages of an earlier run, and takes no turn. Add their processes first. */
   restore(saved: SavedRecords): void {
     for (const record of [...saved('instance').values()].sort((a, b) => a.since - b.since)) {
       const live = new LiveInstance(this.processOf(record), record.instance, record.since);
@@ -62,7 +62,7 @@ export class Engine<P extends RunnableProcess> {
 
   /**
    * Gives a message to an instance that waits for it, whatever its version, else to a new one, else to the inbox.
-   * Partitions can share a port, so there is one reading of the message for each process that it could be for.
+   * Partitions can share a port, so `candidates` has a copy of the message for each process that it could be for.
    */
   submit(candidates: readonly InboundMessage[], mayCreate: boolean): SubmitOutcome {
     const [given, rival] = candidates.length === 1 ? candidates : this.chooseProcesses(candidates);
@@ -70,7 +70,7 @@ export class Engine<P extends RunnableProcess> {
     return this.route(given ?? candidates[0]!, mayCreate);
   }
 
-  /** The readings of a message whose processes have an instance for it: by correlation, by name, or else by need. */
+  /** The candidates whose process has an instance that the message correlates with, names, or could be meant for. */
   private chooseProcesses(candidates: readonly InboundMessage[]): InboundMessage[] {
     const keys = (message: InboundMessage) => keysOf(this.versionsOf(message.process), message);
     const correlates = (message: InboundMessage) =>
@@ -114,13 +114,13 @@ export class Engine<P extends RunnableProcess> {
     return 'taken';
   }
 
-  /** Notes a MessageID that the process wrote itself, so that a callback can relate to it. */
+  /** Records a MessageID that the process wrote itself, so that a callback can relate to it. */
   recordMessageId(instance: string, partnerLink: string, messageId: string): void {
     const live = this.liveInstances.get(instance);
     if (live) this.callbacks.recordMessageId(live, partnerLink, messageId);
   }
 
-  /** False once the invoke has been terminated. */
+  /** Returns false once the invoke has been terminated. */
   awaitsAnswer(instance: string, call: number): boolean {
     return this.liveInstances.get(instance)?.instance.calls.some(({ number }) => number === call) ?? false;
   }
@@ -130,12 +130,12 @@ export class Engine<P extends RunnableProcess> {
       this.advance(this.liveInstances.get(instance)!, { kind: 'answer', call, answer });
   }
 
-  /** False if the message is not in the inbox. */
+  /** Removes a message from the inbox. Returns false if it is not there. */
   withdraw(id: string): boolean {
     return this.inbox.remove(id);
   }
 
-  /** Lets go of everything, and leaves the journal as it is. */
+  /** Drops all instances and timers from memory, and leaves the journal as it is. */
   stop(): void {
     for (const live of this.liveInstances.values()) this.removeInstance(live);
     this.inbox.stop();
@@ -203,7 +203,7 @@ export class Engine<P extends RunnableProcess> {
     this.host.dispatchTurn(process, turn, session);
   }
 
-  /** Arranges for whatever can give the instance its next turn. */
+  /** Indexes the instance's waits, sets its timer, and schedules its next turn if it is busy. */
   private schedule(live: LiveInstance<P>): void {
     const { clock } = this.host;
     this.indexWaits(live, live.process.machine.waits(live.instance.state));
@@ -231,7 +231,7 @@ export class Engine<P extends RunnableProcess> {
     this.liveInstances.delete(live.id);
   }
 
-  /** An instance keeps its place under a key that it still waits on. */
+  /** Updates the index of waits. An instance keeps its position under a key that it still waits on. */
   private indexWaits(live: LiveInstance<P>, waits: readonly Wait[]): void {
     if (waits.length === 0 && live.waits.length === 0) return;
     const { name } = live.process;
@@ -254,7 +254,7 @@ export class Engine<P extends RunnableProcess> {
     return oldest;
   }
 
-  /** A message that is for a live instance is kept, since that may take any time to come to its receive. */
+  /** Drops overdue messages, except those for a live instance, which may take any time to reach its receive. */
   private expire(overdue: readonly InboundMessage[]): void {
     const open = new Set(
       this.instances().flatMap(({ process, instance }) => initiatedCorrelationKeys(process, instance.state)),

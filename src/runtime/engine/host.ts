@@ -6,18 +6,18 @@ import type { InboxLimits } from './inbox.js';
 import type { InboundMessage, RunnableProcess } from './message.js';
 import type { InstanceSnapshot, TurnResult } from './turn.js';
 
-/** All that the engine needs of the world. None of it may call back into the engine before it returns. */
+/** What the engine needs from its surroundings. No method may call back into the engine before it returns. */
 export interface EngineHost<P extends RunnableProcess> {
   readonly clock: Clock;
   readonly limits: InboxLimits;
   readonly journal: Journal;
   newId(): string;
-  /** Everything that leaves an instance leaves here. */
+  /** Sends the calls and answers of a turn. Nothing leaves an instance in any other way. */
   dispatchTurn(process: P, turn: TurnResult, session?: AddressingSession): void;
   expired(message: InboundMessage): void;
-  /** A callback that no instance may take. */
+  /** Reports a callback that no instance may take. */
   rejected(message: InboundMessage, fault: Fault<never>): void;
-  /** A mistake of ours, which has ended one instance. */
+  /** Reports a bug in the engine, which has ended one instance. */
   crashed(error: unknown): void;
 }
 

@@ -18,7 +18,7 @@ export interface HeldMessage {
 
 export type HeldMessageRecord = InboundMessage & Pick<HeldMessage, 'arrival'>;
 
-/** Deciding what has expired looks at every instance, so it is done at most so often in one holding time. */
+/** A sweep for expired messages visits every instance, so there are at most this many in one holding time. */
 const SWEEPS = 10;
 
 /** The messages that came before their receive. */
@@ -32,7 +32,7 @@ export class MessageInbox {
 
   constructor(
     private readonly host: { readonly clock: Clock; readonly limits: InboxLimits; readonly journal: Journal },
-    /** Those that it does not remove are held for as long again. */
+    /** Gets the overdue messages. Any that it does not remove is held for another holding time. */
     private readonly onOverdue: (messages: readonly InboundMessage[]) => void,
   ) {}
 
@@ -44,11 +44,11 @@ export class MessageInbox {
     return [...this.entries.values()].map(({ held }) => held.message);
   }
 
-  /** False if there is no room. */
+  /** Holds a message. Returns false if the inbox is full. */
   hold(message: InboundMessage, keys: readonly string[]): boolean {
     const { limits, journal } = this.host;
     const isFull = this.size >= limits.messages || this.bytes + message.bytes > limits.bytes;
-    // The messages that fill it may be waiting for this one, and a site's never expire to make room.
+    // A site's message is held beyond the limits: those in the inbox may depend on it, and they never expire.
     if (isFull && !message.isPatient) return false;
     const arrival = this.arrivals;
     this.restore({ message, keys, arrival });
@@ -56,7 +56,7 @@ export class MessageInbox {
     return true;
   }
 
-  /** Oldest first. What was accepted once is held whatever the limits are now, and its time begins again. */
+  /** Adds a message regardless of the limits, with a fresh holding time. Call it for the oldest message first. */
   restore(held: HeldMessage): void {
     const { message, keys, arrival } = held;
     this.arrivals = arrival + 1;

@@ -1,6 +1,6 @@
 const NONE: ReadonlySet<never> = new Set();
 
-/** Items by key, each key's in the order in which they came. It keeps nothing of a key that has none. */
+/** A multimap that keeps each key's items in insertion order, and drops a key with its last item. */
 export class KeyIndex<T> {
   private readonly items = new Map<string, Set<T>>();
 

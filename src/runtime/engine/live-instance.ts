@@ -9,13 +9,13 @@ export interface InstanceRecord {
   readonly process: string;
   readonly version: string;
   readonly since: number;
-  /** The operations, for operators: reading them from the state would take the definition. */
+  /** The operations that the instance waits for. `status` has no definition to work them out from. */
   readonly waitsFor: readonly string[];
   readonly instance: InstanceSnapshot;
   readonly session?: AddressingSession;
 }
 
-/** An instance that has not ended. Once saved it keeps only the record's text, so it goes on as after a restart. */
+/** An instance that has not ended. After a save only the encoded record stays in memory, and is decoded on demand. */
 export class LiveInstance<P extends RunnableProcess> {
   readonly id: string;
   waits: readonly Wait[] = [];

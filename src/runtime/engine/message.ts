@@ -4,10 +4,10 @@ import type { CallbackPlan } from '../callbacks/plan.js';
 import type { InboundAddressing } from '../callbacks/session.js';
 import type { CallbackTarget } from '../callbacks/token.js';
 
-/** A process, as far as the engine needs to know it. */
+/** What the engine needs to know of a process. */
 export interface RunnableProcess {
   readonly name: string;
-  /** A hash of its definition. With the name, it is unique in its engine. */
+  /** A hash of the definition. Name and version together are unique in an engine. */
   readonly version: string;
   readonly machine: Machine<XmlValue>;
   readonly evaluator: Evaluator<XmlValue>;
@@ -16,25 +16,25 @@ export interface RunnableProcess {
 
 /** A message for a process, as plain data. */
 export interface InboundMessage {
-  /** Its answer names it. */
+  /** The answer refers to the message by this id. */
   readonly id: string;
   readonly process: string;
-  /** The one that it was read for, and of which it may start an instance. */
+  /** The version whose WSDL the message was read with, and which a new instance would run. */
   readonly version: string;
-  /** Those that it may have come by: several can share a port. */
+  /** The partner links that the message may have come on, since several can share a port. */
   readonly partnerLinks: readonly string[];
   readonly operation: string;
   readonly type: QName;
   readonly parts: Parts<XmlValue>;
   readonly oneWay: boolean;
-  /** What holding it counts against the limit. */
+  /** The size that counts against the inbox's limit. */
   readonly bytes: number;
-  /** For logs: the client's request that it serves, if it is not one itself. */
+  /** For logs: the client's request that a message between sites serves. */
   readonly request?: string;
-  /** It never expires: another site counts on its delivery, and what it waits for may be held up by an outage. */
+  /** Whether the message never expires. A site relies on its delivery, and an outage may delay its receive. */
   readonly isPatient?: boolean;
   readonly addressing?: InboundAddressing;
-  /** The only instance that may take it in an uncorrelated receive. */
+  /** The only instance that may take the message in an uncorrelated receive. */
   readonly target?: CallbackTarget;
 }
 

@@ -5,14 +5,14 @@ import type { Answer, Call, Effect, Fault, Incoming, Machine, Outcome, Ready } f
 import type { State, Step, TraceEvent, Wait, XmlValue } from '../../machine/index.js';
 import { engineFault } from '../faults.js';
 
-/** All that there is to know of an instance between turns, as plain data. */
+/** The whole state of an instance between turns, as plain data. */
 export interface InstanceSnapshot {
   readonly state: State<XmlValue>;
   readonly timers: readonly { readonly branch: string; readonly alarm: number; readonly due: number }[];
-  /** The calls whose answers it still wants. */
+  /** The calls whose answers the instance still waits for. */
   readonly calls: readonly { readonly branch: string; readonly number: number }[];
   readonly callsMade: number;
-  /** Its last turn ended in the middle of a loop. */
+  /** Whether the last turn ended in the middle of a loop. */
   readonly busy: boolean;
   /** For logs: the id of the instance that the client started, at whichever site. */
   readonly request?: string;
@@ -29,31 +29,31 @@ export interface MessageInput {
 export type TurnInput =
   | MessageInput
   | { readonly kind: 'answer'; readonly call: number; readonly answer: Answer<XmlValue> }
-  /** The earliest one. */
+  /** Fires the earliest timer. */
   | { readonly kind: 'timer' }
-  /** For an instance that is new or busy. */
+  /** Continues an instance that is new or busy. */
   | { readonly kind: 'proceed' };
 
-/** With its instance's id, `number` names the call for good: taking the same turn again gives the same one. */
+/** The instance's id and `number` identify the call. Taking the same turn again gives the same number. */
 export type OutgoingCall = Call<XmlValue> & { readonly number: number };
 
 export interface OutgoingAnswer {
   readonly kind: 'answer';
   readonly request: string;
   readonly answer: Answer<XmlValue>;
-  /** The reply. There is none where the instance ended without one. */
+  /** The node of the reply activity. There is none if the instance ended without a reply. */
   readonly node?: number;
 }
 
 export interface TurnResult {
   readonly instance: InstanceSnapshot;
-  /** In order. Calls and answers are still to be sent. */
+  /** The events in order. The calls and answers among them have not been sent yet. */
   readonly events: readonly (TraceEvent | OutgoingCall | OutgoingAnswer)[];
-  /** If the instance has ended. */
+  /** Set if the instance has ended. */
   readonly outcome?: Outcome<XmlValue>;
 }
 
-/** A turn ends after so many, so that a loop with no end starves nobody. */
+/** The limit keeps an endless loop from starving other instances. */
 const ITERATIONS_PER_TURN = 100;
 
 export const newInstance = (state: State<XmlValue>, request = state.id): InstanceSnapshot => ({
@@ -69,9 +69,9 @@ export const earliestTimer = ({ timers }: InstanceSnapshot): InstanceSnapshot['t
   timers.length > 0 ? timers.reduce((first, each) => (each.due < first.due ? each : first)) : undefined;
 
 /**
- * Gives an instance one input and steps it until it rests. It is pure, so a store can commit the result before anything
- * is sent. Loops go round only when nothing else can step. So a turn that is cut short has still brought every other
- * branch to rest, and the second of two start activities is waiting before the next message is routed.
+ * Gives an instance one input, and steps it until every branch waits. The function is pure, so a store can commit the
+ * result before anything is sent. A loop iterates only when nothing else can step, so even a turn that reaches the
+ * limit leaves a second start activity waiting before the next message is routed.
  */
 export function takeTurn(
   machine: Machine<XmlValue>,

@@ -19,7 +19,7 @@ export function readBody(message: IncomingMessage, limit: number, done: (body: B
 
 const CHARSET = /;\s*charset\s*=\s*"?([^\s";]+)/i;
 
-/** The charset of the content type comes before the XML declaration's. */
+/** Parses a body. The charset of the content type overrides that of the XML declaration. */
 export function envelopeOf({ headers }: IncomingMessage, body: Buffer): SoapEnvelope | InvalidMessage {
   const { 'content-type': type = '', 'content-encoding': packing = 'identity' } = headers;
   if (packing !== 'identity') return { problem: `its Content-Encoding, ${packing}, is not supported` };

@@ -3,22 +3,22 @@ import type { IncomingMessage } from 'node:http';
 import { isIPv4 } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 
-/** How sites know one another: by the secret if there is one, else by certificates that the authority has signed. */
+/** How sites authenticate one another: by the secret if there is one, else by certificates from the authority. */
 export interface Credentials {
   /** In PEM. With these the server speaks TLS, and it shows them to the sites that it calls. */
   readonly cert?: Buffer;
   readonly key?: Buffer;
-  /** The only authority whose certificates are taken for those of sites. */
+  /** The only certificate authority that is trusted for sites. */
   readonly ca?: Buffer;
   readonly secret?: string;
-  /** Allows what would expose the sites beyond loopback. */
+  /** Allows listening beyond loopback with no authentication, and sending the secret over plain HTTP. */
   readonly insecure?: boolean;
 }
 
 /** The HTTP headers of a message between sites. */
 export const SITE_HEADER = 'bpel-partition-site';
 export const REQUEST_HEADER = 'bpel-partition-request';
-/** In `SITE_HEADER`, for a sender that belongs to no build. */
+/** The value of `SITE_HEADER` for a sender that belongs to no build. */
 export const NO_BUILD = 'agent';
 
 export const isLoopback = (host: string): boolean =>
@@ -39,7 +39,7 @@ function isCertified(socket: TLSSocket): boolean {
   return certified.get(socket)!;
 }
 
-/** Returns the test of whether a request may do what only sites may. With no credentials, any may. */
+/** Returns a function that tells whether a request has a site's credentials. If none are set, every request passes. */
 export function siteAuthenticator({ ca, secret }: Credentials): (request: IncomingMessage) => boolean {
   if (secret === undefined) return ({ socket }) => !ca || isCertified(socket as TLSSocket);
   const expected = digest(bearerOf(secret));

@@ -23,7 +23,7 @@ const gaugesOf = (site: SiteRuntime | undefined): Gauges => ({
   sequences: site?.destination?.sequences.size ?? 0,
 });
 
-/** Answers whatever is not a POST: WSDLs, and the routes for operators and for other agents. */
+/** Answers every request that is not a POST: WSDLs, health, metrics, and definitions for other agents. */
 export function handleGetRequest(
   host: EndpointHost,
   services: readonly HostedService[],

@@ -12,7 +12,7 @@ export interface HttpListener {
 
 /** Longer than clients and load balancers keep an idle connection, so that it is they who close it. */
 const KEEP_ALIVE = 65_000;
-/** The last answers get a moment to be written. */
+/** How long the last responses have to be written when the server closes, in milliseconds. */
 const CLOSE_GRACE = 200;
 
 export async function listen(
@@ -20,7 +20,7 @@ export async function listen(
   handle: RequestListener,
 ): Promise<Result<HttpListener>> {
   const { cert, key, ca, secret } = credentials;
-  // Clients need no certificate, so one is asked for, and only the ports between sites insist on it.
+  // A client certificate is requested and not required. Only the ports between sites insist on one.
   const tls = { cert, key, ca, requestCert: Boolean(ca && !secret), rejectUnauthorized: false };
   const server = cert ? https.createServer(tls, handle) : http.createServer(handle);
   server.keepAliveTimeout = KEEP_ALIVE;

@@ -1,4 +1,4 @@
-// What the library's caller holds of a server. These types are public, so they must not need Node's.
+// The server as the library returns it. These types are public, so they must not depend on Node's types.
 
 export type Health = 'ok' | 'standby' | 'store-failed' | 'stopping';
 

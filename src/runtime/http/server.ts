@@ -33,7 +33,7 @@ export interface ServerOptions extends SiteOptions, ServerListeners {
   readonly mode?: ExecutionMode;
 }
 
-/** What gives a server its site. */
+/** Gives the server its site: at once with no store, and otherwise while it holds the lease. */
 type SiteProvider = Pick<LeaseHolder, 'site' | 'begin' | 'close'>;
 
 const GRACE = 5000;

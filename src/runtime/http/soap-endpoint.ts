@@ -15,7 +15,7 @@ export interface EndpointHost {
   readonly maxBody: number;
   readonly monitor: Monitor;
   readonly mode?: ExecutionMode;
-  /** None while the server stands by. */
+  /** Returns undefined while the server is a standby. */
   site(): SiteRuntime | undefined;
   isTrusted(request: IncomingMessage): boolean;
   /** Where this request's sender can reach the server. */
@@ -24,7 +24,7 @@ export interface EndpointHost {
 
 const NO_STORE = refusal('the store is not available');
 
-/** Takes a SOAP request off the wire, and gives it to the site. */
+/** Reads a SOAP request from HTTP, and passes it to the site. */
 export function handleSoapRequest(host: EndpointHost, request: IncomingMessage, target: ServerResponse): void {
   const exchange = new SoapExchange(host, request, target);
   const isAgentMessage = host.mode?.isAgentPath(normalPath(request.url ?? '')) && host.isTrusted(request);

@@ -15,7 +15,7 @@ import { envelopeOf, readBody } from './body.js';
 import { bearerOf, type Credentials, isLoopback, NO_BUILD, REQUEST_HEADER, SITE_HEADER } from './credentials.js';
 
 export interface TransportOptions {
-  /** In milliseconds, for one whole exchange. */
+  /** The limit for one whole exchange, in milliseconds. */
   readonly timeout: number;
   readonly maxBody: number;
   readonly credentials: Credentials;
@@ -24,7 +24,7 @@ export interface TransportOptions {
 export interface HttpRoute {
   readonly address: string;
   readonly version: SoapVersion;
-  /** For another site, which alone is shown our credentials. */
+  /** Set for a call to another site. Only sites are sent this server's credentials. */
   readonly site?: { readonly build?: string; readonly request?: string };
 }
 
@@ -38,7 +38,7 @@ export interface HttpReply {
 
 export interface TransportFailure {
   readonly fault: CallFault;
-  /** What the receiver did, to follow its name. */
+  /** Completes a sentence that begins with the receiver's name. */
   readonly description: string;
   readonly mayHaveArrived: boolean;
 }
@@ -46,7 +46,7 @@ export interface TransportFailure {
 /** Idle connections are dropped before the usual 5 s of servers, so that none is closed just as we use it. */
 const POOL = { keepAlive: true, timeout: 4000 };
 
-/** Makes one exchange at a time over HTTP, and never repeats one. */
+/** The HTTP client. It never retries a request. */
 export class Transport {
   private readonly plain = new http.Agent(POOL);
   private toPartners?: https.Agent;
@@ -63,7 +63,7 @@ export class Transport {
     return { status: response.statusCode ?? 0, envelope: bytes.length > 0 ? envelopeOf(response, bytes) : undefined };
   }
 
-  /** Undefined unless the site answers with JSON. */
+  /** Fetches JSON from a site. Returns undefined on any failure. */
   async getFromSite(address: string): Promise<unknown> {
     const outcome = httpUrl(address) && (await this.exchange({ address, site: {} }, 'GET', {}));
     if (!outcome || 'fault' in outcome || outcome.response.statusCode !== 200) return undefined;
@@ -85,7 +85,7 @@ export class Transport {
     body?: string,
   ): Promise<{ response: IncomingMessage; bytes: Buffer } | TransportFailure> {
     const { timeout, credentials } = this.options;
-    // Only definitions are fetched, and they are no messages.
+    // GET is used only for definitions, to which the limit for messages does not apply.
     const maxBody = method === 'GET' ? XML_LIMITS.bytes : this.options.maxBody;
     const url = new URL(route.address);
     const isSecure = url.protocol === 'https:';

@@ -35,7 +35,7 @@ export interface Listing {
   readonly held: readonly (Listed & { readonly operation: string })[];
 }
 
-/** Only reads, so a server may be running. */
+/** Lists the unfinished work in a store. It only reads, so a server may be running. */
 export async function listStore(location: string): Promise<Result<Listing>> {
   const { value: store, diagnostics } = await openStore(location, { lease: 0 });
   if (!store) return { diagnostics };

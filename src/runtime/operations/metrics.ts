@@ -12,7 +12,9 @@ const COUNTERS = {
   store_failures_total: 'Times that the store became unavailable.',
 };
 
-/** Any other counter is shown from the start, or an alert on its increase would miss the first. */
+/**
+ * The counters that have labels. The others are printed from the start, or an alert would miss their first increase.
+ */
 const LABELLED = ['requests_total', 'instances_ended_total', 'calls_total', 'compensations_total'];
 
 const GAUGES = {

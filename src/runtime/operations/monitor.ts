@@ -15,10 +15,12 @@ export interface ServerListeners {
   readonly crashed: (error: unknown) => void;
 }
 
-/** By then a letter has been failing for a few seconds, which a restart or one lost packet does not explain. */
+/**
+ * By this attempt a message has been failing for a few seconds, which a restart or one lost packet does not explain.
+ */
 const WARN_AT_ATTEMPT = 8;
 
-/** Turns what a server does into metrics, events and findings. */
+/** Turns what a server does into metrics, log events and diagnostics. */
 export class Monitor {
   readonly metrics = new Metrics();
 

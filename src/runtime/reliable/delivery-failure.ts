@@ -1,4 +1,4 @@
-/** For operators: why a letter has not been delivered. */
+/** Why a message has not been delivered, for `status` and the log. */
 export interface DeliveryFailure {
   readonly address: string;
   readonly attempts: number;

@@ -4,7 +4,7 @@ import type { OutboundMessage } from './outbound-message.js';
 
 export type DeliverySettings = readonly Delivery[];
 
-/** For each choice, an entry for the operation comes before one for the whole link. */
+/** For each setting, an entry for the operation overrides one for the whole link. */
 export function deliveryGuaranteeOf(
   deliveries: DeliverySettings,
   { link, isSite, requiresReliableMessaging: asksForSequences = false }: PartnerBinding,

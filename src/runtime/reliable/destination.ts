@@ -18,15 +18,15 @@ import { unknownSequence } from './inbound-sequences.js';
 
 export interface RmDestinationHost {
   readonly journal: Committer;
-  /** For how long replies and idle sequences are kept. */
+  /** How long replies and idle sequences are kept, in milliseconds. */
   readonly retain: number;
   newId(): string;
-  /** Gives the response instead, to a message that asks for nothing that can be done. */
+  /** Finds what a request asks for, or returns the response that rejects it. */
   resolve(request: InboundRequest): RequestAction | SoapResponse;
   repeated(): void;
 }
 
-/** One request on its way through the filter. */
+/** A request that is being checked against earlier ones. */
 interface PendingRequest {
   readonly request: InboundRequest;
   readonly connection: ClientConnection;
@@ -44,7 +44,7 @@ const REUSED_ID: SoapResponse = {
   },
 };
 
-/** Takes each request once, however often it comes: by its place in a sequence, by its MessageID, or by both. */
+/** Runs each request once. A repetition is recognised by its sequence and number, by its MessageID, or by both. */
 export class RmDestination {
   readonly sequences: InboundSequences;
   private readonly idempotency: IdempotencyTable;
@@ -57,12 +57,12 @@ export class RmDestination {
     this.idempotency = new IdempotencyTable(host.journal);
   }
 
-  /** Returns what takes the response to a request from before the restart. */
+  /** Returns the callback for the response to a request from before the restart. */
   resume(id: string, { receipt }: RequestRecord): (response: SoapResponse) => void {
     return this.idempotency.begin(id, receipt);
   }
 
-  /** Undefined for a request that cannot be told from a repetition of itself. */
+  /** Handles a request. Returns undefined if the request has neither a sequence nor a MessageID. */
   receive(
     request: InboundRequest,
     addressing: RequestAddressing | undefined,
@@ -98,11 +98,11 @@ export class RmDestination {
     this.sequences.releaseReply(sequence, envelope);
     const read = this.resolve(request);
     if (!('start' in read) && read.status !== undefined) return connection.send(read);
-    // A message that cannot be read uses up its number too, or it would hold up those after it for ever.
+    // An unreadable message uses up its number too, or it would block the rest of the sequence.
     const action =
       'start' in read ? read : ({ name: '', start: (_, respond) => void respond(read) } satisfies RequestAction);
     await this.sequences.awaitPredecessors(sequence, number);
-    // A site never repeats a message outside its place, which saves a look into the store.
+    // A site repeats a message only under the same number, so its MessageID need not be looked up.
     await this.deduplicate(
       { request, connection, action, sequence, number },
       isSite || action !== read ? undefined : messageId,
@@ -123,7 +123,10 @@ export class RmDestination {
     await this.idempotency.lookUp(key, mayBeStored, (known) => this.decide(attempt, fresh, known));
   }
 
-  /** In one tick: so the message, its receipt, its acknowledgement and all that the instance does commit together. */
+  /**
+   * Synchronous, so that the message, its idempotency record, its acknowledgement and the instance's turn commit
+   * together.
+   */
   private decide(attempt: PendingRequest, fresh: IdempotencyRecord, known: IdempotencyRecord | undefined): void {
     const { request, connection, sequence, number } = attempt;
     const isNext = number === (sequence?.received ?? NaN) + 1;

@@ -3,16 +3,16 @@ import { isEmpty, type SoapResponse } from '../soap/response.js';
 import type { Committer } from '../store/committer.js';
 import type { SequencePosition } from './protocol.js';
 
-/** What is remembered of a request that its sender may repeat. */
+/** What is kept of a request so that a repetition gets the same response. */
 export interface IdempotencyRecord {
   readonly key: string;
   readonly fingerprint: string;
-  /** For how long after the response. */
+  /** How long the record is kept after the response, in milliseconds. */
   readonly keptFor: number;
-  /** Its sequence knows that it came, so only a reply is worth a record. */
+  /** Whether the key is a sequence and a number. The sequence then detects repetitions, so only a reply is stored. */
   readonly isOfSequence: boolean;
   response?: SoapResponse;
-  /** Of the reply, in the sequence that the sender offered. */
+  /** The reply's position in the sequence that the sender offered. */
   place?: SequencePosition;
 }
 
@@ -25,14 +25,14 @@ export interface RequestRecord {
 
 type Waiter = (receipt: IdempotencyRecord, response: SoapResponse) => void;
 
-/** Tells a repeated request from a new one. Those that have been answered are in the store alone. */
+/** Tells a repeated request from a new one. Open requests are in memory, and answered ones only in the store. */
 export class IdempotencyTable {
   private readonly open = new Map<string, { readonly receipt: IdempotencyRecord; readonly waiters: Set<Waiter> }>();
   private readonly lookUps = new Map<string, Promise<void>>();
 
   constructor(private readonly journal: Committer) {}
 
-  /** Calls `decide` with what is known of the key. Copies of one request that come together take turns. */
+  /** Calls `decide` with the key's record, if any. Concurrent look-ups of one key run one after the other. */
   async lookUp(
     key: string,
     mayBeStored: boolean,
@@ -50,7 +50,7 @@ export class IdempotencyTable {
       .get(key);
   }
 
-  /** Returns what takes the response to the request with this id. */
+  /** Registers a request, and returns the callback for its response. */
   begin(id: string, receipt: IdempotencyRecord): (response: SoapResponse) => void {
     const waiters = new Set<Waiter>();
     this.open.set(receipt.key, { receipt, waiters });
@@ -63,12 +63,12 @@ export class IdempotencyTable {
     };
   }
 
-  /** For a request that was refused. */
+  /** Forgets a request that was refused. */
   cancel({ key }: IdempotencyRecord): void {
     this.open.delete(key);
   }
 
-  /** Calls the waiter with the response, now or when there is one. Returns what cancels that. */
+  /** Calls the waiter with the response, now or when there is one. Returns a function that cancels the wait. */
   whenAnswered(receipt: IdempotencyRecord, waiter: Waiter): (() => void) | undefined {
     if (receipt.response) return void waiter(receipt, receipt.response);
     const waiters = this.open.get(receipt.key)?.waiters.add(waiter);

@@ -15,17 +15,17 @@ import {
 } from './protocol.js';
 import { rmHeaders, valueIn } from './protocol.js';
 
-/** A sequence in which somebody sends us messages. */
+/** A WS-ReliableMessaging sequence in which this server receives. */
 export interface InboundSequence {
   readonly id: string;
-  /** The sender's sequence for our replies. */
+  /** The sequence that the sender offered for replies. */
   readonly offered?: string;
-  /** Only a site may use a site's. */
+  /** Whether a site created the sequence. Only a site may then use it. */
   readonly isOfSite: boolean;
-  /** Every message up to this one has been taken, and no other. */
+  /** The highest message number taken. There are no gaps below it. */
   received: number;
   replies: number;
-  /** Its record is removed as soon as the sender acknowledges it. */
+  /** The latest reply, whose record is removed as soon as the sender acknowledges it. */
   lastReply?: { readonly number: number; readonly key: string };
   isClosed?: boolean;
   used: number;
@@ -33,21 +33,21 @@ export interface InboundSequence {
 
 export interface SequenceSender {
   readonly isSite: boolean;
-  /** The address that it sent to. */
+  /** The address that the sender posted to. */
   readonly to: string;
 }
 
-/** A site resends for as long as it takes, so what it may ask for again must outlast any outage. */
+/** How long a site's sequences and replies are kept. A site resends without limit, so they must outlast any outage. */
 export const KEPT_FOR_SITES = 365 * 86_400_000;
 const MAX_SEQUENCES = 100_000;
 const MAX_IDENTIFIER = 2048;
-/** A message that has overtaken another waits so long for it. Then it is left unacknowledged, to be sent again. */
+/** How long an out-of-order message waits for its predecessor. It is then left unacknowledged, to be sent again. */
 const WAIT_FOR_GAP = 2000;
 
-/** The receiving end of WS-ReliableMessaging. */
+/** The sequences in which this server receives. */
 export class InboundSequences {
   private readonly all: Map<string, InboundSequence>;
-  /** The messages that have overtaken others. */
+  /** The out-of-order messages that wait for their predecessors. */
   private readonly early = new Map<InboundSequence, Set<{ readonly after: number; readonly wake: () => void }>>();
 
   constructor(
@@ -67,7 +67,7 @@ export class InboundSequences {
     return sequence?.isOfSite && !isSite ? undefined : sequence;
   }
 
-  /** Deals with a message that is about sequences and is not in one. */
+  /** Answers a control message, such as CreateSequence. Returns undefined for any other message. */
   control(envelope: SoapEnvelope, sender: SequenceSender): SoapResponse | undefined {
     const { version, body } = envelope;
     const request = body[0]?.namespace === RM_NS ? body[0] : undefined;
@@ -104,14 +104,14 @@ export class InboundSequences {
     });
   }
 
-  /** Notes that the next message has been taken. */
+  /** Records that the next message of the sequence has been taken. */
   advance(sequence: InboundSequence): void {
     sequence.received++;
     this.save(sequence);
     for (const { after, wake } of this.early.get(sequence) ?? []) if (after <= sequence.received) wake();
   }
 
-  /** The next place in the offered sequence. A key names a record that serves nothing but this place. */
+  /** Numbers a reply in the offered sequence. `key` names a reply record to remove once that is acknowledged. */
   positionForReply(sequence: InboundSequence, offered: string, key?: string): SequencePosition {
     const number = ++sequence.replies;
     sequence.lastReply = key === undefined ? undefined : { number, key };

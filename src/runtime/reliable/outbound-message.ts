@@ -4,23 +4,23 @@ import type { TransportFailure, HttpReply, HttpRoute } from '../http/transport.j
 import type { SoapContents, SoapEnvelope } from '../soap/envelope.js';
 import { readFault } from '../soap/fault.js';
 
-/** A message to deliver. Whoever sends it keeps its record, and sends it again after a restart. */
+/** A message to deliver. The dispatcher stores the call that it comes from, and sends it again after a restart. */
 export interface OutboundMessage extends HttpRoute {
-  /** Unique for good. */
+  /** The id of the call, which is globally unique. */
   readonly id: string;
   readonly messageId: string;
   /** The namespace of WS-Addressing outside a sequence. */
   readonly addressingVersion: string;
-  /** For logs. */
+  /** The client's request that the message serves, for logs. */
   readonly request?: string;
   readonly soapAction: string;
-  /** For WS-Addressing, which cannot do with an empty one. */
+  /** The WS-Addressing action, which unlike a SOAPAction may not be empty. */
   readonly action: string;
   readonly contents: SoapContents;
   readonly oneWay: boolean;
   /** Whether it goes by WS-ReliableMessaging. */
   readonly isReliable: boolean;
-  /** Whether it is sent again where the receiver may have it already, and might not notice. */
+  /** Whether the message may be resent when the receiver may have it already, and might not notice. */
   readonly mayRepeat: boolean;
   readonly isResumed: boolean;
   /** False once nobody waits for the answer. */
@@ -30,10 +30,10 @@ export interface OutboundMessage extends HttpRoute {
 export const envelopeIn = ({ envelope }: HttpReply): SoapEnvelope | undefined =>
   envelope && !('problem' in envelope) ? envelope : undefined;
 
-/** From a gateway that has lost the way, or from a server that asks for patience. */
+/** The HTTP statuses of a failing gateway or an overloaded server. */
 const TRANSIENT_STATUSES = [408, 429, 502, 503, 504];
 
-/** A response that says nothing of the request's outcome is a failure too. */
+/** Turns a transient HTTP error into a failure, so that the message is retried. */
 export function failIfTransient(outcome: HttpReply | TransportFailure): HttpReply | TransportFailure {
   if ('fault' in outcome) return outcome;
   const envelope = envelopeIn(outcome);

@@ -3,20 +3,20 @@ import type { Journal, SavedRecords } from '../store/journal.js';
 import { hashOf } from './fingerprint.js';
 
 /**
- * A sequence in which we send. It carries one message at a time, so a message that is lost or slow holds up no other.
- * A branch waits for each call's answer, and that keeps its messages in order.
+ * A sequence in which this server sends. It carries one message at a time, so a lost or slow message delays no other. A
+ * branch waits for each call's answer, which keeps its messages in order.
  */
 export interface OutboundSequence extends HttpRoute {
   readonly id: string;
-  /** Our sequence for its replies, if the receiver accepted it. */
+  /** The sequence that was offered for replies, if the receiver accepted it. */
   readonly offered?: string;
   sent: number;
   replies: number;
-  /** The letter that has the number `sent`, until it is answered. */
+  /** The id of the message that has the number `sent`, until that is answered. */
   letter?: string;
-  /** It is being closed, to learn whether its letter has arrived. */
+  /** Whether the sequence is being closed, to learn whether its message has arrived. */
   isClosing?: boolean;
-  /** It takes no more letters, and is to be terminated. */
+  /** Whether the sequence takes no more messages, and is to be terminated. */
   isRetired?: boolean;
 }
 
@@ -24,10 +24,10 @@ const IDLE_FOR = 60_000;
 
 const keyOf = ({ address, version, site }: HttpRoute): string => `${address} ${version} ${site && site.build}`;
 
-/** The receiver chooses the id: it can be too long for a key, or the same as another receiver's. */
+/** A hash, because the receiver chooses the id: it can be too long for a key, or equal to another receiver's. */
 const recordKey = ({ address, id }: OutboundSequence): string => hashOf(address, id);
 
-/** Which lane each letter has, and which are free. */
+/** The pool of outbound sequences: which one carries each message, and which are idle. */
 export class OutboundSequences {
   private readonly byMessage = new Map<string, OutboundSequence>();
   /** By destination, the longest idle first. */
@@ -58,7 +58,7 @@ export class OutboundSequences {
     return sequence;
   }
 
-  /** Its letter has been acknowledged and answered. */
+  /** Returns a sequence to the pool, once its message has been acknowledged and answered. */
   free(sequence: OutboundSequence): void {
     this.unassign(sequence);
     this.markIdle(sequence);

@@ -9,10 +9,10 @@ import type { DeliveryFailure } from './delivery-failure.js';
 export interface OutboxHost {
   readonly transport: Transport;
   readonly journal: Journal;
-  /** For how long a partner is tried. A site is tried for ever. */
+  /** How long a call to a partner is retried, in milliseconds. A call to a site is retried without limit. */
   readonly resendFor: number;
   failed(message: OutboundMessage, failure: DeliveryFailure): void;
-  /** A site makes no sequences, so it is sent plain messages. */
+  /** Reports a site that does not support WS-ReliableMessaging, and so gets plain messages. */
   downgraded(message: OutboundMessage): void;
 }
 
@@ -26,12 +26,12 @@ const AFTER_RESTART: TransportFailure = {
   mayHaveArrived: true,
 };
 
-/** Delivers letters, each once what led to it is committed, and again until it is answered. */
+/** Sends each message after the commit that caused it, and retries until it is answered. */
 export class Outbox {
   readonly source: RmSource;
-  /** Until when each address is taken to make no sequences. */
+  /** For each address that refused to create a sequence: when to ask it again. */
   private readonly plainUntil = new Map<string, number>();
-  /** The letters to sites that have gone plain. In a sequence their receiver would not know them again. */
+  /** The messages that went to a site outside a sequence. Inside one, the site would not recognise a repetition. */
   private readonly sentPlain: Set<string>;
   private readonly failing: Set<string>;
   private isStopped = false;
@@ -45,12 +45,12 @@ export class Outbox {
     this.failing = new Set(saved('trouble').keys());
   }
 
-  /** How many letters have failed, and are still being tried. */
+  /** How many messages have failed and are still being retried. */
   get undelivered(): number {
     return this.failing.size;
   }
 
-  /** The caller must note the outcome in the tick in which it gets it. It gets none if the server stops. */
+  /** The caller must journal the outcome in the tick in which it resolves. It never resolves if the server stops. */
   async deliver(message: OutboundMessage): Promise<HttpReply | TransportFailure> {
     const outcome = await this.sendWithRetries(message);
     if (this.isStopped) return new Promise(() => {});
@@ -110,6 +110,6 @@ export class Outbox {
   }
 }
 
-/** It doubles, and is partly random so that the letters of one outage do not all come back at once. */
+/** Exponential backoff with jitter, so that the retries after one outage are spread out. */
 const pauseAfter = (attempts: number): number =>
   Math.min(FIRST_PAUSE * 2 ** (attempts - 1), LONGEST_PAUSE) * (0.5 + Math.random() / 2);

@@ -23,13 +23,13 @@ export function valueIn(parent: XmlElement | undefined, local: string): string |
 export const rmHeaders = ({ headers }: SoapContents, local: string): XmlElement[] =>
   headers.filter((each) => each.namespace === RM_NS && each.local === local);
 
-/** A message's place in a sequence. */
+/** A message's sequence, and its number in that. */
 export interface SequencePosition {
   readonly sequence: string;
   readonly number: number;
 }
 
-/** The number is NaN if it is not one that a message can have. */
+/** Reads the Sequence header. The number is NaN if it is not a valid message number. */
 export function positionOf(contents: SoapContents): SequencePosition | undefined {
   const [header] = rmHeaders(contents, 'Sequence');
   if (!header) return undefined;
@@ -60,7 +60,7 @@ export const acknowledges = (contents: SoapContents, { sequence, number }: Seque
 
 type FaultCode = 'UnknownSequence' | 'SequenceClosed' | 'CreateSequenceRefused';
 
-/** SOAP 1.1 has no subcode, so there a fault about a sequence is also told in a header. */
+/** SOAP 1.1 has no subcode, so a fault about a sequence also gets a SequenceFault header. */
 export function rmFault(version: SoapVersion, code: FaultCode, reason: string, sequence?: string): SoapResponse {
   const detail = sequence === undefined ? [] : [rm('Identifier', sequence)];
   const isInHeader = version === 'soap11' && sequence !== undefined;

@@ -10,9 +10,9 @@ import { acknowledgement, acknowledges, anonymous, childOf, positionOf, rm, rmAc
 import { sequenceHeader, valueIn } from './protocol.js';
 
 export interface ReliableFailure extends TransportFailure {
-  /** The receiver has no such sequence, so it will not know the letter again. */
+  /** The receiver has lost the sequence, so it would not recognise a repetition of the message. */
   readonly isSequenceLost?: boolean;
-  /** The receiver makes no sequences. */
+  /** The receiver does not support WS-ReliableMessaging. */
   readonly isUnsupported?: boolean;
 }
 
@@ -32,7 +32,9 @@ export class RmSource {
     this.sequences = new OutboundSequences(journal, saved, (sequence) => this.terminate(sequence));
   }
 
-  /** Sends the letter once. After a failure it keeps its place, unless the receiver has forgotten the sequence. */
+  /**
+   * Sends the message once. After a failure the message keeps its number, unless the receiver has lost the sequence.
+   */
   async attempt(message: OutboundMessage): Promise<HttpReply | ReliableFailure> {
     const { sequences } = this;
     const found = sequences.carrying(message.id) ?? sequences.takeIdle(message) ?? (await this.create(message));
@@ -60,7 +62,7 @@ export class RmSource {
     const isFault = envelope !== undefined && readFault(envelope) !== undefined;
     const replyPosition = envelope && positionOf(envelope);
     const isAnswer = isFault || replyPosition !== undefined || (envelope?.body.length ?? 0) > 0;
-    // What a site has not acknowledged it has not taken, and an operator can mend the cause.
+    // A site has not taken a message that it does not acknowledge. Retrying lets an operator mend the cause.
     if (message.site && !isAcknowledged) return failureOf(reply);
     if (isAcknowledged && (message.oneWay || isAnswer)) {
       if (replyPosition?.sequence === sequence.offered && replyPosition?.number === sequence.replies + 1)
@@ -108,10 +110,10 @@ export class RmSource {
     };
   }
 
-  /** A receiver that cannot be told forgets the sequence in its own time. */
+  /** Gives up after a while, since an unreachable receiver expires the sequence itself. */
   private async terminate(sequence: OutboundSequence): Promise<void> {
     for (let attempt = 0; attempt < TERMINATE_ATTEMPTS; attempt++) {
-      // Or after a crash its last letter would be sent to a receiver that has forgotten it.
+      // Commit first, or after a crash the last message would be resent in a sequence that has been terminated.
       await committed(this.journal);
       if (!('fault' in (await this.control(sequence, endOf('TerminateSequence', sequence), repliesOf(sequence)))))
         return;

@@ -4,7 +4,7 @@ import type { ServiceDirectory } from '../service-directory.js';
 import type { HostedService } from '../services.js';
 import type { ExternalOperation } from './scripted-clients.js';
 
-/** Where the hosted processes meet the world: the invokes that leave them, and the operations that others call. */
+/** Finds the invokes that call outside the hosted processes, and the operations that are called from outside. */
 export function boundaryOf(
   processes: readonly DeployedProcess[],
   directory: ServiceDirectory,

@@ -6,7 +6,7 @@ import { isElement, textOf, type XmlElement, type XmlNode } from '../../xml/tree
 import { partElement } from '../soap/parts.js';
 import type { PrintedParts } from './result.js';
 
-/** What is not a message is printed as the part `value`. */
+/** Prints each part in canonical form. Data that is not a message is printed as the part `value`. */
 export function printParts(definitions: Definitions, data: Fault<XmlValue>['data']): PrintedParts {
   if (!data) return {};
   const { type } = data;
@@ -19,7 +19,7 @@ export function printParts(definitions: Definitions, data: Fault<XmlValue>['data
   );
 }
 
-/** Without comments, indentation and the prefixes that no value uses, and with its attributes in order. */
+/** Drops comments, indentation and unused prefixes, and sorts the attributes. */
 function canonical(node: XmlElement): XmlElement {
   const { namespace, local, namespaces = {} } = node;
   const attributes = node.attributes

@@ -90,7 +90,7 @@ function valueOf(definitions: Definitions, part: Part, given: Data | undefined, 
   return value;
 }
 
-/** By a copy to the property, so that its alias means exactly what it does to the process. */
+/** Sets a property by a BPEL copy, so that its alias means exactly what it does to the process. */
 function withProperty(
   process: DeployedProcess,
   type: QName,

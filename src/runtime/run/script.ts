@@ -9,7 +9,7 @@ import type { Scripted } from './payloads.js';
 import type { PartnerRequest } from './result.js';
 import type { PartnerScript } from './scripted-partners.js';
 
-/** All that the user has said about a run, with the place of each entry. */
+/** The scenario and options of a run, with the source position of each entry. */
 export interface RunScript extends PartnerScript {
   readonly start?: string;
   readonly request?: Scripted<NonNullable<Scenario['request']>>;

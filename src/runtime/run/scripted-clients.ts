@@ -23,7 +23,7 @@ export interface AwaitedMessage {
   readonly payload: Partial<LaterMessage>;
 }
 
-/** A loop around a receive would take messages for ever. */
+/** Without a limit, a loop around a receive would take messages for ever. */
 const SYNTHESISED_PER_OPERATION = 10;
 
 const operationOf = ({ offer: hosted }: ExternalOperation): string => hosted.contract.operation.name;
@@ -82,7 +82,10 @@ export class ScriptedClients {
     return found && { ...found, payload: script.shift()! };
   }
 
-  /** The least used operation, so that a loop around a pick comes to the message that ends it. No events are sent. */
+  /**
+   * Chooses the least used operation, so that a loop around a pick gets the message that ends it. Event handlers get
+   * none.
+   */
   private synthesised(open: readonly AwaitedMessage[]): AwaitedMessage | undefined {
     const count = ({ external }: AwaitedMessage): number => this.sent.get(external) ?? 0;
     const [chosen] = open

@@ -23,23 +23,23 @@ const labelOf = ({ invoke, partnerLink, operation }: Selector): string =>
   invoke ?? [partnerLink, operation].filter(Boolean).join('.');
 
 export interface PartnerScript {
-  /** Each as `invoke[=fault]`. */
+  /** The values of `--fail`, each as `invoke[=fault]`. */
   readonly fail: readonly string[];
   readonly calls: readonly Scripted<CallRule>[];
-  /** For the calls that no rule matches. */
+  /** Answers the calls that no rule matches. */
   readonly respond: (request: PartnerRequest) => PartnerAnswer;
 }
 
 /** Every partner of a run: each call gets the first rule's answer, or else a synthesised reply. */
 export class ScriptedPartners {
   private readonly rules: { readonly rule: Scripted<CallRule>; used: number }[];
-  /** Those that a handler names. */
+  /** The faults that a handler names. */
   private readonly caught: readonly QName[];
   private readonly respond: PartnerScript['respond'];
 
   constructor(
     processes: readonly DeployedProcess[],
-    /** Those that call partners. */
+    /** The invokes that call partners. */
     invokes: readonly Invoke[],
     private readonly payloads: Payloads,
     script: PartnerScript,
@@ -68,7 +68,7 @@ export class ScriptedPartners {
     return { answer, delay: given.delay ?? 0 };
   }
 
-  /** A fault that was asked for and never happened makes a run look like a test of what it did not test. */
+  /** Reports each fault that was requested and never injected, since the run has then not tested it. */
   unusedFaults(): Diagnostic[] {
     return this.rules
       .filter(({ rule, used }) => rule.fault && used === 0)

@@ -27,7 +27,7 @@ const DEFAULT_START = '2025-01-01T00:00:00Z';
 const MAX_EVENTS = 200_000;
 const UNLIMITED = { messages: Infinity, bytes: Infinity, holdFor: Infinity };
 
-/** One request, with the engine of `serve` on a virtual clock and everything outside it scripted. */
+/** Runs one request on the engine of `serve`, with a virtual clock, and scripted clients and partners. */
 export class Simulation {
   private readonly clock: VirtualClock;
   private readonly start: number;
@@ -51,7 +51,7 @@ export class Simulation {
     this.dispatcher = new Dispatcher(processes, {
       clock: this.clock,
       limits: UNLIMITED,
-      // As long as those of `serve`, so that messages have the same size.
+      // The ids are as long as those of `serve`, so that messages have the same size.
       newId: idSource('0'.repeat(16)),
       call: (call, respond) => this.call(call, respond),
       observe: (process, turn, event) => recorder.observe(process, turn, event),

@@ -39,9 +39,9 @@ const KINDS = {
 export class TraceRecorder {
   readonly events: RunEvent[] = [];
   readonly compensations: string[] = [];
-  /** Where the answer that is being released comes from. */
+  /** The location of the answer that is being dispatched. */
   answering?: EventLocation;
-  /** The compensation handlers that have begun, and have done nothing of the user's yet. */
+  /** The compensation handlers that have begun, and have run none of the user's activities yet. */
   private readonly begun = new Set<string>();
 
   constructor(
@@ -69,7 +69,7 @@ export class TraceRecorder {
     this.message(location, exchange, { type: output ? 'request' : 'one-way' }, writeMessage(input, parts));
   }
 
-  /** Nothing crosses back for a one-way message that was accepted. */
+  /** Records an answer. The acknowledgement of a one-way message is not recorded. */
   answer(location: EventLocation, { contract, from, to }: TracedExchange, answer: Answer<XmlValue>): void {
     const back = { contract, from: to, to: from };
     if ('fault' in answer) {

@@ -5,7 +5,7 @@ const PAUSE = 10;
 
 /** Time passes only when nothing is left to do at the present instant. */
 export class VirtualClock implements Clock {
-  /** Latest first. Of those with one due time, the one that was given first runs first. */
+  /** Sorted latest first. Tasks with the same due time run in the order in which they were scheduled. */
   private readonly tasks: { readonly due: number; readonly task: () => void }[] = [];
 
   constructor(private time: number) {}

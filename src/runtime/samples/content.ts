@@ -29,7 +29,7 @@ export function namesIn(schemas: Schemas, particle: Piece, around: readonly XmlE
   return inside(group, ...PARTICLES).flatMap((each) => namesIn(schemas, each, [...around, group.node]));
 }
 
-/** Whether making it would lead straight back into one of the `open` types and groups. */
+/** Whether sampling the particle would recurse into one of the `open` types and groups. */
 export function recurs(schemas: Schemas, particle: Piece, open: readonly XmlElement[]): boolean {
   const { local } = particle.node;
   if (local === 'element' || local === 'group') {
@@ -50,7 +50,7 @@ export interface AttributeUse {
   readonly preset?: string;
 }
 
-/** Of a complex type, with those of its bases and groups. */
+/** The attributes of a complex type, with those of its bases and groups. */
 export function attributesOf(schemas: Schemas, type: Piece): AttributeUse[] {
   const uses = new Map<QName, AttributeUse>();
   const seen = new Set<XmlElement>();

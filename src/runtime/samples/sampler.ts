@@ -17,12 +17,12 @@ import {
 import { derivationOf, inside, isAbstract, isBuiltIn, type Piece, reference, Schemas } from '../../bpel/schemas.js';
 import { simpleSample } from './simple.js';
 
-/** Given data that the schema has no place for. */
+/** Thrown for given data that does not fit the schema. */
 export class SampleMismatch extends Error {}
 
-/** Past so many elements, only the required ones are made. */
+/** Beyond this many elements, only the required ones are made. */
 const OPTIONAL_BUDGET = 2000;
-/** For schemas that no finite document satisfies. */
+/** The limit for schemas that no finite document satisfies. */
 const MAX_DEPTH = 40;
 const MAX_ELEMENTS = 50_000;
 
@@ -35,7 +35,7 @@ interface Draft {
   readonly children: XmlNode[];
 }
 
-/** Makes instances of schema types, always the same, with each optional item once. Given data takes the sample's place. */
+/** Makes deterministic samples of schema types, with each optional item once. Given data replaces the sample's. */
 export class Sampler {
   private readonly schemas: Schemas;
   /** The types and groups that are being filled. */
@@ -44,7 +44,7 @@ export class Sampler {
 
   constructor(
     definitions: Definitions,
-    /** In place of every value that was not given. */
+    /** The text for every value that was not given. */
     private readonly filler?: string,
   ) {
     this.schemas = new Schemas(definitions);

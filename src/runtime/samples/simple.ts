@@ -3,7 +3,7 @@ import { localOf, type QName } from '../../xml/qname.js';
 import { attribute } from '../../xml/tree.js';
 import { derivationOf, inside, isBuiltIn, type Piece, reference, resolve, type Schemas } from '../../bpel/schemas.js';
 
-/** By name. The most derived type's come first. */
+/** The values of facets by name, with those of the most derived type first. */
 type Facets = Map<string, string[]>;
 
 const FACETS = ['enumeration', 'pattern', 'length', 'minLength', 'maxLength', 'minInclusive', 'maxInclusive'];

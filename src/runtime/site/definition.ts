@@ -1,13 +1,16 @@
 import type { Result } from '../../diagnostics/diagnostic.js';
 import type { DeploymentUnit } from '../deployment.js';
 
-/** What processes were read from, as plain data, so that they can be read again when the files have changed or gone. */
+/**
+ * The files that processes were read from, as plain data, so that they can be reloaded after the originals have
+ * changed.
+ */
 export interface DefinitionBundle {
   /** A hash of the processes, their WSDLs and schemas, and `extra`. */
   readonly version: string;
-  /** The machine's, by which its states were made. */
+  /** The `STATE_VERSION` of the machine that made the instances' states. */
   readonly stateVersion: number;
-  /** What was asked for, with absolute paths. */
+  /** The arguments that the definition was opened with, with absolute paths. */
   readonly request: {
     readonly path: string;
     readonly site?: string;
@@ -15,10 +18,10 @@ export interface DefinitionBundle {
     readonly settings?: unknown;
   };
   readonly isOneProject?: boolean;
-  /** In base 64. */
+  /** The contents in base 64, by path. */
   readonly files: Readonly<Record<string, string>>;
   readonly folders: Readonly<Record<string, readonly { readonly name: string; readonly isFolder: boolean }[]>>;
-  /** What a mode needs beside them. */
+  /** The data of an execution mode, such as the site map of continuation mode. */
   readonly extra?: unknown;
 }
 
@@ -27,5 +30,5 @@ export interface OpenedDefinition {
   readonly definition: DefinitionBundle;
 }
 
-/** The version in what it gives is worked out afresh. */
+/** Opens a definition again from its bundled files, and recomputes its version. */
 export type ReopenDefinition = (definition: DefinitionBundle) => Promise<Result<OpenedDefinition>>;

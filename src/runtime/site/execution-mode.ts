@@ -4,29 +4,31 @@ import type { DeploymentAddresses, DeployedProcess } from '../deployment.js';
 import type { SoapResponse } from '../soap/response.js';
 import type { DefinitionBundle, OpenedDefinition } from './definition.js';
 
-/** Another way to run a definition than as the processes that it holds. */
+/** Hooks that let a server run a definition in another way, such as on the agents of continuation mode. */
 export interface ExecutionMode {
-  /** For the definition that is served, and for those that are revived or adopted. */
+  /** Deploys the served definition, and those that are loaded from the store or fetched from a peer. */
   deploy(
     opened: OpenedDefinition,
     addresses: DeploymentAddresses,
     diagnostics: Diagnostic[],
   ): Promise<DeployedProcess[]>;
-  /** Whether what sites post there can hold many messages, so that the limit for one does not apply. */
+  /** Whether the path takes agents' messages. Those hold a branch's data, so `--max-body` does not apply. */
   isAgentPath(path: string): boolean;
-  /** Whether it is for work that is in progress at another site, which a server that stops gives time as it does a call. */
+  /**
+   * Whether the wait is for work in progress at another site. A stopping server gives that the same grace as a call.
+   */
   isRemoteWork(wait: Wait): boolean;
-  /** A site has posted to a path where no service is. Gives the refusal, unless there is one now. */
+  /** Tries to load the service for a path that a site has posted to. Returns the refusal if it cannot. */
   loadMissingService(path: string, site: SiteAccess): Promise<SoapResponse | undefined>;
 }
 
 export interface SiteAccess {
   readonly hasStore: boolean;
-  /** Checks its hash, and hosts and stores it. */
+  /** Checks the definition's hash, and then hosts and stores it. */
   adopt(definition: DefinitionBundle): Promise<readonly Diagnostic[]>;
   /** Hosts a version from this server's own store. False if it is not there. */
   loadFromStore(version: string): Promise<boolean>;
-  /** From the server at that address, which must have a mode too. Its shape has not been checked. */
+  /** Fetches a definition from another server that has an execution mode. The result has not been validated. */
   fetch(address: string, version: string): Promise<unknown>;
 }
 

@@ -1,20 +1,20 @@
 import type { SoapEnvelope } from '../soap/envelope.js';
 import type { SoapResponse } from '../soap/response.js';
 
-/** A request that has been read, with what its transport knows of it. */
+/** A parsed SOAP request, with what HTTP knows of it. */
 export interface InboundRequest {
   readonly envelope: SoapEnvelope;
   readonly bytes: number;
   readonly path: string;
   /** The path as it was written, with its query. */
   readonly url: string;
-  /** Its SOAPAction. */
+  /** The SOAPAction. */
   readonly action: string;
-  /** The address that it was sent to. */
+  /** The address that the request was sent to. */
   readonly to: string;
-  /** It has the credentials of a site, or the server asks for none. */
+  /** Whether the request has a site's credentials, or the server requires none. */
   readonly isTrusted: boolean;
-  /** It is trusted, and says that it is from a site. */
+  /** Whether the request is trusted, and claims to be from a site. */
   readonly isSite: boolean;
   /** From a site: its topology's build, and the client's request that the message serves. */
   readonly build?: string;
@@ -25,7 +25,7 @@ export interface InboundRequest {
 export interface ClientConnection {
   /** Only the first response is sent. */
   send(response: SoapResponse): void;
-  /** When the response has gone, or the sender has. */
+  /** Calls the listener when the response has been sent, or the sender has disconnected. */
   onClose(listener: () => void): void;
 }
 
@@ -38,10 +38,10 @@ export interface OperationRef {
 
 /** What a request asks for. */
 export interface RequestAction {
-  /** Requests for different things may have one MessageID. */
+  /** Part of the idempotency key, since requests for different operations may share a MessageID. */
   readonly name: string;
-  /** For work whose response can come after a restart. */
+  /** Set if the response can come after a restart. */
   readonly resumable?: { readonly version: string; readonly target: OperationRef };
-  /** Responds once, now or later. Or it returns a refusal, and has had no effect. */
+  /** Starts the action, which responds once, now or later. If it returns a refusal instead, it has had no effect. */
   start(id: string, respond: (response: SoapResponse) => void): SoapResponse | undefined;
 }

@@ -10,9 +10,9 @@ const POLLS_PER_LEASE = 8;
 const MAX_PRUNE_INTERVAL = 10_000;
 const PRUNE_BATCH = 2000;
 
-/** A server's hold on its store. It stands by until it has the lease, and again if another server takes it. */
+/** Runs the site while this server holds the store's lease, and stands by while another server does. */
 export class LeaseHolder {
-  /** None while it stands by. */
+  /** Undefined while the server stands by. */
   site?: SiteRuntime;
   private journal?: Committer;
   private timer?: NodeJS.Timeout;
@@ -22,12 +22,12 @@ export class LeaseHolder {
 
   constructor(
     private readonly store: Store,
-    /** For people. */
+    /** The store's name in diagnostics. */
     private readonly name: string,
     private readonly context: SiteContext,
   ) {}
 
-  /** Gives the errors for which the server should not start. */
+  /** Returns the errors that should keep the server from starting. */
   async begin(): Promise<readonly Diagnostic[]> {
     const errors = await this.takeOver();
     if (errors.length > 0) return errors;
@@ -68,7 +68,7 @@ export class LeaseHolder {
     try {
       const lease = new Lease(this.store.lease);
       if (!(await this.store.acquire())) return [];
-      // It renews the lease while the records are being loaded.
+      // The committer renews the lease while the records are being loaded.
       const journal = (this.journal = new Committer(this.store, lease, this.watcher()));
       site = new SiteRuntime(this.context, { journal, saved: loadRecords(await this.store.load()) });
       errors = await site.start();
@@ -110,7 +110,7 @@ export class LeaseHolder {
     };
   }
 
-  /** A failure here shows in the next commit too, and is reported there. */
+  /** Ignores a failure of the store, which the next commit meets and reports. */
   private async prune(site: SiteRuntime): Promise<void> {
     site.prune(Date.now());
     while (!this.isClosed && (await this.store.prune(Date.now(), PRUNE_BATCH).catch(() => 0)) === PRUNE_BATCH)
@@ -121,7 +121,7 @@ export class LeaseHolder {
     return diagnostic('store-failed', { store: this.name, cause: causeOf(error) });
   }
 
-  /** A standby that meets the same trouble at every try says so once. */
+  /** Skips a repetition, so that a standby reports a lasting error once. */
   private report(found: Diagnostic): void {
     if (found.message !== this.lastReported) this.context.monitor.listeners.report(found);
     this.lastReported = found.message;

@@ -14,7 +14,7 @@ import { httpUrl } from '../partner-links.js';
 
 export interface RemoteCallHost {
   readonly transport: Transport;
-  /** None without a store, and then nothing is ever sent twice. */
+  /** Undefined without a store, and then nothing is ever resent. */
   readonly outbox?: Outbox;
   readonly deliveries: DeliverySettings;
   awaitsAnswer(call: PartnerCall): boolean;

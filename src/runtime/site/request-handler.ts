@@ -8,7 +8,7 @@ import type { InboundRequest, ClientConnection, RequestAction } from './inbound-
 
 export interface RequestHandlerHost {
   readonly journal: Journal;
-  /** None without a store. */
+  /** Undefined without a store. */
   readonly destination?: RmDestination;
   newId(): string;
   resolve(request: InboundRequest): RequestAction | SoapResponse;
@@ -18,9 +18,9 @@ export interface RequestHandlerHost {
 
 const REPEAT = 'Repeat it with the same wsa:MessageID to get its outcome';
 
-/** Holds the connections of requests, and lets no response out before what it tells of is committed. */
+/** Handles requests, and delays each response until the changes that it reports are committed. */
 export class RequestHandler {
-  /** Each with whether its request is known to be committed. */
+  /** The open connections, each with whether its request is known to be committed. */
   private readonly connections = new Map<ClientConnection, boolean>();
 
   constructor(private readonly host: RequestHandlerHost) {}
@@ -55,7 +55,9 @@ export class RequestHandler {
     markCommitted();
   }
 
-  /** The requests that were in the commit that failed may yet run, when it is repeated. Earlier ones go on waiting. */
+  /**
+   * Answers the requests of the failed commit, which may still run when it is retried. Earlier requests go on waiting.
+   */
   storeFailed(): void {
     const response = unavailable(
       'storeFailed',

@@ -16,7 +16,7 @@ import type { InboundRequest, RequestAction } from './inbound-request.js';
 
 export const NOT_A_SITE = rejection({ problem: 'only another site may send it, and it lacks the credentials' }, 403);
 
-/** Spellings of a path that differ only in escapes or in a last slash are the same. */
+/** Normalises a path, so that escapes and a trailing slash make no difference. */
 export function normalPath(path: string): string {
   const bare = path.endsWith('/') ? path.slice(0, -1) : path;
   try {
@@ -29,15 +29,15 @@ export function normalPath(path: string): string {
 interface VersionRoutes {
   readonly processes: readonly DeployedProcess[];
   readonly byPath: ReadonlyMap<string, readonly HostedOperation[]>;
-  /** Whether anybody but a site may start its instances. */
+  /** Whether clients may start instances of this version. Sites may start those of any version. */
   readonly isCurrent: boolean;
 }
 
 /** Finds the operation that a request is for, among all the versions that are hosted. */
 export class RequestRouter {
-  /** The current one first. */
+  /** The current version comes first. */
   private readonly versions: VersionRoutes[] = [];
-  /** From now on, messages create no instances. */
+  /** Set while the server stops. Messages then create no instances. */
   isDraining = false;
 
   constructor(
@@ -76,7 +76,7 @@ export class RequestRouter {
       const read = operations && readRequest(operations, action, envelope);
       if (!read) continue;
       if ('problem' in read) rejected ??= rejection(read);
-      // Operations may share a body element, and the one that the action names may be in an earlier version alone.
+      // Operations may share a body element, and the one that the action names may exist only in an earlier version.
       else if (read.offer.contract.soapAction === action) return this.actionFor(read, inbound, version);
       else fitting ??= this.actionFor(read, inbound, version);
     }

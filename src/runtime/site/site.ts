@@ -25,7 +25,7 @@ export interface SiteOptions extends TransportOptions {
   readonly inbox: InboxLimits;
   readonly deliveries: DeliverySettings;
   readonly replyPolicy: ReplyPolicy;
-  /** In milliseconds: for how long a partner is tried, and for how long replies are kept. */
+  /** In milliseconds: how long a call to a partner is retried, and how long replies are kept. */
   readonly resendFor: number;
   readonly retain: number;
 }
@@ -33,11 +33,11 @@ export interface SiteOptions extends TransportOptions {
 export interface SiteContext {
   readonly options: SiteOptions;
   readonly url: string;
-  /** None for an agent that is given its definitions by others. */
+  /** The definition that the server was started with. An empty agent has none. */
   readonly current?: HostedVersion;
   readonly deployer: Deployer;
   readonly monitor: Monitor;
-  /** The real one, unless this is given. */
+  /** By default, the real clock. */
   readonly clock?: Clock;
 }
 
@@ -49,7 +49,7 @@ export interface Durability {
 /** The kinds of record that name the version that they belong to. */
 const VERSIONED = ['instance', 'held', 'call', 'request'] as const;
 
-/** All that a server has in memory. With a store it is built anew each time that the server takes over. */
+/** The in-memory state of a server. With a store it is rebuilt each time that the server takes the lease. */
 export class SiteRuntime {
   readonly dispatcher: Dispatcher;
   readonly router: RequestRouter;
@@ -115,7 +115,7 @@ export class SiteRuntime {
     };
   }
 
-  /** A site that has no instance of a build any more may yet be sent its messages. */
+  /** Loads a build from the store. Other sites may still send messages of a build that has no instances here. */
   async loadBuild(build: string): Promise<boolean> {
     const version = await this.durability?.journal.read('build', build);
     if (version !== undefined)
@@ -127,7 +127,7 @@ export class SiteRuntime {
     return this.durability?.journal.isAvailable ?? true;
   }
 
-  /** Hosts the current definition and goes on with the saved work, or says why it cannot. */
+  /** Hosts the current definition and resumes the saved work. Returns the errors that prevent that. */
   async start(): Promise<readonly Diagnostic[]> {
     const { current } = this.context;
     const { destination, dispatcher, router, versions } = this;
@@ -148,7 +148,7 @@ export class SiteRuntime {
     this.outbox?.source.sequences.retireIdle(now);
   }
 
-  /** With a store, its journal must have been closed, so that nothing of this is taken for an outcome. */
+  /** Close the journal first, so that the failures which stopping causes are not stored as outcomes. */
   stop(): void {
     this.dispatcher.stop();
     this.requestHandler.stop();

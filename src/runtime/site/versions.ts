@@ -34,7 +34,7 @@ export class HostedVersions {
     return this.hosted.get(version);
   }
 
-  /** Hosts it, and stores it in the commit of its first instance or before. */
+  /** Hosts a version, and stores it no later than the commit of its first instance. */
   async hostAndStore(given: HostedVersion, isInUse = false): Promise<readonly Diagnostic[]> {
     const { definition, processes } = given;
     const { version } = definition;
@@ -70,7 +70,10 @@ export class HostedVersions {
     this.onAdded(version);
   }
 
-  /** One from our own store keeps the version that its instances name, however this release would hash it. */
+  /**
+   * Deploys a definition again. One from this server's store keeps its version, even if this release would hash it
+   * differently.
+   */
   private async redeploy(definition: DefinitionBundle, checksHash: boolean): Promise<Result<HostedVersion>> {
     const { version } = definition;
     if (definition.stateVersion !== STATE_VERSION) return { diagnostics: [otherMachine(definition)] };
@@ -91,7 +94,10 @@ const unusable = (version: string, cause: string): Diagnostic => diagnostic('unu
 const otherMachine = ({ version, stateVersion }: DefinitionBundle): Diagnostic =>
   unusable(version, `its states have format ${stateVersion}, and this release has ${STATE_VERSION}`);
 
-/** States name activities by their numbers, so a release that numbers them otherwise must not run them. */
+/**
+ * A hash of the numbering of nodes. States refer to nodes by number, so a release that numbers them differently must
+ * not run them.
+ */
 const shapeOf = (processes: readonly DeployedProcess[]): string =>
   hashOf(...processes.map(({ machine }) => machine.program.nodes.map(({ activity }) => activity.kind).join()));
 

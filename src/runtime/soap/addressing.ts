@@ -50,7 +50,10 @@ export const prefixed =
 
 export const wsa = prefixed('wsa', WSA_NS);
 
-/** Not for the drafts before August 2004, in which one MessageID may stand for a whole conversation. */
+/**
+ * Reads the headers that identify a request. The drafts before August 2004 are ignored, since there one MessageID may
+ * stand for a whole conversation.
+ */
 export function readAddressing({ headers }: SoapContents): RequestAddressing | undefined {
   const namespace = headers.find((each) => each.namespace === WSA_NS || each.namespace === WSA_2004_NS)?.namespace;
   if (!namespace) return undefined;
@@ -61,7 +64,7 @@ export function readAddressing({ headers }: SoapContents): RequestAddressing | u
   return { namespace, messageId: valueOf('MessageID'), action: valueOf('Action') };
 }
 
-/** A header that the message has as one of its parts stays as the process wrote it. */
+/** Adds headers, except those that the process has written itself as message parts. */
 export function withHeaders<T extends Partial<SoapContents>>(message: T, added: readonly XmlElement[]): T {
   const { headers = [] } = message;
   const isNew = ({ namespace, local }: XmlElement) =>
@@ -86,7 +89,10 @@ export function inReplyTo<T extends Partial<SoapContents>>(request: RequestAddre
   return withHeaders(reply, [...relation, header('Action', action)]);
 }
 
-/** A request's is the one that its WSDL declares, or its SOAPAction. Any other follows the default pattern of WS-Addressing Metadata. */
+/**
+ * The action of a message. A request has the one that its WSDL declares, or its SOAPAction. Otherwise the default
+ * pattern of WS-Addressing Metadata applies.
+ */
 export function actionOf(contract: OperationContract, which: 'Request' | 'Response'): string {
   const { portType, operation, soapAction, output } = contract;
   const declared = contract.addressing?.action || soapAction;

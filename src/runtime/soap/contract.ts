@@ -2,17 +2,17 @@ import type { Binding, BoundMessage, Definitions, Operation, Part } from '../../
 import { namespaceOf, type QName, qname } from '../../xml/qname.js';
 import type { DeclaredAddressing } from './addressing-wsdl.js';
 
-/** How one message of an operation lies in an envelope. */
+/** Where the parts of one message stand in an envelope. */
 export interface MessageLayout {
   readonly message: QName;
   readonly parts: readonly Part[];
   readonly body: readonly Part[];
   readonly headers: readonly Part[];
-  /** In the rpc style. */
+  /** The wrapper element, in the rpc style. */
   readonly wrapper?: QName;
 }
 
-/** An operation with all that is needed to put it on the wire. */
+/** An operation with its SOAP binding. */
 export interface OperationContract {
   readonly definitions: Definitions;
   readonly portType: QName;
@@ -21,7 +21,7 @@ export interface OperationContract {
   readonly input: MessageLayout;
   /** None for a one-way operation. */
   readonly output?: MessageLayout;
-  /** Of an operation that the process calls. */
+  /** Set for an operation that the process calls. */
   readonly addressing?: DeclaredAddressing;
 }
 

@@ -29,7 +29,7 @@ export interface InvalidMessage {
   readonly code?: 'VersionMismatch' | 'MustUnderstand';
 }
 
-/** Levels of elements in one message, with its envelope. */
+/** The deepest nesting of elements in one message, including its envelope. */
 export const MAX_NESTING = 256;
 
 export const soapElement = (version: SoapVersion, local: string, children: readonly XmlNode[]): XmlElement => ({

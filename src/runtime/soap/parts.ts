@@ -17,7 +17,7 @@ export function partElement({ name, type }: Part, value: XmlValue): XmlElement {
   return type.kind === 'element' ? value : { ...value, namespace: '', local: name, prefix: undefined };
 }
 
-/** Of those that are set. */
+/** The elements of the parts that are set. */
 export const partElements = (declared: readonly Part[], values: Parts<XmlValue>): XmlElement[] =>
   declared.filter(({ name }) => Object.hasOwn(values, name)).map((part) => partElement(part, values[part.name]!));
 
@@ -74,7 +74,10 @@ export function readMessage(
   return { parts: Object.fromEntries(found) };
 }
 
-/** Such values stand after the wrapper, so read as literal their parts would seem empty. */
+/**
+ * Detects SOAP encoding's multi-reference values. They follow the wrapper, so as literal XML their parts would seem
+ * empty.
+ */
 const hasReferences = (body: readonly XmlElement[]): boolean =>
   body.slice(1).some((each) => attribute(each, 'id') !== undefined);
 

@@ -7,11 +7,13 @@ import type { InvalidMessage } from './envelope.js';
 import { type SoapFault, toSoapFault } from './fault.js';
 import { named, writeMessage } from './parts.js';
 
-/** What a request gets, in either version of SOAP, as plain data. With neither a body nor a fault, it is HTTP 202. */
+/**
+ * The response to a request in either version of SOAP, as plain data. With neither a body nor a fault, it is HTTP 202.
+ */
 export interface SoapResponse {
-  /** In place of the usual one. */
+  /** Overrides the usual HTTP status. */
   readonly status?: number;
-  /** For WS-Addressing. */
+  /** The WS-Addressing action. */
   readonly action?: string;
   readonly headers?: readonly XmlElement[];
   readonly body?: readonly XmlElement[];
@@ -26,13 +28,15 @@ export function responseOf(contract: OperationContract, answer: Answer<XmlValue>
   return { ...writeMessage(contract.output, answer.parts), action: actionOf(contract, 'Response') };
 }
 
-/** For a message that will never do. */
+/** The response to an invalid message, which is of no use to send again. */
 export const rejection = ({ problem, code }: InvalidMessage, status?: number): SoapResponse => ({
   status,
   fault: { code: code ?? 'Sender', reason: `The message was refused: ${problem}.`, detail: [] },
 });
 
-/** For a message that the server cannot deal with now. After `messageRefused`, it has certainly had no effect. */
+/**
+ * The response to a message that the server cannot handle now. After `messageRefused`, the message has had no effect.
+ */
 export function unavailable(local: 'messageRefused' | 'serverStopped' | 'storeFailed', why: string): SoapResponse {
   const { name } = engineFault(local, why);
   return { status: 503, fault: { name, reason: `${name}: ${why}`, detail: [named(name)] } };

@@ -1,7 +1,7 @@
 import type { Namespaces } from '../../xml/qname.js';
 import type { XmlAttribute, XmlComment, XmlElement, XmlNode } from '../../xml/tree.js';
 
-/** No name in a process or a WSDL can be this. */
+/** The key that marks a packed element. No name in a process or a WSDL can equal it. */
 const ELEMENT = '<';
 
 type PackedNode = PackedElement | XmlComment | string;
@@ -20,8 +20,8 @@ export class Encoded {
 }
 
 /**
- * Plain data as JSON. Every element repeats the namespaces in its scope, which would be most of the text, so those
- * stand once, in a table.
+ * Encodes plain data as JSON: a table of namespaces, the value, and its version unless that is 0. Every element repeats
+ * the namespaces in its scope, which without the table would be most of the text.
  */
 export function encode(value: unknown, version = 0): string {
   const table = new Map<Namespaces | string | undefined, number>();
@@ -39,7 +39,7 @@ export function encode(value: unknown, version = 0): string {
   return JSON.stringify(version === 0 ? [[...table.keys()], packed] : [[...table.keys()], packed, version]);
 }
 
-/** It checks nothing, and may throw for a damaged text: see `readRecord`. */
+/** Decodes without validation, and may throw for a damaged text. See `readRecord`. */
 export function decode(text: string): { readonly value: unknown; readonly version: number } {
   const [table, packed, version = 0] = JSON.parse(text) as [(Namespaces | string | null)[], unknown, number?];
   const unpackElement = ([namespace, local, prefix, namespaces, attributes, children]: PackedElement): XmlElement => ({

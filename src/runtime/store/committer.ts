@@ -7,7 +7,7 @@ import { causeOf, type StoreChange, FencedError, type Store, StoreReadError } fr
 
 export interface CommitWatcher {
   committed(records: number, milliseconds: number): void;
-  /** Once for each outage. */
+  /** Called once for each outage. */
   failed(error: unknown): void;
   recovered(): void;
   damaged(error: unknown): void;
@@ -20,19 +20,19 @@ interface Entry extends Omit<StoreChange, 'value'> {
   readonly value?: () => string;
 }
 
-/** A change that nothing waits for may wait this long for company. */
+/** How long a change that nothing waits for may be delayed to share a commit, in milliseconds. */
 const LINGER = 50;
 const RETRY_AFTER = 250;
 const RENEWALS_PER_LEASE = 4;
 
 /**
- * Groups changes into commits: those that are made while one commit is on its way form the next. A commit that fails is
- * tried again until it succeeds, so memory stays the truth, and nothing that depends on it leaves meanwhile.
+ * Group commit: the changes made while one commit is in progress form the next. A failed commit is retried until it
+ * succeeds. Meanwhile memory is authoritative, and no message that depends on the commit is sent.
  */
 export class Committer implements Journal {
   private pending = new Map<string, Entry>();
   private waiting: (() => void)[] = [];
-  /** On their way, or left from a commit that failed. */
+  /** The changes that are being written, or are left from a commit that failed. */
   private readonly unwritten = new Map<string, StoreChange>();
   private flushing?: Promise<void>;
   private immediate?: NodeJS.Immediate;
@@ -50,7 +50,7 @@ export class Committer implements Journal {
     if (store.lease < Infinity) this.heartbeat = setInterval(() => this.flush(true), store.lease / RENEWALS_PER_LEASE);
   }
 
-  /** Whether new work may be taken. After a long pause it may not, until the store has said that it is still ours. */
+  /** Whether new work may be accepted. After a long pause it may not, until the lease has been renewed. */
   get isAvailable(): boolean {
     return !this.isFailing && !this.isClosed && !this.lease.isOver;
   }
@@ -59,7 +59,7 @@ export class Committer implements Journal {
     this.enqueue({ kind, key, value: () => writeRecord(kind, value()) });
   }
 
-  /** For a record that need not be in memory. `read` finds it until it is pruned. */
+  /** Writes a record that is not loaded at the start. `read` finds it until it is pruned. */
   archive<K extends RecordKind>(kind: K, key: string, value: RecordTypes[K], expires = Number.MAX_SAFE_INTEGER): void {
     this.enqueue({ kind, key, value: () => writeRecord(kind, value), expires });
   }
@@ -86,7 +86,7 @@ export class Committer implements Journal {
     this.scheduleCommit();
   }
 
-  /** Commits what it can, and then neither writes nor releases anything. */
+  /** Commits the pending changes if it can. After that nothing is written or sent. */
   async close(): Promise<void> {
     this.stop();
     await this.flushing;
@@ -160,7 +160,7 @@ export class Committer implements Journal {
     if (changes.length > 0) this.watcher.committed(changes.length, performance.now() - start);
   }
 
-  /** One connection that broke while it was idle is no outage. */
+  /** Retries once, because a connection that broke while idle is not an outage. */
   private withOneRetry<T>(attempt: () => Promise<T>): Promise<T> {
     return attempt().catch((error: unknown) => {
       if (error instanceof FencedError || this.isFailing) throw error;

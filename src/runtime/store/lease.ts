@@ -1,4 +1,4 @@
-/** The server's own reckoning of a lease that it asks for now. It ends no later than the store's. */
+/** The server's own estimate of a lease that it requests now. It expires no later than the lease in the store. */
 export class Lease {
   private readonly steadyEnd: number;
   private readonly wallEnd: number;
@@ -8,7 +8,7 @@ export class Lease {
     this.wallEnd = Date.now() + milliseconds;
   }
 
-  /** The steady clock stands still while the machine is suspended, and the wall clock can be set back. */
+  /** Uses both clocks: the monotonic one stops while the machine is suspended, and the wall clock can be set back. */
   get isOver(): boolean {
     return performance.now() >= this.steadyEnd || Date.now() >= this.wallEnd;
   }

@@ -3,7 +3,7 @@ import { causeOf, DamagedRecordError, StoreFormatError, type Store, STORE_FORMAT
 
 const POSTGRES = /^postgres(ql)?:\/\//i;
 
-/** Without what could be a password. */
+/** The location for messages, without anything that could be a password. */
 export const storeName = (location: string): string =>
   location.includes('://') ? location.replace(/\/\/.*@/s, '//').replace(/\?.*/s, '') : location;
 

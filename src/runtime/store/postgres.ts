@@ -52,7 +52,7 @@ const COMMIT = `WITH lease AS (
 
 const STILL_HOLDS = 'SELECT FROM bpel_partition_leases WHERE owner = $1 AND holder = $2 AND serial < $3';
 const FORMAT = 'SELECT format FROM bpel_partition_format';
-/** In any other, one message with a foreign character would fail every commit from then on. */
+/** The database must use UTF8. In another encoding, one character that it lacks would fail every later commit. */
 const ENCODINGS = ['UTF8', 'SQL_ASCII'];
 
 const PRUNE = `DELETE FROM bpel_partition_records WHERE expires < $2 AND ctid = ANY (ARRAY(
@@ -88,7 +88,7 @@ export async function open(connectionString: string, { owner, lease }: StoreOpti
 }
 
 class PostgresStore implements Store {
-  /** New each time that the lease is taken. */
+  /** Identifies this holder of the lease. It is new each time that the lease is taken. */
   private holder?: string;
   private serial = 0;
 

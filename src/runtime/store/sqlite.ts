@@ -17,7 +17,7 @@ const SCHEMA = `BEGIN IMMEDIATE;
   COMMIT`;
 
 export async function open(location: string, { owner }: StoreOptions): Promise<Store> {
-  // The records hold the users' messages, so a new file is its owner's alone.
+  // The records hold users' messages, so only the owner may read a new file.
   // One that exists is opened only by SQLite: closing any other descriptor of it would drop this process's locks.
   if (location !== IN_MEMORY && owner !== undefined && !existsSync(location)) closeSync(openSync(location, 'a', 0o600));
   const path = location === IN_MEMORY ? undefined : realpathSync(location);
@@ -49,7 +49,7 @@ function detach(database: Database.Database): void {
   database.close();
 }
 
-/** The system frees it the moment that a process dies, so a restart waits for no lease. */
+/** Takes the store's lock. The operating system frees it when the process dies, so a restart waits for no lease. */
 function lockBeside(path: string): Database.Database {
   const lock = new Database(`${path}-lock`, { timeout: 1000 });
   try {
@@ -131,7 +131,7 @@ class SqliteStore implements Store {
 
   async close(): Promise<void> {
     try {
-      // So that the one file is a whole copy of the store.
+      // After the checkpoint, the database file alone is a complete copy of the store.
       if (this.lock) this.database.exec('PRAGMA store.wal_checkpoint(TRUNCATE)');
     } finally {
       detach(this.database);

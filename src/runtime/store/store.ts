@@ -1,4 +1,7 @@
-/** Of the tables, and of the records in them. The machine's states have their own, which each definition notes. */
+/**
+ * The version of the tables. Each record has its own version too, and each definition notes the machine's
+ * `STATE_VERSION`.
+ */
 export const STORE_FORMAT = 1;
 
 export interface StoreRow {
@@ -12,22 +15,22 @@ export interface StoreRow {
 export interface StoreChange {
   readonly kind: string;
   readonly key: string;
-  /** None removes the record. */
+  /** Undefined removes the record. */
   readonly value?: string;
-  /** A record that has this is not loaded. It is read by its key, until it is pruned. */
+  /** When the record may be pruned. Such a record is not loaded at the start, and is read by its key. */
   readonly expires?: number;
 }
 
-/** Text records, of which one server at a time may write an owner's. */
+/** A key-value store of text records. Only one server at a time may write an owner's records. */
 export interface Store {
-  /** For how many milliseconds after a commit began nobody else can take over. */
+  /** How long after the start of a commit no other server can take over, in milliseconds. */
   readonly lease: number;
-  /** False while another server holds the owner's records. */
+  /** Takes the lease. Returns false while another server holds it. */
   acquire(): Promise<boolean>;
   /** The records that never expire: the owner's, or with no owner everybody's. */
   load(): Promise<StoreRow[]>;
   read(kind: string, key: string): Promise<string | undefined>;
-  /** All or nothing, and on disk when it resolves. It may be repeated. An empty one only renews the lease. */
+  /** Atomic, idempotent, and on disk when it resolves. An empty commit only renews the lease. */
   commit(changes: readonly StoreChange[]): Promise<void>;
   /** Removes up to `most` records that have expired, and says how many. */
   prune(now: number, most: number): Promise<number>;
@@ -36,7 +39,7 @@ export interface Store {
 }
 
 export interface StoreOptions {
-  /** With none, the store is only read, and must exist. */
+  /** With no owner, the store is opened read-only and must exist. */
   readonly owner?: string;
   readonly lease: number;
 }
@@ -44,7 +47,7 @@ export interface StoreOptions {
 /** Another server has taken over. */
 export class FencedError extends Error {}
 
-/** A record could not be read. The outage has been reported. */
+/** A record could not be read. The cause has been reported already. */
 export class StoreReadError extends Error {}
 
 export class DamagedRecordError extends StoreReadError {
@@ -69,6 +72,6 @@ export function checkFormat(found: unknown): void {
 
 export const NOT_A_STORE = 'it holds no store of bpel-partition';
 
-/** Node gives a failed connection to a name with several addresses no message. */
+/** The message of an error, or its code: Node gives no message when a host with several addresses cannot be reached. */
 export const causeOf = (error: unknown): string =>
   error instanceof Error ? error.message || String((error as NodeJS.ErrnoException).code) : String(error);
