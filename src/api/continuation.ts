@@ -37,15 +37,14 @@ export interface Runnables extends Units {
   readonly transform?: (processes: DeployedProcess[]) => DeployedProcess[];
 }
 
-/** For `run`, which has every agent. They have no reason to refuse one another's notes. */
+/** For `run`, which has every agent. They have no reason to refuse one another's messages. */
 export async function openAgentUnits(path: string, options: InputOptions): Promise<Result<Runnables>> {
   const { value, diagnostics } = await locate(path, options);
   if (!value) return { diagnostics };
   const report = ({ message }: Diagnostic): never => {
     throw new InvariantError(message);
   };
-  const transform = ([process]: DeployedProcess[]): DeployedProcess[] =>
-    agentsOf(process!, value.siteMap, { report });
+  const transform = ([process]: DeployedProcess[]): DeployedProcess[] => agentsOf(process!, value.siteMap, { report });
   return { value: { units: [value.unit], transform }, diagnostics };
 }
 

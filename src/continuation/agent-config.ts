@@ -27,8 +27,7 @@ export function agentConfigOf(
   own?: { readonly unit: DeploymentUnit; readonly siteMap: SiteMap },
 ): Result<AgentConfig> {
   const sites =
-    own?.siteMap.sites ??
-    new Map([...(settings.partners?.keys() ?? [])].map((link) => [link, siteOf(settings, link)]));
+    own?.siteMap.sites ?? new Map([...(settings.partners?.keys() ?? [])].map((link) => [link, siteOf(settings, link)]));
   const known = sitesIn({ rootSite: settings.rootSite, sites });
   if (site !== undefined && !known.includes(site))
     return { diagnostics: [diagnostic('unknown-agent', { site, known, guess: didYouMean(site, known) })] };
@@ -77,9 +76,9 @@ export function restrictedToConfig(
 ): PartnerBinding {
   const { name } = partner.link;
   const origin = httpUrl(listed.get(name))?.origin;
-  const objection = (address: string | undefined): string | undefined => {
+  const checkAddress = (address: string | undefined): string | undefined => {
     if (!origin) return `the settings of the agent at ${site} do not list ${name}`;
     return httpUrl(address)?.origin === origin ? undefined : `the agent at ${site} calls ${name} only at ${origin}`;
   };
-  return { ...partner, port: undefined, address: listed.get(name), checkAddress: objection };
+  return { ...partner, port: undefined, address: listed.get(name), checkAddress: checkAddress };
 }

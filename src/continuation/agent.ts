@@ -57,14 +57,14 @@ export function agentMachine(context: AgentContext): Machine<XmlValue> {
 
     fire: (record, timer) =>
       take(record, (builder) => {
-        const posted = builder.ledger.posted.find(({ id }) => id === timer.branch);
-        if (posted) transmit(builder, posted);
+        const sent = builder.ledger.posted.find(({ id }) => id === timer.branch);
+        if (sent) transmit(builder, sent);
         else if (!builder.ledger.ending) applyStep(builder, machine.fire(builder.state, timer));
       }),
     answer: (record, branch, answer) =>
       take(record, (builder) => {
-        const posted = builder.ledger.posted.find(({ id }) => id === branch);
-        if (posted) takeAcknowledgement(builder, posted, answer);
+        const sent = builder.ledger.posted.find(({ id }) => id === branch);
+        if (sent) takeAcknowledgement(builder, sent, answer);
         else takeAnswer(builder, { branch, answer });
       }),
   };
@@ -76,8 +76,8 @@ function isPaused(record: State<XmlValue>): boolean {
 }
 
 function agentMessageKeys({ parts }: Incoming<XmlValue>): string[] {
-  const note = agentMessageIn(parts);
-  return 'problem' in note ? [] : [keyOf(note)];
+  const message = agentMessageIn(parts);
+  return 'problem' in message ? [] : [keyOf(message)];
 }
 
 function agentMessageWaits(record: State<XmlValue>): Wait[] {

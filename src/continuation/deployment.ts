@@ -18,7 +18,7 @@ export interface AgentOptions {
   readonly originOf?: (site: string) => string | undefined;
   /** Restricts how this server calls a partner. */
   readonly restrict?: (partner: PartnerBinding) => PartnerBinding;
-  readonly report: (found: Diagnostic) => void;
+  readonly report: (finding: Diagnostic) => void;
 }
 
 /** Turns a deployed process into its agents. The root's has the process's name and its ports. */
@@ -42,8 +42,8 @@ export function agentsOf(process: DeployedProcess, siteMap: SiteMap, options: Ag
     };
     const own = isRoot ? process.services : [];
     const service = agentService(unit, own.length, (parts) => {
-      const note = agentMessageIn(parts);
-      const problem = 'problem' in note ? note.problem : validateAgentMessage(context, note);
+      const message = agentMessageIn(parts);
+      const problem = 'problem' in message ? message.problem : validateAgentMessage(context, message);
       if (problem !== undefined) context.refused(problem);
       return problem;
     });

@@ -60,9 +60,9 @@ export const borrowerKey = (loan: string): string => `borrower ${loan}`;
 export const callerKey = (loan: string): string => `caller ${loan}`;
 
 /** The routing key of the record that a message is for. If there is no such record, the message creates one. */
-export function keyOf(note: AgentMessage): string {
-  if (note.kind === 'call') return borrowerKey(note.loan.id);
-  if (note.kind === 'drop') return callerKey(note.loan);
-  if (note.kind === 'stop' || note.kind === 'forget') return borrowerKey(note.loan);
-  return lenderKey(note.loan.slice(0, note.loan.lastIndexOf('/')));
+export function keyOf(message: AgentMessage): string {
+  if (message.kind === 'call') return borrowerKey(message.loan.id);
+  if (message.kind === 'drop') return callerKey(message.loan);
+  if (message.kind === 'stop' || message.kind === 'forget') return borrowerKey(message.loan);
+  return lenderKey(message.loan.slice(0, message.loan.lastIndexOf('/')));
 }

@@ -16,7 +16,7 @@ import { asDefinition } from './shared-definition.js';
 export function continuationMode(
   config: AgentConfig,
   served: string | undefined,
-  report: (found: Diagnostic) => void,
+  report: (finding: Diagnostic) => void,
 ): ExecutionMode {
   const { settings, site } = config;
   const isRoot = site === undefined || site === settings.rootSite;

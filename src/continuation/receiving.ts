@@ -10,31 +10,31 @@ import { validateAgentMessage } from './serialisation.js';
 
 type Of<K extends AgentMessage['kind']> = Extract<AgentMessage, { kind: K }>;
 
-export function takeAgentMessage(builder: AgentStepBuilder, note: AgentMessage | InvalidMessage): void {
-  if ('problem' in note) return builder.context.refused(note.problem);
-  const problem = validateAgentMessage(builder.context, note);
+export function takeAgentMessage(builder: AgentStepBuilder, message: AgentMessage | InvalidMessage): void {
+  if ('problem' in message) return builder.context.refused(message.problem);
+  const problem = validateAgentMessage(builder.context, message);
   if (problem) return builder.context.refused(problem);
-  switch (note.kind) {
+  switch (message.kind) {
     case 'call':
-      return takeCall(builder, note);
+      return takeCall(builder, message);
     case 'return':
-      return takeReturn(builder, note);
+      return takeReturn(builder, message);
     case 'answer':
-      return takeLateAnswer(builder, note.loan, { branch: note.branch, answer: note.answer });
+      return takeLateAnswer(builder, message.loan, { branch: message.branch, answer: message.answer });
     case 'drop':
-      return takeDrop(builder, note);
+      return takeDrop(builder, message);
     default:
-      return takeRecall(builder, note);
+      return takeRecall(builder, message);
   }
 }
 
-function takeCall(builder: AgentStepBuilder, note: Of<'call'>): void {
-  if (builder.ledger.visit) return builder.context.refused(`the loan ${note.loan.id} is here already`);
-  const { loan, branch, fragment } = note;
+function takeCall(builder: AgentStepBuilder, message: Of<'call'>): void {
+  if (builder.ledger.visit) return builder.context.refused(`the loan ${message.loan.id} is here already`);
+  const { loan, branch, fragment } = message;
   const isLeaving = !!fragment && !!builder.ledger.recall;
   builder.change({ visit: { loan, terms: fragment?.terms, isLeaving, kept: [], owed: fragment ? [] : [branch] } });
   if (fragment) builder.state = fragment.state;
-  builder.effects.push(callFor(builder, note));
+  builder.effects.push(callFor(builder, message));
 }
 
 function callFor({ context }: AgentStepBuilder, { branch, node, parts, endpoint }: Of<'call'>): Call<XmlValue> {
@@ -48,18 +48,18 @@ function callFor({ context }: AgentStepBuilder, { branch, node, parts, endpoint 
 function takeReturn(builder: AgentStepBuilder, { loan, from, state, answers }: Of<'return'>): void {
   const { machine, travel } = builder.context;
   const { lent, awaited, ending } = builder.ledger;
-  const receipt = lent.find((each) => each.loan === loan);
-  if (!receipt) return builder.context.refused(`nothing here waits for the loan ${loan}`);
-  const problem = !ending && travel.flawInReturn(builder.state, receipt, state);
+  const lentBranch = lent.find((each) => each.loan === loan);
+  if (!lentBranch) return builder.context.refused(`nothing here waits for the loan ${loan}`);
+  const problem = !ending && travel.flawInReturn(builder.state, lentBranch, state);
   if (problem) return builder.context.refused(problem);
-  if (receipt.isRecalled) for (const site of receipt.sites) send(builder, site, { kind: 'forget', loan });
-  const given = [...answers, ...receipt.early];
+  if (lentBranch.isRecalled) for (const site of lentBranch.sites) send(builder, site, { kind: 'forget', loan });
+  const given = [...answers, ...lentBranch.early];
   const calls = machine
     .calls(state)
     .map(({ branch }) => ({ loan, branch, ...(!given.some((each) => each.branch === branch) && { site: from }) }));
-  builder.change({ lent: lent.filter((each) => each !== receipt), awaited: [...awaited, ...calls] });
+  builder.change({ lent: lent.filter((each) => each !== lentBranch), awaited: [...awaited, ...calls] });
   if (ending) return;
-  applyStep(builder, travel.rejoin(builder.state, receipt, state));
+  applyStep(builder, travel.rejoin(builder.state, lentBranch, state));
   for (const answered of given) takeLateAnswer(builder, loan, answered);
 }
 

@@ -19,17 +19,20 @@ const FIRE_AND_FORGET: ReadonlySet<AgentMessage['kind']> = new Set(['stop', 'for
 /** The fault for a message that the receiving agent has read and rejected for good. */
 const REJECTED = engineFault('partnerFault', '').name;
 
-export function send(builder: AgentStepBuilder, to: string, note: AgentMessage): void {
-  const posted = { id: `${AGENT_LINK}${builder.nextNumber()}`, to, note };
-  transmit(builder, posted);
-  if (FIRE_AND_FORGET.has(note.kind)) builder.effects.push({ kind: 'cancel', branch: posted.id });
-  else builder.change({ posted: [...builder.ledger.posted, posted] });
+export function send(builder: AgentStepBuilder, to: string, message: AgentMessage): void {
+  const sent = { id: `${AGENT_LINK}${builder.nextNumber()}`, to, note: message };
+  transmit(builder, sent);
+  if (FIRE_AND_FORGET.has(message.kind)) builder.effects.push({ kind: 'cancel', branch: sent.id });
+  else builder.change({ posted: [...builder.ledger.posted, sent] });
 }
 
-export function transmit(builder: AgentStepBuilder, { id, to, note }: UnacknowledgedMessage): void {
+export function transmit(builder: AgentStepBuilder, { id, to, note: message }: UnacknowledgedMessage): void {
   const partnerLink = builder.context.peers.get(to)!;
-  const [node, parts] = [note.kind === 'call' ? note.node : 0, { [MESSAGE_PART]: serialiseAgentMessage(note) }];
-  builder.effects.push({ kind: 'call', branch: id, node, partnerLink, operation: note.kind, oneWay: true, parts });
+  const [node, parts] = [
+    message.kind === 'call' ? message.node : 0,
+    { [MESSAGE_PART]: serialiseAgentMessage(message) },
+  ];
+  builder.effects.push({ kind: 'call', branch: id, node, partnerLink, operation: message.kind, oneWay: true, parts });
 }
 
 /**
@@ -38,18 +41,18 @@ export function transmit(builder: AgentStepBuilder, { id, to, note }: Unacknowle
  */
 export function takeAcknowledgement(
   builder: AgentStepBuilder,
-  posted: UnacknowledgedMessage,
+  sent: UnacknowledgedMessage,
   outcome: Answer<XmlValue>,
 ): void {
-  const { id, to, note } = posted;
+  const { id, to, note: message } = sent;
   const cause = 'fault' in outcome ? (outcome.fault.reason ?? outcome.fault.name) : undefined;
   if (cause !== undefined) builder.context.undelivered(to, cause);
-  if ('fault' in outcome && outcome.fault.name !== REJECTED && note.kind !== 'call')
+  if ('fault' in outcome && outcome.fault.name !== REJECTED && message.kind !== 'call')
     return void builder.effects.push({ kind: 'timer', branch: id, alarm: 0, node: 0, delay: RESEND_DELAY });
-  builder.change({ posted: builder.ledger.posted.filter((each) => each !== posted) });
-  if (cause === undefined || note.kind !== 'call') return;
+  builder.change({ posted: builder.ledger.posted.filter((each) => each !== sent) });
+  if (cause === undefined || message.kind !== 'call') return;
 
-  const { loan, branch, fragment } = note;
+  const { loan, branch, fragment } = message;
   const fault = engineFault('partnerUnreachable', `the agent at ${to} did not take the call: ${cause}`);
   const answered = { branch, answer: { fault } };
   const state = fragment && builder.context.travel.homeward(fragment);

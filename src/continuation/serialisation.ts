@@ -16,9 +16,9 @@ const isElement = (value: unknown): value is XmlElement =>
   (value as XmlElement | null)?.kind === 'element' && Array.isArray((value as XmlElement).children);
 
 /** Writes three lines: the format, the message as JSON, and its XML as JSON. */
-export function serialiseAgentMessage(note: AgentMessage): string {
+export function serialiseAgentMessage(message: AgentMessage): string {
   const packer = new XmlPacker();
-  const text = JSON.stringify(note, (_, value) => (isElement(value) ? { [VALUE]: packer.add(value) } : value));
+  const text = JSON.stringify(message, (_, value) => (isElement(value) ? { [VALUE]: packer.add(value) } : value));
   return `${FORMAT}\n${text}\n${JSON.stringify(packer.packed)}`;
 }
 
@@ -51,19 +51,19 @@ function checked<S extends z.ZodType>(schema: S, data: unknown): z.output<S> {
 /** Returns the reason why a message is invalid for this process at this site, if there is one. */
 export function validateAgentMessage(
   { machine, travel, siteMap, peers, site }: AgentContext,
-  note: AgentMessage,
+  message: AgentMessage,
 ): string | undefined {
-  if (note.kind === 'return')
-    return peers.has(note.from) ? travel.flawInFragment(note.state) : 'it is not from a site of the process';
-  if (note.kind !== 'call') return undefined;
-  const activity = machine.program.nodes[note.node]?.activity;
-  if (activity?.kind !== 'invoke') return `node ${note.node} is not an invoke`;
+  if (message.kind === 'return')
+    return peers.has(message.from) ? travel.flawInFragment(message.state) : 'it is not from a site of the process';
+  if (message.kind !== 'call') return undefined;
+  const activity = machine.program.nodes[message.node]?.activity;
+  if (activity?.kind !== 'invoke') return `node ${message.node} is not an invoke`;
   if (siteMap.sites.get(activity.partnerLink) !== site) return `${activity.partnerLink} is not called from ${site}`;
-  if (!peers.has(note.loan.lender)) return 'its lender is not a site of the process';
-  if (!note.fragment) return undefined;
+  if (!peers.has(message.loan.lender)) return 'its lender is not a site of the process';
+  if (!message.fragment) return undefined;
   if (siteMap.closed.has(site)) return `a constraint keeps branches away from ${site}`;
-  const { state } = note.fragment;
+  const { state } = message.fragment;
   const [call] = machine.calls(state);
-  const isCalling = state.branches.length === 1 && call?.branch === note.branch && call.node === note.node;
+  const isCalling = state.branches.length === 1 && call?.branch === message.branch && call.node === message.node;
   return isCalling ? travel.flawInFragment(state) : 'its branch is not the one that makes the call';
 }

@@ -100,8 +100,8 @@ export function resolveCall(
   }
   const chosen = assigned ?? addressing?.requester?.address;
   const [id, address] = [callId(record), chosen ?? partner.address];
-  const objection = partner.checkAddress?.(address);
-  if (objection) return { fault: engineFault('partnerUnreachable', objection) };
+  const refusal = partner.checkAddress?.(address);
+  if (refusal) return { fault: engineFault('partnerUnreachable', refusal) };
   const local = directory.find(partner, contract, chosen && withoutToken(chosen));
   return {
     id,

@@ -33,11 +33,11 @@ export const continuation = {
     `Check sites.${site}.address, and that both agents have the same secret or authority.`,
   ]),
   'note-refused': warning(({ site, problem }: { site: string; problem: string }) => [
-    `The agent at ${site} refused a note: ${problem}.`,
+    `The agent at ${site} refused a message: ${problem}.`,
     'Check that every agent has the same release and settings.',
   ]),
   'note-undelivered': warning(({ site, problem }: { site: string; problem: string }) => [
-    `The agent at ${site} did not take a note: ${problem.replace(/\.$/, '')}.`,
-    'A call faults with partnerUnreachable. Any other note is sent again, unless the agent has refused it.',
+    `The agent at ${site} did not take a message: ${problem.replace(/\.$/, '')}.`,
+    'A call faults with partnerUnreachable. Any other message is sent again, unless the agent has refused it.',
   ]),
 };

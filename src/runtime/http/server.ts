@@ -133,11 +133,11 @@ function publicAddress({ path, soap }: HostedService, url: string, isWildcard: b
   return url.replace(/0\.0\.0\.0|\[::\]/, hostname()) + path;
 }
 
-async function siteProviderFor(setting: SiteContext, { store }: ServerOptions): Promise<Result<SiteProvider>> {
+async function siteProviderFor(context: SiteContext, { store }: ServerOptions): Promise<Result<SiteProvider>> {
   if (!store) {
-    const site = new SiteRuntime(setting);
+    const site = new SiteRuntime(context);
     return { value: { site, begin: () => site.start(), close: async () => site.stop() }, diagnostics: [] };
   }
   const { value, diagnostics } = await openStore(store.location, store);
-  return { value: value && new LeaseHolder(value, storeName(store.location), setting), diagnostics };
+  return { value: value && new LeaseHolder(value, storeName(store.location), context), diagnostics };
 }

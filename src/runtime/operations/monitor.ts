@@ -10,7 +10,7 @@ import { Metrics } from './metrics.js';
 import type { ServerEvent } from './server-event.js';
 
 export interface ServerListeners {
-  readonly report: (found: Diagnostic) => void;
+  readonly report: (finding: Diagnostic) => void;
   readonly log?: (event: ServerEvent) => void;
   readonly crashed: (error: unknown) => void;
 }

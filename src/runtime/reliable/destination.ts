@@ -58,8 +58,8 @@ export class RmDestination {
   }
 
   /** Returns the callback for the response to a request from before the restart. */
-  resume(id: string, { receipt }: RequestRecord): (response: SoapResponse) => void {
-    return this.idempotency.begin(id, receipt);
+  resume(id: string, { receipt: record }: RequestRecord): (response: SoapResponse) => void {
+    return this.idempotency.begin(id, record);
   }
 
   /** Handles a request. Returns undefined if the request has neither a sequence nor a MessageID. */
@@ -109,8 +109,8 @@ export class RmDestination {
     );
   }
 
-  private async deduplicate(attempt: PendingRequest, messageId: string | undefined): Promise<void> {
-    const { request, action, sequence, number } = attempt;
+  private async deduplicate(pending: PendingRequest, messageId: string | undefined): Promise<void> {
+    const { request, action, sequence, number } = pending;
     const isOfSequence = messageId === undefined;
     const key = isOfSequence ? `${sequence?.id} ${number}` : hashOf(request.path, action.name, messageId);
     const fresh: IdempotencyRecord = {
@@ -120,15 +120,15 @@ export class RmDestination {
       isOfSequence,
     };
     const mayBeStored = !isOfSequence || number <= (sequence?.received ?? 0);
-    await this.idempotency.lookUp(key, mayBeStored, (known) => this.decide(attempt, fresh, known));
+    await this.idempotency.lookUp(key, mayBeStored, (known) => this.decide(pending, fresh, known));
   }
 
   /**
    * Synchronous, so that the message, its idempotency record, its acknowledgement and the instance's turn commit
    * together.
    */
-  private decide(attempt: PendingRequest, fresh: IdempotencyRecord, known: IdempotencyRecord | undefined): void {
-    const { request, connection, sequence, number } = attempt;
+  private decide(pending: PendingRequest, fresh: IdempotencyRecord, known: IdempotencyRecord | undefined): void {
+    const { request, connection, sequence, number } = pending;
     const isNext = number === (sequence?.received ?? NaN) + 1;
     if (sequence && number > sequence.received) {
       if (sequence.isClosed)
@@ -139,43 +139,39 @@ export class RmDestination {
     }
     if (known || (sequence && !isNext)) this.host.repeated();
     if (!known && sequence && !isNext) return connection.send(onlyAcknowledgement(sequence));
-    const refused = known ? undefined : this.start(attempt, fresh);
+    const refused = known ? undefined : this.start(pending, fresh);
     if (refused) return connection.send(refused);
     if (sequence && isNext) this.sequences.advance(sequence);
-    if (known && known.fingerprint !== fresh.fingerprint) return this.respond(attempt, undefined, REUSED_ID);
-    const cancel = this.idempotency.whenAnswered(known ?? fresh, (...answer) => this.respond(attempt, ...answer));
+    if (known && known.fingerprint !== fresh.fingerprint) return this.respond(pending, undefined, REUSED_ID);
+    const cancel = this.idempotency.whenAnswered(known ?? fresh, (...answer) => this.respond(pending, ...answer));
     if (cancel) connection.onClose(cancel);
   }
 
-  private start({ action }: PendingRequest, receipt: IdempotencyRecord): SoapResponse | undefined {
+  private start({ action }: PendingRequest, record: IdempotencyRecord): SoapResponse | undefined {
     const { journal } = this.host;
     // The store may have failed while the request waited for its turn.
     if (!journal.isAvailable) return refusal('the store is not available');
     const { resumable } = action;
     const id = this.host.newId();
-    const refused = action.start(id, this.idempotency.begin(id, receipt));
-    if (refused) this.idempotency.cancel(receipt);
-    else if (resumable && !receipt.response) journal.put('request', id, () => ({ ...resumable, receipt }));
+    const refused = action.start(id, this.idempotency.begin(id, record));
+    if (refused) this.idempotency.cancel(record);
+    else if (resumable && !record.response) journal.put('request', id, () => ({ ...resumable, receipt: record }));
     return refused;
   }
 
   private respond(
     { request, connection, sequence }: PendingRequest,
-    receipt: IdempotencyRecord | undefined,
+    record: IdempotencyRecord | undefined,
     response: SoapResponse,
   ): void {
     if (!sequence) return connection.send(response);
     if (isEmpty(response)) return connection.send(onlyAcknowledgement(sequence));
     const { offered } = sequence;
-    if (receipt && offered && receipt.place?.sequence !== offered) {
-      receipt.place = this.sequences.positionForReply(
-        sequence,
-        offered,
-        receipt.isOfSequence ? receipt.key : undefined,
-      );
-      this.idempotency.save(receipt);
+    if (record && offered && record.place?.sequence !== offered) {
+      record.place = this.sequences.positionForReply(sequence, offered, record.isOfSequence ? record.key : undefined);
+      this.idempotency.save(record);
     }
-    const position = offered && receipt?.place ? [sequenceHeader(request.envelope.version, receipt.place)] : [];
+    const position = offered && record?.place ? [sequenceHeader(request.envelope.version, record.place)] : [];
     connection.send({ ...response, headers: [...position, acknowledgementOf(sequence), ...(response.headers ?? [])] });
   }
 }

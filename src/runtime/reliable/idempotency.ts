@@ -23,7 +23,7 @@ export interface RequestRecord {
   readonly receipt: IdempotencyRecord;
 }
 
-type Waiter = (receipt: IdempotencyRecord, response: SoapResponse) => void;
+type Waiter = (record: IdempotencyRecord, response: SoapResponse) => void;
 
 /** Tells a repeated request from a new one. Open requests are in memory, and answered ones only in the store. */
 export class IdempotencyTable {
@@ -51,15 +51,15 @@ export class IdempotencyTable {
   }
 
   /** Registers a request, and returns the callback for its response. */
-  begin(id: string, receipt: IdempotencyRecord): (response: SoapResponse) => void {
+  begin(id: string, record: IdempotencyRecord): (response: SoapResponse) => void {
     const waiters = new Set<Waiter>();
-    this.open.set(receipt.key, { receipt, waiters });
+    this.open.set(record.key, { receipt: record, waiters });
     return (response) => {
-      this.open.delete(receipt.key);
+      this.open.delete(record.key);
       this.journal.remove('request', id);
-      receipt.response = response;
-      this.save(receipt);
-      for (const waiter of waiters) waiter(receipt, response);
+      record.response = response;
+      this.save(record);
+      for (const waiter of waiters) waiter(record, response);
     };
   }
 
@@ -69,14 +69,14 @@ export class IdempotencyTable {
   }
 
   /** Calls the waiter with the response, now or when there is one. Returns a function that cancels the wait. */
-  whenAnswered(receipt: IdempotencyRecord, waiter: Waiter): (() => void) | undefined {
-    if (receipt.response) return void waiter(receipt, receipt.response);
-    const waiters = this.open.get(receipt.key)?.waiters.add(waiter);
+  whenAnswered(record: IdempotencyRecord, waiter: Waiter): (() => void) | undefined {
+    if (record.response) return void waiter(record, record.response);
+    const waiters = this.open.get(record.key)?.waiters.add(waiter);
     return () => waiters?.delete(waiter);
   }
 
-  save(receipt: IdempotencyRecord): void {
-    if (receipt.isOfSequence && receipt.response && isEmpty(receipt.response)) return;
-    this.journal.archive('reply', receipt.key, receipt, Date.now() + receipt.keptFor);
+  save(record: IdempotencyRecord): void {
+    if (record.isOfSequence && record.response && isEmpty(record.response)) return;
+    this.journal.archive('reply', record.key, record, Date.now() + record.keptFor);
   }
 }

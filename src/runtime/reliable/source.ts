@@ -93,8 +93,8 @@ export class RmSource {
   private async create({ address, version, site }: HttpRoute): Promise<OutboundSequence | ReliableFailure> {
     const route = { address, version, site: site && { build: site.build } };
     const offered = newUri();
-    const hosted = rm('Offer', rm('Identifier', offered), anonymous('Endpoint'));
-    const reply = await this.control(route, rm('CreateSequence', anonymous('AcksTo'), hosted));
+    const offer = rm('Offer', rm('Identifier', offered), anonymous('Endpoint'));
+    const reply = await this.control(route, rm('CreateSequence', anonymous('AcksTo'), offer));
     if ('fault' in reply) return { ...reply, mayHaveArrived: false };
     const envelope = envelopeIn(reply);
     const [answer] = envelope?.body ?? [];

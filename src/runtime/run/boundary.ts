@@ -8,7 +8,7 @@ import type { ExternalOperation } from './scripted-clients.js';
 export function boundaryOf(
   processes: readonly DeployedProcess[],
   directory: ServiceDirectory,
-): { invokes: Invoke[]; entrances: ExternalOperation[] } {
+): { invokes: Invoke[]; externalOperations: ExternalOperation[] } {
   const called = new Set<HostedService>();
   const invokes = processes.flatMap((process) => {
     const inner = new Set<string>();
@@ -27,12 +27,12 @@ export function boundaryOf(
     process.services
       .filter((service) => !called.has(service) && !service.isSite)
       .flatMap(({ operations }) => operations)
-      .flatMap((hosted) => hosted.partnerLinks.map((partnerLink) => ({ process, offer: hosted, partnerLink })))
+      .flatMap((hosted) => hosted.partnerLinks.map((partnerLink) => ({ process, hosted, partnerLink })))
       // A port for the other version of SOAP repeats the operations of the first.
       .filter((each, index, all) => index === all.findIndex((other) => isSame(each, other))),
   );
-  return { invokes, entrances: externalOperations };
+  return { invokes, externalOperations: externalOperations };
 }
 
 const isSame = (a: ExternalOperation, b: ExternalOperation): boolean =>
-  a.partnerLink === b.partnerLink && a.offer.contract.operation === b.offer.contract.operation;
+  a.partnerLink === b.partnerLink && a.hosted.contract.operation === b.hosted.contract.operation;

@@ -13,7 +13,7 @@ export type LaterMessage = Scripted<NonNullable<Scenario['messages']>[number]>;
 /** An operation that no hosted process calls, so that its messages come from outside. */
 export interface ExternalOperation {
   readonly process: DeployedProcess;
-  readonly offer: HostedOperation;
+  readonly hosted: HostedOperation;
   readonly partnerLink: string;
 }
 
@@ -26,7 +26,7 @@ export interface AwaitedMessage {
 /** Without a limit, a loop around a receive would take messages for ever. */
 const SYNTHESISED_PER_OPERATION = 10;
 
-const operationOf = ({ offer: hosted }: ExternalOperation): string => hosted.contract.operation.name;
+const operationOf = ({ hosted: hosted }: ExternalOperation): string => hosted.contract.operation.name;
 
 export function findExternalOperation(
   externalOperations: readonly ExternalOperation[],

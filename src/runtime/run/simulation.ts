@@ -61,10 +61,10 @@ export class Simulation {
         throw error;
       },
     });
-    const { invokes, entrances: externalOperations } = boundaryOf(processes, this.dispatcher.directory);
+    const { invokes, externalOperations: externalOperations } = boundaryOf(processes, this.dispatcher.directory);
     this.partners = new ScriptedPartners(processes, invokes, this.payloads, script);
     this.externalOperations = externalOperations;
-    const starts = externalOperations.filter(({ process, partnerLink, offer: hosted }) =>
+    const starts = externalOperations.filter(({ process, partnerLink, hosted: hosted }) =>
       process.machine.creates(partnerLink, hosted.contract.operation.name),
     );
     this.first = findExternalOperation(starts, script.request ?? {});
@@ -114,7 +114,7 @@ export class Simulation {
     return { value, diagnostics };
   }
 
-  private send({ process, offer: hosted, partnerLink }: ExternalOperation, payload: Partial<LaterMessage>): void {
+  private send({ process, hosted: hosted, partnerLink }: ExternalOperation, payload: Partial<LaterMessage>): void {
     const { contract } = hosted;
     const isPartner =
       partnerLink !== this.first.partnerLink &&

@@ -27,7 +27,7 @@ const MAX_DEPTH = 40;
 const MAX_ELEMENTS = 50_000;
 
 /** The content of one element as it is being made. */
-interface Draft {
+interface PartialElement {
   readonly name: string;
   /** What the user gave and nothing has taken yet, by key. */
   readonly given: Map<string, Data>;
@@ -71,23 +71,23 @@ export class Sampler {
         : typeof given === 'object'
           ? Object.entries(given)
           : [['#text', given] as const];
-    const draft: Draft = { name: local, given: new Map(fields), offered: [], children: [] };
+    const partial: PartialElement = { name: local, given: new Map(fields), offered: [], children: [] };
     const declared = this.schemas.type(type);
     const derived = typeof type === 'string' && declared && isAbstract(declared) && this.schemas.concrete('type', type);
     const definition = derived ? this.schemas.type(derived) : declared;
     const isComplex = definition?.node.local === 'complexType';
     const isOpen = !definition && !(typeof type === 'string' && isBuiltIn(type) && localOf(type) !== 'anyType');
 
-    if (isComplex) this.within(definition, () => this.content(definition, draft));
-    const attributes = isComplex ? this.attributes(definition, draft) : [];
-    if (isOpen) this.anything(draft);
-    if (isComplex ? inside(definition, 'simpleContent').length > 0 : draft.children.length === 0)
-      draft.children.push(this.text(draft, '#text', () => preset ?? simpleSample(this.schemas, type, local)));
-    for (const key of draft.given.keys()) {
-      const guess = didYouMean(key, draft.offered);
+    if (isComplex) this.within(definition, () => this.content(definition, partial));
+    const attributes = isComplex ? this.attributes(definition, partial) : [];
+    if (isOpen) this.anything(partial);
+    if (isComplex ? inside(definition, 'simpleContent').length > 0 : partial.children.length === 0)
+      partial.children.push(this.text(partial, '#text', () => preset ?? simpleSample(this.schemas, type, local)));
+    for (const key of partial.given.keys()) {
+      const guess = didYouMean(key, partial.offered);
       const what = key === '#text' ? 'text of its own' : `place for ${key}`;
       throw new SampleMismatch(
-        `${local} has no ${what} (${guess ? `did you mean ${guess}?` : `it has ${draft.offered.join(', ') || 'no content'}`})`,
+        `${local} has no ${what} (${guess ? `did you mean ${guess}?` : `it has ${partial.offered.join(', ') || 'no content'}`})`,
       );
     }
     if (derived)
@@ -98,7 +98,7 @@ export class Sampler {
         value: `${namespaceOf(derived) && 'type:'}${localOf(derived)}`,
       });
     const namespaces = derived && namespaceOf(derived) ? { namespaces: { type: namespaceOf(derived) } } : {};
-    return { ...element(namespaceOf(name), local, {}, draft.children), attributes, ...namespaces };
+    return { ...element(namespaceOf(name), local, {}, partial.children), attributes, ...namespaces };
   }
 
   private within({ node }: Piece, action: () => void): void {
@@ -108,75 +108,75 @@ export class Sampler {
     this.open.pop();
   }
 
-  private take(draft: Draft, key: string): Data | undefined {
-    const value = draft.given.get(key);
-    draft.given.delete(key);
-    draft.offered.push(key);
+  private take(partial: PartialElement, key: string): Data | undefined {
+    const value = partial.given.get(key);
+    partial.given.delete(key);
+    partial.offered.push(key);
     return value;
   }
 
-  private text(draft: Draft, key: string, sample: () => string): string {
-    const value = this.take(draft, key);
+  private text(partial: PartialElement, key: string, sample: () => string): string {
+    const value = this.take(partial, key);
     if (value !== null && typeof value === 'object')
-      throw new SampleMismatch(`${key} of ${draft.name} takes a simple value`);
+      throw new SampleMismatch(`${key} of ${partial.name} takes a simple value`);
     return value === undefined ? (this.filler ?? sample()) : String(value ?? '');
   }
 
   /** Where the schema says nothing, whatever was given becomes unqualified elements. */
-  private anything(draft: Draft): void {
-    for (const key of [...draft.given.keys()].filter((each) => !/^[@#]/.test(each)))
-      for (const each of [this.take(draft, key)].flat())
-        draft.children.push(this.instance(qname('', key), undefined, each));
+  private anything(partial: PartialElement): void {
+    for (const key of [...partial.given.keys()].filter((each) => !/^[@#]/.test(each)))
+      for (const each of [this.take(partial, key)].flat())
+        partial.children.push(this.instance(qname('', key), undefined, each));
   }
 
-  private content(type: Piece, draft: Draft): void {
+  private content(type: Piece, partial: PartialElement): void {
     const derivation = derivationOf(type);
     const base = derivation?.node.local === 'extension' && this.schemas.type(reference(derivation, 'base'));
-    if (base) this.within(base, () => this.content(base, draft));
-    for (const each of inside(derivation ?? type, ...PARTICLES)) this.particle(each, draft);
+    if (base) this.within(base, () => this.content(base, partial));
+    for (const each of inside(derivation ?? type, ...PARTICLES)) this.particle(each, partial);
   }
 
-  private attributes(type: Piece, draft: Draft): XmlAttribute[] {
+  private attributes(type: Piece, partial: PartialElement): XmlAttribute[] {
     return attributesOf(this.schemas, type).flatMap(({ name, preset, type }) => {
       const local = localOf(name);
-      const isOmitted = draft.given.get(`@${local}`) === null;
-      const value = this.text(draft, `@${local}`, () => preset ?? simpleSample(this.schemas, type, local));
+      const isOmitted = partial.given.get(`@${local}`) === null;
+      const value = this.text(partial, `@${local}`, () => preset ?? simpleSample(this.schemas, type, local));
       return isOmitted ? [] : [{ namespace: namespaceOf(name), local, value }];
     });
   }
 
-  private particle(particle: Piece, draft: Draft): void {
+  private particle(particle: Piece, partial: PartialElement): void {
     const { node } = particle;
     if (attribute(node, 'maxOccurs') === '0') return;
     const least = Math.min(Number(attribute(node, 'minOccurs') ?? 1) || 0, OPTIONAL_BUDGET);
-    const isAsked = namesIn(this.schemas, particle).some((name) => draft.given.has(name));
+    const isAsked = namesIn(this.schemas, particle).some((name) => partial.given.has(name));
     const isWanted =
       isAsked || (node.local !== 'any' && this.made < OPTIONAL_BUDGET && !recurs(this.schemas, particle, this.open));
     const times = Math.max(least, Number(isWanted));
     if (node.local === 'element') {
       const [name, declaration] = declarationOf(this.schemas, particle);
-      const given = this.take(draft, localOf(name));
+      const given = this.take(partial, localOf(name));
       const values =
         given === null ? [] : given === undefined ? Array<undefined>(times).fill(undefined) : [given].flat();
-      for (const each of values) draft.children.push(this.element(name, declaration, each));
+      for (const each of values) partial.children.push(this.element(name, declaration, each));
       return;
     }
     for (let count = 0; count < times && this.made < MAX_ELEMENTS; count++) {
-      if (node.local === 'any') draft.children.push(element(wildcardNamespace(particle), 'any'));
+      if (node.local === 'any') partial.children.push(element(wildcardNamespace(particle), 'any'));
       const group = groupOf(this.schemas, particle);
       const members = group ? inside(group, ...PARTICLES) : [];
-      const chosen = node.local === 'choice' ? this.choose(members, draft) : members;
-      const fill = (): void => chosen.forEach((each) => this.particle(each, draft));
+      const chosen = node.local === 'choice' ? this.choose(members, partial) : members;
+      const fill = (): void => chosen.forEach((each) => this.particle(each, partial));
       if (group && group !== particle) this.within(group, fill);
       else fill();
     }
   }
 
-  private choose(members: readonly Piece[], draft: Draft): Piece[] {
+  private choose(members: readonly Piece[], partial: PartialElement): Piece[] {
     const asked = members.find((each) =>
-      namesIn(this.schemas, each).some((name) => (draft.given.get(name) ?? null) !== null),
+      namesIn(this.schemas, each).some((name) => (partial.given.get(name) ?? null) !== null),
     );
-    draft.offered.push(...members.flatMap((each) => namesIn(this.schemas, each)));
+    partial.offered.push(...members.flatMap((each) => namesIn(this.schemas, each)));
     const chosen = asked ?? members.find((each) => !recurs(this.schemas, each, this.open)) ?? members[0];
     return chosen ? [chosen] : [];
   }

@@ -122,8 +122,8 @@ export class LeaseHolder {
   }
 
   /** Skips a repetition, so that a standby reports a lasting error once. */
-  private report(found: Diagnostic): void {
-    if (found.message !== this.lastReported) this.context.monitor.listeners.report(found);
-    this.lastReported = found.message;
+  private report(finding: Diagnostic): void {
+    if (finding.message !== this.lastReported) this.context.monitor.listeners.report(finding);
+    this.lastReported = finding.message;
   }
 }

@@ -77,7 +77,7 @@ export class RequestRouter {
       if (!read) continue;
       if ('problem' in read) rejected ??= rejection(read);
       // Operations may share a body element, and the one that the action names may exist only in an earlier version.
-      else if (read.offer.contract.soapAction === action) return this.actionFor(read, inbound, version);
+      else if (read.hosted.contract.soapAction === action) return this.actionFor(read, inbound, version);
       else fitting ??= this.actionFor(read, inbound, version);
     }
     return fitting ?? rejected ?? rejection({ problem: `no service is at ${path}` });
@@ -114,7 +114,7 @@ export class RequestRouter {
   }
 
   private actionFor(
-    { offer: hosted, parts }: ParsedRequest,
+    { hosted: hosted, parts }: ParsedRequest,
     inbound: InboundRequest,
     routes: VersionRoutes,
   ): RequestAction | SoapResponse {
@@ -153,4 +153,4 @@ const isSameOperation = (a: HostedOperation, b: HostedOperation): boolean =>
   a.contract.operation.name === b.contract.operation.name &&
   a.service.soap?.port.name === b.service.soap?.port.name;
 
-type ParsedRequest = Extract<ReturnType<typeof readRequest>, { offer: HostedOperation }>;
+type ParsedRequest = Extract<ReturnType<typeof readRequest>, { hosted: HostedOperation }>;

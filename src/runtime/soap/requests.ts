@@ -11,7 +11,7 @@ export function readRequest(
   operations: readonly HostedOperation[],
   action: string,
   envelope: SoapEnvelope,
-): { readonly offer: HostedOperation; readonly parts: Parts<XmlValue> } | InvalidMessage {
+): { readonly hosted: HostedOperation; readonly parts: Parts<XmlValue> } | InvalidMessage {
   const [first] = envelope.body;
   const fitting = operations.filter(({ contract }) => startsBody(contract.definitions, contract.input, first));
   const hosted = fitting.length === 1 ? fitting[0] : choose(operations, fitting, action, envelope);
@@ -34,7 +34,7 @@ export function readRequest(
   );
   if (unknown) return { problem: `its header ${nameOf(unknown)} is not understood`, code: 'MustUnderstand' };
   const read = readMessage(definitions, input, envelope);
-  return 'problem' in read ? read : { offer: hosted, parts: read.parts };
+  return 'problem' in read ? read : { hosted: hosted, parts: read.parts };
 }
 
 function choose(
