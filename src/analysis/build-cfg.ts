@@ -1,7 +1,7 @@
 import type { Dialect, Expression, Named, Scope } from '../bpel/ast.js';
 import { required } from '../diagnostics/invariant.js';
+import { entryOf } from '../util/collections.js';
 import { Cfg, type Extent, type Point } from './cfg.js';
-import { entryOf } from './collections.js';
 import { type Compensation, handlerOf } from './compensation.js';
 import type { Footprint } from './footprints.js';
 import type { Opening } from './opening.js';

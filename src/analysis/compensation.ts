@@ -1,5 +1,5 @@
 import type { Compensate, Scope } from '../bpel/ast.js';
-import { groupBy } from './collections.js';
+import { groupBy } from '../util/collections.js';
 import { contains, is, type Statement } from './statements.js';
 
 type ScopeStatement = Statement<Scope>;

@@ -4,8 +4,8 @@ import { type Effects, effectsOf } from '../bpel/effects.js';
 import { inboundOf } from '../bpel/expressions.js';
 import { optionalPartsOf } from '../bpel/lookup.js';
 import type { Environment, Names } from '../bpel/resolve.js';
+import { distinct } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
-import { distinct } from './collections.js';
 import type { Slot, Slots } from './slots.js';
 import type { Statement } from './statements.js';
 

@@ -1,6 +1,6 @@
 import type { Dialect, Named } from '../bpel/ast.js';
+import { entryOf, groupBy } from '../util/collections.js';
 import { type Bits, has, run } from './bits.js';
-import { entryOf, groupBy } from './collections.js';
 import type { Compensation } from './compensation.js';
 import { type Footprint, readsOf, writesOf } from './footprints.js';
 import type { Slot } from './slots.js';

@@ -1,7 +1,7 @@
 import type { Dialect } from '../bpel/ast.js';
+import { groupBy } from '../util/collections.js';
 import { type Bits, bitsOf, chosenBy, run, slice, union, without } from './bits.js';
 import type { Cfg, Edge, Point } from './cfg.js';
-import { groupBy } from './collections.js';
 import { summariseNeighbours, summariseSubtrees } from './concurrency.js';
 import type { Footprint } from './footprints.js';
 import type { Slot } from './slots.js';

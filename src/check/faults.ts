@@ -1,8 +1,8 @@
-import { groupBy } from '../analysis/collections.js';
 import type { Activity, Catch, Scope, Variable } from '../bpel/ast.js';
 import { PROTOCOL_NS } from '../bpel/namespaces.js';
 import { descendants } from '../bpel/walk.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
+import { groupBy } from '../util/collections.js';
 import { localOf, namespaceOf, type QName } from '../xml/qname.js';
 import type { FieldUses, Pack } from './field-uses.js';
 import { channelKey, type Channels } from './messages.js';

@@ -1,7 +1,7 @@
 import type { Process } from '../bpel/ast.js';
-import { groupBy } from '../analysis/collections.js';
 import { fingerprint } from '../bpel/load/sources.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
+import { groupBy } from '../util/collections.js';
 import { localOf, type QName } from '../xml/qname.js';
 import type { Exchange, Unit } from './unit.js';
 

@@ -1,4 +1,3 @@
-import { entryOf } from '../analysis/collections.js';
 import type { Activity, Process } from '../bpel/ast.js';
 import { expressionsOf, specsOf } from '../bpel/expressions.js';
 import { partsOf } from '../bpel/lookup.js';
@@ -6,6 +5,7 @@ import { descendants, isHandlerRole } from '../bpel/walk.js';
 import { expressionFacts, type Reference } from '../bpel/xpath/facts.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import type { Span } from '../diagnostics/span.js';
+import { entryOf } from '../util/collections.js';
 import type { Site } from './site.js';
 import type { Exchange, Unit } from './unit.js';
 

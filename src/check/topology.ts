@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { groupBy } from '../analysis/collections.js';
 import type { Process } from '../bpel/ast.js';
 import type { Host } from '../bpel/host.js';
 import { Sources } from '../bpel/load/sources.js';
@@ -9,6 +8,7 @@ import type { Manifest } from '../config/manifest.js';
 import { ORIGINAL_FILE } from '../config/topology-files.js';
 import { type Diagnostic, distinctDiagnostics, type Result } from '../diagnostics/diagnostic.js';
 import { TARGETS } from '../targets/index.js';
+import { groupBy } from '../util/collections.js';
 import { checkConstraints } from './constraints/prove.js';
 import { checkCorrelations } from './correlations.js';
 import { checkDefinitions } from './definitions.js';

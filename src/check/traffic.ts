@@ -1,5 +1,5 @@
-import { groupBy } from '../analysis/collections.js';
 import type { Variable } from '../bpel/ast.js';
+import { groupBy } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import { type FieldUse, FieldUses, type Pack } from './field-uses.js';
 import type { Exchange, Unit } from './unit.js';

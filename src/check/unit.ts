@@ -1,4 +1,3 @@
-import { entryOf } from '../analysis/collections.js';
 import type { Activity, Messaging, PartnerLink, Process, Variable } from '../bpel/ast.js';
 import type { Operation, Project } from '../bpel/definitions.js';
 import type { PartnerRole } from '../bpel/lookup.js';
@@ -6,6 +5,7 @@ import { type Environment, type Names, resolveNames } from '../bpel/resolve.js';
 import { childrenOf, descendants, type Role } from '../bpel/walk.js';
 import type { Topology } from '../config/load-topology.js';
 import type { ManifestPartition } from '../config/manifest.js';
+import { entryOf } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import { Site } from './site.js';
 

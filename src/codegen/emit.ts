@@ -1,4 +1,3 @@
-import { entryOf } from '../analysis/collections.js';
 import type { Activity, Process } from '../bpel/ast.js';
 import { stepsOf } from '../bpel/builders.js';
 import { mapChildren } from '../bpel/walk.js';
@@ -6,6 +5,7 @@ import type { Channel } from '../protocol/channel.js';
 import { XPathWriter } from '../protocol/xpath.js';
 import { type PartitionIr, type ProtocolStep, stepIn, type TopologyIr } from '../topology/ir.js';
 import { byName } from '../topology/lower/lower.js';
+import { entryOf } from '../util/collections.js';
 import { writeAnswer, writeCompensate } from './compensation.js';
 import { writeConversationCall, writeListen } from './conversation-client.js';
 import { writeConverse } from './conversation.js';

@@ -1,4 +1,4 @@
-import { entryOf } from '../analysis/collections.js';
+import { entryOf } from '../util/collections.js';
 
 /** Keeps one copy of code that thousands of partitions have alike, which would otherwise fill the memory. */
 export class SharedCode {

@@ -1,9 +1,9 @@
-import { distinct, groupBy } from '../analysis/collections.js';
 import type { Dialect } from '../bpel/ast.js';
 import { present } from '../bpel/builders.js';
 import { PARTNER_LINK_NS, PROPERTY_NS, WSDL_NS, WSDL_SOAP_NS, XSD_NS } from '../bpel/namespaces.js';
 import { BODY, type Channel, type MessageSchema, type Peer, RELAYED_FAULT } from '../protocol/channel.js';
 import { TOPOLOGY_PREFIX } from '../protocol/xpath.js';
+import { distinct, groupBy } from '../util/collections.js';
 import { printDocument } from '../xml/print.js';
 import type { XmlPrinter } from '../xml/printer.js';
 import { localOf, namespaceOf, type QName, qname } from '../xml/qname.js';

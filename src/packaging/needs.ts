@@ -1,9 +1,9 @@
-import { entryOf } from '../analysis/collections.js';
 import type { Activity, Process } from '../bpel/ast.js';
 import type { Definitions, Document } from '../bpel/definitions.js';
 import { isDefined, type Mentions, mentionsOf, TABLES, traceWants, type Want } from '../bpel/load/wanted.js';
 import { descendants } from '../bpel/walk.js';
 import type { Span } from '../diagnostics/span.js';
+import { entryOf } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import { locationOf } from './locations.js';
 

@@ -1,9 +1,9 @@
 import type { Analysis } from '../analysis/analyse.js';
-import { distinct } from '../analysis/collections.js';
 import type { Statement } from '../analysis/statements.js';
 import type { Correlation, Invoke, Named, PartnerLink } from '../bpel/ast.js';
 import type { Operation } from '../bpel/definitions.js';
 import { operationUsed } from '../bpel/lookup.js';
+import { distinct } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 
 export const partnerLinkOf = ({ activity, environment }: Statement<Invoke>): PartnerLink | undefined =>

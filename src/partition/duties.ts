@@ -1,9 +1,9 @@
 import type { Analysis } from '../analysis/analyse.js';
-import { entryOf, groupBy } from '../analysis/collections.js';
 import type { Slot } from '../analysis/slots.js';
 import type { Statement } from '../analysis/statements.js';
 import type { Scope } from '../bpel/ast.js';
 import { required } from '../diagnostics/invariant.js';
+import { entryOf, groupBy } from '../util/collections.js';
 import { type Excursion, excursionsAround, type Layout, type Partition } from './layout.js';
 import { type Cargo, type Handler, handlerKey, type Request, type Routes } from './routing/routes.js';
 

@@ -1,11 +1,11 @@
 import type { Analysis } from '../analysis/analyse.js';
-import { distinct, entryOf } from '../analysis/collections.js';
 import { inboundOf } from '../analysis/footprints.js';
 import { chain, compensationAround, contains, is, isHandler, type Statement } from '../analysis/statements.js';
 import type { Activity, Catch, DataType, Scope, Throw } from '../bpel/ast.js';
 import { expressionsOf, specsOf } from '../bpel/expressions.js';
 import { standardFault } from '../bpel/namespaces.js';
 import { expressionFacts } from '../bpel/xpath/facts.js';
+import { distinct, entryOf } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import { operationCalled } from './calls.js';
 

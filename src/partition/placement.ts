@@ -1,7 +1,7 @@
 import type { Analysis } from '../analysis/analyse.js';
-import { distinct } from '../analysis/collections.js';
 import { is, type Statement } from '../analysis/statements.js';
 import { type Settings, siteOf } from '../config/settings.js';
+import { distinct } from '../util/collections.js';
 
 export interface Sites {
   readonly root: string;

@@ -1,9 +1,9 @@
 import type { Analysis } from '../analysis/analyse.js';
-import { groupBy } from '../analysis/collections.js';
 import { compensationAround, contains, is, repeatsIn, type Statement } from '../analysis/statements.js';
 import type { Activity, Invoke, Scope } from '../bpel/ast.js';
 import { assign, sequence, when } from '../bpel/builders.js';
 import { mapChildren } from '../bpel/walk.js';
+import { groupBy } from '../util/collections.js';
 import { findUndoing, inlineScopeOf, type Undoing } from './find-undoing.js';
 import { checkCallback, checkDefault } from './omissions.js';
 import type { CallPlan, Planner } from './policies/plan.js';

@@ -1,5 +1,4 @@
 import type { Analysis } from '../analysis/analyse.js';
-import { distinct } from '../analysis/collections.js';
 import {
   chain,
   compensationAround,
@@ -10,6 +9,7 @@ import {
   type Statement,
 } from '../analysis/statements.js';
 import type { Invoke, Scope, Variable } from '../bpel/ast.js';
+import { distinct } from '../util/collections.js';
 import type { CallPlan } from './policies/plan.js';
 import { labelOf } from './policies/select.js';
 import type { Workshop } from './workshop.js';

@@ -1,7 +1,7 @@
-import { entryOf } from '../analysis/collections.js';
 import type { Activity, Scope, Variable } from '../bpel/ast.js';
 import { assign, choose, noted, sequence } from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
+import { entryOf } from '../util/collections.js';
 import { initialising, wrapProcess } from './structure.js';
 import { durationOf, type Workshop } from './workshop.js';
 

@@ -1,4 +1,4 @@
-import { entryOf } from '../analysis/collections.js';
+import { entryOf } from './collections.js';
 
 /** Gives each thing a name of its own that is safe in XML names, XPath strings, addresses and file names. */
 export class NameTable<Key> {

@@ -2,5 +2,5 @@ import { execFileSync } from 'node:child_process';
 
 /** Tests of the command line run the bundle, which must be of today's source. */
 export function setup() {
-  execFileSync(process.execPath, ['.ci/bundle.mjs'], { stdio: 'inherit' });
+  execFileSync(process.execPath, ['scripts/bundle.mjs'], { stdio: 'inherit' });
 }

@@ -1,6 +1,6 @@
-import { entryOf } from '../../analysis/collections.js';
 import type { PartnerLink, Variable } from '../../bpel/ast.js';
 import type { Span } from '../../diagnostics/span.js';
+import { entryOf } from '../../util/collections.js';
 import { localOf, type QName } from '../../xml/qname.js';
 import type { Unit } from '../unit.js';
 

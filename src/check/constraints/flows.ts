@@ -1,8 +1,8 @@
-import { entryOf } from '../../analysis/collections.js';
 import type { Activity, DataType, Invoke, Reply, Variable } from '../../bpel/ast.js';
 import type { Access } from '../../bpel/effects.js';
 import { faultDataKey, hasContent, partsOf, takesUndeclared } from '../../bpel/lookup.js';
 import type { Span } from '../../diagnostics/span.js';
+import { entryOf } from '../../util/collections.js';
 import type { QName } from '../../xml/qname.js';
 import type { Exchange, Unit } from '../unit.js';
 import { catchesAround } from './catches.js';

@@ -1,10 +1,10 @@
-import { distinct, entryOf } from '../../analysis/collections.js';
 import { chain } from '../../analysis/statements.js';
 import { causeSavedIn, withholdsText } from '../../bpel/fault-causes.js';
 import { allowsPartner, allowsSite, type DataRule, subjectOf } from '../../config/data-rules.js';
 import type { Manifest } from '../../config/manifest.js';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
+import { distinct, entryOf } from '../../util/collections.js';
 import type { Unit } from '../unit.js';
 import type { Cell } from './cells.js';
 import { Flows } from './flows.js';

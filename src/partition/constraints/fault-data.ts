@@ -1,9 +1,9 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { distinct } from '../../analysis/collections.js';
 import type { Slot } from '../../analysis/slots.js';
 import { compensationAround, contains, is, type Statement } from '../../analysis/statements.js';
 import type { DataType, Scope } from '../../bpel/ast.js';
 import { faultDataKey, hasContent, takesUndeclared } from '../../bpel/lookup.js';
+import { distinct } from '../../util/collections.js';
 import { operationCalled } from '../calls.js';
 import { type Faults, type Signature, typeThrown } from '../faults.js';
 

@@ -1,6 +1,6 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { distinct, groupBy } from '../../analysis/collections.js';
 import { chain, is, type Statement } from '../../analysis/statements.js';
+import { distinct, groupBy } from '../../util/collections.js';
 import type { Pins } from '../pins/pins.js';
 import type { Sites } from '../placement.js';
 import { type End, fixedSiteOf, type Freedom, type Unit } from '../search/units.js';

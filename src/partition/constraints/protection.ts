@@ -1,11 +1,11 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { entryOf } from '../../analysis/collections.js';
 import { nameOfSlot, type Slot } from '../../analysis/slots.js';
 import { chain, describe, type Statement } from '../../analysis/statements.js';
 import { allowsPartner, allowsSite, subjectOf } from '../../config/data-rules.js';
 import type { Settings } from '../../config/settings.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
+import { entryOf } from '../../util/collections.js';
 import type { Faults } from '../faults.js';
 import type { Sites } from '../placement.js';
 import { type Carrier, type Derivation, findDerivations } from './derivations.js';

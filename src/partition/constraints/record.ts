@@ -1,5 +1,5 @@
-import { distinct, groupBy } from '../../analysis/collections.js';
 import type { Manifest } from '../../config/manifest.js';
+import { distinct, groupBy } from '../../util/collections.js';
 import type { Task } from '../constrain.js';
 import { partnersOf } from './partners.js';
 import type { Group } from './rules.js';

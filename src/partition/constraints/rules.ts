@@ -1,10 +1,10 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { distinct, entryOf } from '../../analysis/collections.js';
 import { is, type Statement } from '../../analysis/statements.js';
 import type { Settings } from '../../config/settings.js';
 import { type Diagnostic, diagnostic, type Result } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
+import { distinct, entryOf } from '../../util/collections.js';
 import type { Faults } from '../faults.js';
 import type { Sites } from '../placement.js';
 import { type Protection, protectionsOf } from './protection.js';

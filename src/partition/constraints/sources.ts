@@ -1,11 +1,11 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { entryOf } from '../../analysis/collections.js';
 import { inboundOf, writesOf } from '../../analysis/footprints.js';
 import type { Slot } from '../../analysis/slots.js';
 import { is, type Statement } from '../../analysis/statements.js';
 import type { Inbound } from '../../bpel/ast.js';
 import { hasContent, operationOf } from '../../bpel/lookup.js';
 import type { DataRule } from '../../config/data-rules.js';
+import { entryOf } from '../../util/collections.js';
 import { operationCalled } from '../calls.js';
 import { wholeCopyOf } from '../whole-copies.js';
 import type { Carrier } from './derivations.js';

@@ -1,6 +1,6 @@
-import { entryOf } from '../../analysis/collections.js';
 import type { Traffic } from '../../config/manifest.js';
 import type { Peer, ValueField } from '../../protocol/channel.js';
+import { entryOf } from '../../util/collections.js';
 import type { Plan } from '../plan.js';
 import type { Estimates } from './estimates.js';
 import { exchangesOf, farEnds } from './outside.js';

@@ -1,6 +1,6 @@
-import { entryOf } from '../../analysis/collections.js';
 import type { Definitions, Part } from '../../bpel/definitions.js';
 import { inside, isBuiltIn, type Piece, reference, Schemas } from '../../bpel/schemas.js';
+import { entryOf } from '../../util/collections.js';
 import { localOf, namespaceOf, type QName } from '../../xml/qname.js';
 import { attribute, type XmlElement } from '../../xml/tree.js';
 

@@ -1,7 +1,7 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { entryOf } from '../../analysis/collections.js';
 import { nameOfSlot, type Slot } from '../../analysis/slots.js';
 import { is } from '../../analysis/statements.js';
+import { entryOf } from '../../util/collections.js';
 import { wholeCopyOf } from '../whole-copies.js';
 import { SchemaSizes, UNKNOWN_SIZE } from './schema-sizes.js';
 

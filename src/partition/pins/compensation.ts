@@ -1,5 +1,4 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { groupBy } from '../../analysis/collections.js';
 import {
   compensationAround,
   contains,
@@ -13,6 +12,7 @@ import {
 } from '../../analysis/statements.js';
 import type { Scope } from '../../bpel/ast.js';
 import { reorderingTest } from '../../bpel/control-graph.js';
+import { groupBy } from '../../util/collections.js';
 import type { Cause, Ties } from './ties.js';
 
 const orderIn = (source: Statement): Cause => ({

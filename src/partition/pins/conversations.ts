@@ -1,5 +1,4 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { entryOf } from '../../analysis/collections.js';
 import { inboundOf } from '../../analysis/footprints.js';
 import {
   commonAncestor,
@@ -12,6 +11,7 @@ import {
 } from '../../analysis/statements.js';
 import type { Invoke, Messaging, PartnerLink } from '../../bpel/ast.js';
 import { operationOf } from '../../bpel/lookup.js';
+import { entryOf } from '../../util/collections.js';
 import { linkOwners, operationCalled } from '../calls.js';
 import { findSessions, isOpen } from './footprint.js';
 import { causeOf, pinToHome, type Resource, resource } from './resources.js';

@@ -1,5 +1,4 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { entryOf } from '../../analysis/collections.js';
 import { handlerOf } from '../../analysis/compensation.js';
 import { inboundOf } from '../../analysis/footprints.js';
 import {
@@ -14,6 +13,7 @@ import {
 } from '../../analysis/statements.js';
 import type { Scope } from '../../bpel/ast.js';
 import { standardFault } from '../../bpel/namespaces.js';
+import { entryOf } from '../../util/collections.js';
 import type { Cause, Ties } from './ties.js';
 import { unitAround } from './units.js';
 

@@ -1,5 +1,4 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { distinct, entryOf } from '../../analysis/collections.js';
 import { inboundOf, readsOf, writesOf } from '../../analysis/footprints.js';
 import { findUntrackedSlots, mayReceiveNothing } from '../../analysis/presence.js';
 import { nameOfSlot, type Slot } from '../../analysis/slots.js';
@@ -12,6 +11,7 @@ import {
   type Statement,
   terminatorsOf,
 } from '../../analysis/statements.js';
+import { distinct, entryOf } from '../../util/collections.js';
 import { correlationsOf } from '../calls.js';
 import type { Faults } from '../faults.js';
 import { type Resource, resource } from './resources.js';

@@ -1,12 +1,12 @@
 import type { Analysis } from '../../analysis/analyse.js';
 import type { Point } from '../../analysis/cfg.js';
-import { distinct, entryOf } from '../../analysis/collections.js';
 import { hasLinkEnds } from '../../analysis/normalise.js';
 import type { Slot } from '../../analysis/slots.js';
 import { contains, is, regionsAround, type Statement } from '../../analysis/statements.js';
 import type { Activity, Assign, Copy, Process } from '../../bpel/ast.js';
 import { effectsOf } from '../../bpel/effects.js';
 import { sameType } from '../../bpel/lookup.js';
+import { distinct, entryOf } from '../../util/collections.js';
 import { unitAround } from '../pins/units.js';
 import { writesAmong } from '../routing/holders.js';
 import { wholeCopyOf } from '../whole-copies.js';

@@ -1,7 +1,7 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { entryOf, groupBy } from '../../analysis/collections.js';
 import type { Slot } from '../../analysis/slots.js';
 import { is, type Statement } from '../../analysis/statements.js';
+import { entryOf, groupBy } from '../../util/collections.js';
 
 /** Neighbours in a sequence, as they can also run: first `before`, then the legs side by side. */
 export interface Fork {

@@ -1,9 +1,9 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { distinct, entryOf } from '../../analysis/collections.js';
 import { type CarriedValue, valuesReadBy, valuesWrittenBy } from '../../analysis/presence.js';
 import { is, type Statement, terminatorsOf } from '../../analysis/statements.js';
 import { type Channel, type ChannelEdge, markerOf, type MessageSchema } from '../../protocol/channel.js';
 import { type ControlField, MESSAGE_KINDS, type MessageKind } from '../../protocol/kinds.js';
+import { distinct, entryOf } from '../../util/collections.js';
 import { NameTable } from '../../util/name-table.js';
 import { localOf, qname } from '../../xml/qname.js';
 import { correlatedProperties } from '../calls.js';

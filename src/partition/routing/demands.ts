@@ -1,5 +1,4 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { entryOf } from '../../analysis/collections.js';
 import { handlerOf } from '../../analysis/compensation.js';
 import { type Definition, mayBeUnset } from '../../analysis/reaching.js';
 import type { Slot } from '../../analysis/slots.js';
@@ -12,6 +11,7 @@ import {
   type Statement,
 } from '../../analysis/statements.js';
 import { required } from '../../diagnostics/invariant.js';
+import { entryOf } from '../../util/collections.js';
 import { covers, type Layout, lastItem, type Partition } from '../layout.js';
 import { coversAWrite, type Holders, hosts, lasts, outlasts, writesAmong } from './holders.js';
 import { Homecomings } from './homecomings.js';

@@ -1,8 +1,8 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { entryOf } from '../../analysis/collections.js';
 import type { Definition } from '../../analysis/reaching.js';
 import type { Slot } from '../../analysis/slots.js';
 import { compensationAround, type Statement } from '../../analysis/statements.js';
+import { entryOf } from '../../util/collections.js';
 import { covers, type Layout, type Partition } from '../layout.js';
 import type { Holders } from './holders.js';
 

@@ -1,5 +1,4 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { entryOf } from '../../analysis/collections.js';
 import type { CarriedValue } from '../../analysis/presence.js';
 import { nameOfSlot, type Slot } from '../../analysis/slots.js';
 import { is, type Statement } from '../../analysis/statements.js';
@@ -7,6 +6,7 @@ import type { DataType } from '../../bpel/ast.js';
 import { required } from '../../diagnostics/invariant.js';
 import { type FaultCase, NO_FAULT, type Peer, type ValueField } from '../../protocol/channel.js';
 import { CONTROL_FIELDS } from '../../protocol/kinds.js';
+import { entryOf } from '../../util/collections.js';
 import { NameTable } from '../../util/name-table.js';
 import { localOf } from '../../xml/qname.js';
 import type { Signature } from '../faults.js';

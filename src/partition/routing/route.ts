@@ -1,8 +1,8 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { groupBy } from '../../analysis/collections.js';
 import { mayBeUnset } from '../../analysis/reaching.js';
 import type { Slot } from '../../analysis/slots.js';
 import { compensationAround } from '../../analysis/statements.js';
+import { groupBy } from '../../util/collections.js';
 import { covers, type Layout, lastItem, type Partition } from '../layout.js';
 import { Demands, type Source } from './demands.js';
 import { coversAWrite, Holders } from './holders.js';

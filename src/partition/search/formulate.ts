@@ -1,6 +1,6 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { distinct } from '../../analysis/collections.js';
 import { is, type Statement } from '../../analysis/statements.js';
+import { distinct } from '../../util/collections.js';
 import type { Estimates } from '../cost/estimates.js';
 import { exchangesOf, farEnds } from '../cost/outside.js';
 import { priceOf } from '../cost/prices.js';

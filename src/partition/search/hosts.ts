@@ -1,6 +1,6 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { distinct } from '../../analysis/collections.js';
 import { is } from '../../analysis/statements.js';
+import { distinct } from '../../util/collections.js';
 import { WORTHWHILE } from '../cost/forecast.js';
 import type { Placement } from '../placement.js';
 import type { Freedom } from './units.js';

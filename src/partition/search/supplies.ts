@@ -1,8 +1,8 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { entryOf } from '../../analysis/collections.js';
 import type { Definition } from '../../analysis/reaching.js';
 import type { Slot } from '../../analysis/slots.js';
 import { commonAncestor, contains, is, type Statement } from '../../analysis/statements.js';
+import { entryOf } from '../../util/collections.js';
 import { writesAmong } from '../routing/holders.js';
 
 /** One value, and those that want it from the statement that has it. */

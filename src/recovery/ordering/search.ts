@@ -1,4 +1,4 @@
-import { entryOf } from '../../analysis/collections.js';
+import { entryOf } from '../../util/collections.js';
 import { byRank, type Chain, costOfOrder } from './chain.js';
 import { orderExactly } from './exact.js';
 

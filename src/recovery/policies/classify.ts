@@ -1,8 +1,8 @@
-import { entryOf } from '../../analysis/collections.js';
 import type { Operation } from '../../bpel/definitions.js';
 import { ENGINE_NS, ODE_RECOVERY_NS } from '../../bpel/namespaces.js';
 import type { WrittenPolicy } from '../../config/settings/recovery.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
+import { entryOf } from '../../util/collections.js';
 import { isNCName } from '../../xml/names.js';
 import { localOf, type QName, qname } from '../../xml/qname.js';
 import type { Signature } from '../recorded-faults.js';

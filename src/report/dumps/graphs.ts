@@ -1,11 +1,11 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { distinct } from '../../analysis/collections.js';
 import { nameOfSlot } from '../../analysis/slots.js';
 import { describe, type Statement } from '../../analysis/statements.js';
 import { type Owner, ownersIn } from '../../partition/layout.js';
 import type { Plan } from '../../partition/plan.js';
 import type { Peer, ValueField } from '../../protocol/channel.js';
 import { MESSAGE_KINDS } from '../../protocol/kinds.js';
+import { distinct } from '../../util/collections.js';
 import { line } from '../dot-syntax.js';
 
 const digraph = (name: string, lines: readonly string[]): string =>

@@ -1,10 +1,10 @@
-import { distinct, groupBy } from '../../analysis/collections.js';
 import { channelsOf } from '../../check/messages.js';
 import { Traffic } from '../../check/traffic.js';
 import type { Exchange, Unit } from '../../check/unit.js';
 import type { Manifest } from '../../config/manifest.js';
 import { kindsOfChannels } from '../../config/migrate-topology.js';
 import { MESSAGE_KINDS, type MessageKind } from '../../protocol/kinds.js';
+import { distinct, groupBy } from '../../util/collections.js';
 import type { Path } from './overview.js';
 
 /** The paths between partitions, as the generated files have them. */

@@ -1,5 +1,5 @@
-import { groupBy } from '../../analysis/collections.js';
 import type { Traffic } from '../../config/manifest.js';
+import { groupBy } from '../../util/collections.js';
 import { type Content, type Markup, markup } from '../markup.js';
 import type { Overview } from '../overview/overview.js';
 import { coloursOfSites } from '../picture/styles.js';

@@ -1,4 +1,4 @@
-import { groupBy } from '../../analysis/collections.js';
+import { groupBy } from '../../util/collections.js';
 import { type Attributes, line } from '../dot-syntax.js';
 import { type Arrow, type Box, mainArrows, type Picture } from './picture.js';
 import { clipped, textOfRow } from './rows.js';

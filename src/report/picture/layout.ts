@@ -1,6 +1,6 @@
 import { instance } from '@viz-js/viz';
-import { groupBy } from '../../analysis/collections.js';
 import { required } from '../../diagnostics/invariant.js';
+import { groupBy } from '../../util/collections.js';
 import { line } from '../dot-syntax.js';
 import { arrangedGraph } from './dot.js';
 import { FONT, LABEL_LINE, sizeOf, widthOf } from './measure.js';

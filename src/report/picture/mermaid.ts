@@ -1,4 +1,4 @@
-import { groupBy } from '../../analysis/collections.js';
+import { groupBy } from '../../util/collections.js';
 import { mainArrows, type Picture } from './picture.js';
 import { clipped, textOfRow } from './rows.js';
 import { PATH_KINDS, PATH_STYLES } from './styles.js';

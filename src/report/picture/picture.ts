@@ -1,4 +1,4 @@
-import { distinct, groupBy } from '../../analysis/collections.js';
+import { distinct, groupBy } from '../../util/collections.js';
 import type { Overview, PartitionOverview, PathKind } from '../overview/overview.js';
 import { atMost, clipped, type Row, rowsOf } from './rows.js';
 import { coloursOfSites, PATH_STYLES } from './styles.js';

@@ -1,4 +1,4 @@
-import { groupBy } from '../../analysis/collections.js';
+import { groupBy } from '../../util/collections.js';
 import type { Handler, PlacedActivity } from '../overview/overview.js';
 import { HANDLER_STYLES } from './styles.js';
 

@@ -1,4 +1,4 @@
-import { groupBy } from '../../analysis/collections.js';
+import { groupBy } from '../../util/collections.js';
 import type { Handler, Overview, PathKind } from '../overview/overview.js';
 
 export interface PathStyle {

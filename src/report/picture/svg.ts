@@ -1,4 +1,4 @@
-import { distinct } from '../../analysis/collections.js';
+import { distinct } from '../../util/collections.js';
 import { type Markup, markup } from '../markup.js';
 import type { PathKind } from '../overview/overview.js';
 import { type Frame, layOutPicture, type Point, type Route } from './layout.js';

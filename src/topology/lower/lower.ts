@@ -1,4 +1,3 @@
-import { entryOf, groupBy } from '../../analysis/collections.js';
 import type { Statement } from '../../analysis/statements.js';
 import type { Activity, Expression, Extensions, Process, Scope } from '../../bpel/ast.js';
 import { present } from '../../bpel/builders.js';
@@ -9,6 +8,7 @@ import { firstStatementOf, type Owner, ownersIn } from '../../partition/layout.j
 import type { Plan } from '../../partition/plan.js';
 import { summarise } from '../../partition/summary.js';
 import type { Peer, ValueField } from '../../protocol/channel.js';
+import { entryOf, groupBy } from '../../util/collections.js';
 import type { XmlElement } from '../../xml/tree.js';
 import type { PartitionIr, TopologyIr } from '../ir.js';
 import { type AnyLowering, Lowering } from './context.js';

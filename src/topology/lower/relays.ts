@@ -1,4 +1,3 @@
-import { distinct } from '../../analysis/collections.js';
 import { writesOf } from '../../analysis/footprints.js';
 import { is, type Statement } from '../../analysis/statements.js';
 import type { Activity, Pick, Receive, Scope } from '../../bpel/ast.js';
@@ -8,6 +7,7 @@ import { correlationsOf, partnerLinkOf } from '../../partition/calls.js';
 import type { Conversation, Relay } from '../../partition/layout.js';
 import { mayBeStopped, messagesOf } from '../../partition/routing/channels.js';
 import { keySet } from '../../protocol/xpath.js';
+import { distinct } from '../../util/collections.js';
 import { type ConversationAccess, leaf, type RemoteWait, type ServeStep } from '../ir.js';
 import type { AnyLowering, Lowering } from './context.js';
 import { branchOf } from './state.js';

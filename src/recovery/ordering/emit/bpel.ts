@@ -1,5 +1,4 @@
 import { relative, sep } from 'node:path';
-import { distinct, entryOf } from '../../../analysis/collections.js';
 import type { Import } from '../../../bpel/ast.js';
 import type { Definitions } from '../../../bpel/definitions.js';
 import type { Host } from '../../../bpel/host.js';
@@ -11,6 +10,7 @@ import type { DataFile } from '../../../config/data-file.js';
 import type { Services } from '../../../config/services.js';
 import { DEFAULT_SETTINGS } from '../../../config/settings.js';
 import { type Diagnostic, distinctDiagnostics, hasErrors, type Result } from '../../../diagnostics/diagnostic.js';
+import { distinct, entryOf } from '../../../util/collections.js';
 import { isNCName } from '../../../xml/names.js';
 import { printXml } from '../../../xml/print.js';
 import { Workshop } from '../../workshop.js';

@@ -1,4 +1,4 @@
-import { distinct } from '../../../analysis/collections.js';
+import { distinct } from '../../../util/collections.js';
 import type { Solution } from '../order.js';
 import { type Event, renamingOf, stepsOf, type WorkflowStep } from './steps.js';
 

@@ -1,7 +1,7 @@
-import { groupBy } from '../../../analysis/collections.js';
 import type { Activity, Import, Process, Scope } from '../../../bpel/ast.js';
 import { assign, copy, noted, present, sequence, simpleVariable, when } from '../../../bpel/builders.js';
 import { scopeAround } from '../../../bpel/walk.js';
+import { groupBy } from '../../../util/collections.js';
 import { qname } from '../../../xml/qname.js';
 import { element, type XmlElement } from '../../../xml/tree.js';
 import type { Contract } from './contracts.js';

@@ -1,6 +1,6 @@
-import { distinct } from '../../../analysis/collections.js';
 import type { Import } from '../../../bpel/ast.js';
 import { PARTNER_LINK_NS, WSDL_NS, WSDL_SOAP_NS, XSD_NS } from '../../../bpel/namespaces.js';
+import { distinct } from '../../../util/collections.js';
 import { localOf, namespaceOf, type QName } from '../../../xml/qname.js';
 import { element, type XmlElement } from '../../../xml/tree.js';
 import type { Contract } from './contracts.js';
