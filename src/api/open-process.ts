@@ -63,7 +63,12 @@ function checkPaths(file: unknown, { wsdl = [] }: InputOptions): Diagnostic[] {
 }
 
 /** With every call where it was written. `verify` reads the original in this way. */
-export async function openInOrder(file: string, options: InputOptions, dialect?: '2.0'): Promise<Result<Opened>> {
+export async function openInOrder(
+  file: string,
+  options: InputOptions,
+  dialect?: '2.0',
+  upgradeRevision?: number,
+): Promise<Result<Opened>> {
   const misuse = checkPaths(file, options);
   if (misuse.length > 0) return { diagnostics: misuse };
   const given = await openSettings(options);
@@ -77,7 +82,7 @@ export async function openInOrder(file: string, options: InputOptions, dialect?:
   if (!linked.value) return { diagnostics: [...given.diagnostics, ...loaded.diagnostics, ...linked.diagnostics] };
   const { value: settings, diagnostics: unused } = assignSites(given.value, linked.value.process);
   const written = { project: linked.value, settings };
-  const opened = dialect ? await upgraded(written) : { value: written, diagnostics: [] };
+  const opened = dialect ? await upgraded(written, upgradeRevision) : { value: written, diagnostics: [] };
   const callbacks = findUncorrelatedCallbacks(loaded.value);
   const diagnostics = [...given.diagnostics, ...unused, ...loaded.diagnostics, ...callbacks, ...opened.diagnostics];
   if (!policies || !opened.value) return { value: opened.value, diagnostics };
@@ -87,9 +92,9 @@ export async function openInOrder(file: string, options: InputOptions, dialect?:
   return { value, diagnostics: [...diagnostics, ...applied.diagnostics] };
 }
 
-async function upgraded({ project, settings }: Opened): Promise<Result<Opened>> {
+async function upgraded({ project, settings }: Opened, revision?: number): Promise<Result<Opened>> {
   const { upgradeProject, upgradeSetting } = await import('../bpel/upgrade/project.js');
-  const { value, diagnostics } = upgradeProject(project);
+  const { value, diagnostics } = upgradeProject(project, revision);
   const requestId = settings.requestId && upgradeSetting(settings.requestId, project);
   if (!value) return { diagnostics };
   const upgrade = { source: project, result: value };

@@ -1,4 +1,5 @@
 import { diskHost } from '../bpel/hosts.js';
+import { UPGRADE_REVISION } from '../bpel/upgrade/revision.js';
 import { sha256, type TargetName } from '../config/topology-files.js';
 import { type Diagnostic, diagnostic, type Result } from '../diagnostics/diagnostic.js';
 import { dialectOf } from '../targets/index.js';
@@ -67,7 +68,14 @@ export const verify = (file: string, options: VerifyOptions = {}): Promise<Resul
     const bounds = { faults, iterations };
     const limits = { states: options.maxStates ?? DEFAULT_STATE_LIMIT, seconds: options.timeout };
     const { compare } = await import('../verify/compare.js');
-    const { project } = original.value;
+    const { project, upgrade } = original.value;
+    // An earlier upgrade is known to differ from its source, so only the split of its result is judged.
+    const isEarlier =
+      manifest.upgradeRevision !== UPGRADE_REVISION &&
+      upgrade !== undefined &&
+      upgrade.source.process.dialect !== '2.0';
+    if (isEarlier) diagnostics.push(diagnostic('upgrade-not-compared', { dir: `${dir}` }));
+    const rewrites = { ...sourceOf(original.value), ...(isEarlier && { upgrade: undefined }) };
     const unsearched = {
       process: project.process.name,
       partitions: manifest.partitions.length,
@@ -78,7 +86,7 @@ export const verify = (file: string, options: VerifyOptions = {}): Promise<Resul
     const value: Verification =
       'difference' in read
         ? { verdict: 'differs', ...unsearched, difference: read.difference }
-        : await compare(project, read, { bounds, limits, onProgress, ...sourceOf(original.value) });
+        : await compare(project, read, { bounds, limits, onProgress, ...rewrites });
     return { value, diagnostics: [...diagnostics, ...findingsOf(value)] };
   });
 
@@ -87,7 +95,12 @@ async function loadOriginal(file: string, options: VerifyOptions): Promise<Resul
   const { dir, host = diskHost } = options;
   const { loadManifest } = await import('../config/load-topology.js');
   const built = dir === undefined ? undefined : loadManifest(topologyFolder(dir, host) ?? dir, host).value?.data;
-  return openInOrder(file, options, built?.dialect === '2.0' ? '2.0' : dialectOf(options));
+  return openInOrder(
+    file,
+    options,
+    built?.dialect === '2.0' ? '2.0' : dialectOf(options),
+    built && (built.upgradeRevision ?? 1),
+  );
 }
 
 async function buildAfresh(file: string, options: VerifyOptions): Promise<Result<TopologyFolder>> {

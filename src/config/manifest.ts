@@ -103,6 +103,8 @@ export const manifestSchema = z.object({
   delivery: z.array(delivery).optional(),
   /** Whether the settings' recovery policies or outcome changed what the process does. */
   hasPolicies: z.literal(true).optional(),
+  /** Of the upgrade to 2.0, for `verify`. Without it, 1. */
+  upgradeRevision: z.int().positive().optional(),
   /** Stylesheets whose location in an expression had to change. */
   movedStylesheets: z.array(z.object({ from: z.string(), to: z.string() })),
   /** The names and locations that the original refers to, and no file supplied. */

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Project } from '../bpel/definitions.js';
 import { mentionsOf, traceWants } from '../bpel/load/wanted.js';
+import { UPGRADE_REVISION } from '../bpel/upgrade/revision.js';
 import { DistinctNames, safeName } from '../config/file-names.js';
 import type { Manifest, ManifestPartition, ManifestSite } from '../config/manifest.js';
 import { addressOf, hasPolicies, type Settings } from '../config/settings.js';
@@ -67,6 +68,7 @@ export function packageSites(written: Project, generated: Generated, options: Pa
     requestId: settings.requestId?.text,
     delivery: settings.delivery,
     hasPolicies: hasPolicies(settings) || undefined,
+    upgradeRevision: UPGRADE_REVISION,
     movedStylesheets: [...builder.movedStylesheets].map(([from, to]) => ({ from, to })),
     missing: missingFrom(project),
     files: [...files.keys()].sort().map((path) => ({ path, sha256: sha256(files.get(path)!) })),

@@ -1,15 +1,15 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { memoryHost, renderDiagnostics, verify } from '../../src/index.js';
-import { call, split, tell } from '../compiler/kit.js';
+import { call, OUT, split, tell } from '../compiler/kit.js';
 import { catchAll, correlate, flow, inbound, raise, scope, sequence, tag, wordsOf } from '../machine/processes.js';
 import { PROCESS, reply } from '../runtime/project.js';
 import { mapNodes } from './planted.js';
 
-const planted = vi.hoisted(() => ({ mistake: undefined }));
+const planted = vi.hoisted(() => ({ mistake: undefined, revision: undefined }));
 vi.mock('../../src/bpel/upgrade/project.js', async (original) => {
   const real = await original<typeof import('../../src/bpel/upgrade/project.js')>();
-  const upgradeProject = (project) => {
-    const { value, diagnostics } = real.upgradeProject(project);
+  const upgradeProject = (project, revision) => {
+    const { value, diagnostics } = real.upgradeProject(project, revision ?? planted.revision);
     return {
       value: planted.mistake ? { ...value, process: mapNodes(value!.process, planted.mistake) } : value,
       diagnostics,
@@ -17,7 +17,7 @@ vi.mock('../../src/bpel/upgrade/project.js', async (original) => {
   };
   return { ...real, upgradeProject };
 });
-afterEach(() => (planted.mistake = undefined));
+afterEach(() => void Object.assign(planted, { mistake: undefined, revision: undefined }));
 
 const { choose, compensate, loop, set, value } = wordsOf('1.1');
 const inOrder = (query: string) => `bpel:getVariableData('order', 'body', '${query}')`;
@@ -53,6 +53,14 @@ const SOURCES = {
   ],
   terminated: [
     flow(scope({ faults: catchAll(tell('b1', 'input')) }, tell('a1', 'input')), call('c1', 'input', 'x')),
+    done,
+  ],
+  header: [
+    scope(
+      { events: inbound('onMessage', 'order', { variable: 'order' }, correlate('id', 'no'), reply('order', 'order')) },
+      tell('a1', 'input'),
+    ),
+    fill,
     done,
   ],
   events: [
@@ -150,4 +158,17 @@ test.each(Object.keys(SOURCES))('the upgrade of %s does what its source does', a
 
 test.each(MISTAKES)('verify finds an upgrade with %s', async (_, source, mistake) => {
   expect((await verdictOn(source, mistake)).slice(0, 2)).toEqual(['differs', 'upgrade']);
+});
+
+test('a topology from the first revision of the upgrade is compared with that revision, with a warning', async () => {
+  planted.revision = 1;
+  const { files, manifest } = await split('1.1', SOURCES.undeclared, { target: 'ode' });
+  planted.revision = undefined;
+  const verifyAs = (upgradeRevision) => {
+    const host = memoryHost({ ...files, [`${OUT}/topology.json`]: JSON.stringify({ ...manifest, upgradeRevision }) });
+    return verify(PROCESS, { dir: OUT, host, faults: 1 });
+  };
+  const { value, diagnostics } = await verifyAs(undefined);
+  expect([value?.verdict, diagnostics.at(-1)?.code]).toEqual(['equivalent', 'upgrade-not-compared']);
+  expect((await verifyAs(manifest.upgradeRevision)).value?.verdict).toBe('differs');
 });

@@ -4,6 +4,7 @@ import type { Activity, Variable } from '../ast.js';
 import type { Project } from '../definitions.js';
 import type { Environment } from '../resolve.js';
 import { Requests } from './requests.js';
+import { UPGRADE_REVISION } from './revision.js';
 import { Survey } from './survey.js';
 
 /** What one upgrade shares. */
@@ -22,8 +23,11 @@ export class Upgrade {
   private readonly taken: Map<string, number>;
   private readonly legalNames = new Map<string, string>();
 
-  constructor(readonly project: Project) {
-    this.survey = new Survey(project);
+  constructor(
+    readonly project: Project,
+    revision = UPGRADE_REVISION,
+  ) {
+    this.survey = new Survey(project, revision);
     this.isVersion11 = project.process.dialect === '1.1';
     const variables = this.survey.variables().map(({ name }) => name);
     const names = [...variables, ...this.survey.places.flatMap(({ activity }) => activity.name ?? [])];

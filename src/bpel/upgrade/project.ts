@@ -10,12 +10,12 @@ import { withDocumentationMoved } from './vendors.js';
 import { upgradeDefinitions } from './wsdl.js';
 
 /** The project in WS-BPEL 2.0, with the meaning that it has in its own dialect. Every node keeps its span. */
-export function upgradeProject(project: Project): Result<Project> {
+export function upgradeProject(project: Project, revision?: number): Result<Project> {
   const { process } = project;
   const definitions = upgradeDefinitions(project.definitions);
   if (process.dialect === '2.0') return { value: { ...project, definitions }, diagnostics: [] };
 
-  const upgrade = new Upgrade(project);
+  const upgrade = new Upgrade(project, revision);
   const scope = upgradeActivity(process.scope, outermostSite(upgrade)) as Scope;
   if (upgrade.written > upgrade.survey.places.length + MAX_ADDED) {
     const details = { limit: MAX_ADDED, what: 'activities added by the upgrade', remedy: 'Nest handlers less deeply.' };

@@ -1,5 +1,6 @@
 import type { Activity, Messaging, Named } from '../ast.js';
 import { inboundOf } from '../expressions.js';
+import { operationUsed } from '../lookup.js';
 import { nearest, type Place, repeats } from '../places.js';
 import { startsInstance } from '../walk.js';
 import type { Upgrade } from './context.js';
@@ -38,7 +39,7 @@ export class Requests {
         const link = names.at(handler.activity).partnerLink(messaging.partnerLink);
         const entry = entryOf(messaging);
         entry.requests.push({ messaging, place: handler });
-        entry.hasAnswer ||= Boolean(upgrade.survey.operationOf(messaging, link, 'myRole')?.output);
+        entry.hasAnswer ||= Boolean(operationUsed(upgrade.project.definitions, link, 'myRole', messaging)?.output);
       }
     }
     for (const [key, { requests, replies, hasAnswer }] of operations)

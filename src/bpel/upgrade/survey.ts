@@ -1,8 +1,8 @@
 import { namespaceOf, type QName } from '../../xml/qname.js';
-import type { Activity, DataType, Messaging, PartnerLink, Variable } from '../ast.js';
-import type { Operation, Project } from '../definitions.js';
+import type { Activity, DataType, Variable } from '../ast.js';
+import type { Project } from '../definitions.js';
 import { effectsOf } from '../effects.js';
-import { type PartnerRole, portTypeOf } from '../lookup.js';
+import { operationUsed } from '../lookup.js';
 import { BPEL_NS } from '../namespaces.js';
 import { isHandlerTop, isInside, type Place, placesOf } from '../places.js';
 import { type Names, resolveNames } from '../resolve.js';
@@ -29,7 +29,10 @@ export class Survey {
   private readonly declared = new Map<Place, QName[]>();
   private readonly privacy = new Map<Variable, boolean>();
 
-  constructor(private readonly project: Project) {
+  constructor(
+    private readonly project: Project,
+    private readonly revision: number,
+  ) {
     this.names = resolveNames(project.process, project.definitions);
     this.places = placesOf(project.process);
     this.byActivity = new Map(this.places.map((each) => [each.activity, each]));
@@ -43,17 +46,6 @@ export class Survey {
   subtreeOf = ({ order, last }: Place): readonly Place[] => this.places.slice(order, last + 1);
   variables = (): Variable[] => [...this.owners.keys()];
   isThrown = (fault: QName): boolean => this.faults.has(fault);
-
-  /** By the link's role or, where the link does not have that, by the port type that the activity names. */
-  operationOf(
-    { portType, operation }: Messaging,
-    link: PartnerLink | undefined,
-    role: PartnerRole,
-  ): Operation | undefined {
-    const { definitions } = this.project;
-    const type = (link && portTypeOf(definitions, link, role)) ?? (portType && definitions.portTypes.get(portType));
-    return type?.operations.find(({ name }) => name === operation);
-  }
 
   /** The data with which a fault of this name may reach the handlers of a scope or invoke. Undefined stands for none. */
   dataOf(fault: QName, scope: Place): (DataType | undefined)[] {
@@ -92,8 +84,13 @@ export class Survey {
         data: environment.variable(activity.faultVariable ?? '')?.type,
       });
     if (activity.kind !== 'invoke') return;
-    const operation = this.operationOf(activity, environment.partnerLink(activity.partnerLink), 'partnerRole');
-    if (operation?.output)
+    const operation = operationUsed(
+      this.project.definitions,
+      environment.partnerLink(activity.partnerLink),
+      'partnerRole',
+      activity,
+    );
+    if (operation?.output && this.revision > 1)
       this.declared.set(
         place,
         operation.faults.map(({ name }) => name),

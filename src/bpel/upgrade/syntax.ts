@@ -2,7 +2,7 @@ import { qname } from '../../xml/qname.js';
 import type { Activity, DataType, Expression, To, Variable } from '../ast.js';
 import { copy } from '../builders.js';
 import type { Definitions } from '../definitions.js';
-import { partsOf } from '../lookup.js';
+import { optionalPartsOf, partsOf } from '../lookup.js';
 import { standardFault, XSD_NS } from '../namespaces.js';
 
 /** Builders of what the upgrade adds. */
@@ -26,9 +26,10 @@ export const builtInVariable = (name: string, type: string): Variable => ({
 export const cellsOf = (definitions: Definitions, type: DataType): (string | undefined)[] =>
   partsOf(definitions, type)?.map(({ name }) => name) ?? [undefined];
 
-/** Part by part, since ODE would share a message that is copied whole. */
+/** Part by part, since ODE would share a message that is copied whole. Only a whole copy can leave a header unset. */
 export function copyAll(definitions: Definitions, type: DataType, from: string, to: string): Activity | undefined {
-  const operations = cellsOf(definitions, type).map((part) => copy(whole(from, part), whole(to, part)));
+  const cells = optionalPartsOf(definitions, type)?.size ? [undefined] : cellsOf(definitions, type);
+  const operations = cells.map((part) => copy(whole(from, part), whole(to, part)));
   const comment = `In the original, ${to} is not the handler's own.`;
   return operations.length > 0 ? { kind: 'assign', operations, comment } : undefined;
 }

@@ -38,6 +38,10 @@ export const verify = {
     `The report could not be written to ${path}: ${cause}.`,
     'Give the path of a file that may be written.',
   ]),
+  'upgrade-not-compared': warning(({ dir }: { dir: string }) => [
+    `${dir} was upgraded to 2.0 by another version of bpel-partition, so it is compared with the upgraded process and not with its source.`,
+    'Build it again to have the upgrade checked too.',
+  ]),
   'built-from-other-source': warning(({ dir, file }: { dir: string; file: string }) => [
     `${dir} was not built from ${file} as it is now.`,
     'Build it again, unless you mean to compare the two.',
