@@ -5,7 +5,7 @@ import { required } from '../diagnostics/invariant.js';
 import { buildCfg } from './build-cfg.js';
 import type { Cfg } from './cfg.js';
 import { analyseCompensation, type Compensation } from './compensation.js';
-import { buildCdg, type Cdg, type DataEdge, findDataEdges } from './dependences.js';
+import { DependenceGraph } from './dependences.js';
 import { type Footprint, measureFootprints } from './footprints.js';
 import { findLiveSlots, type Liveness } from './liveness.js';
 import { findMistypedVariables } from './mistyped.js';
@@ -28,10 +28,10 @@ export interface Analysis {
   readonly opening: Opening;
   readonly compensation: Compensation;
   readonly cfg: Cfg;
-  readonly cdg: Cdg;
   readonly reaching: Reaching;
   readonly live: Liveness;
-  readonly dataEdges: readonly DataEdge[];
+  /** Made on first use, since the rewrites analyse a process without it. */
+  readonly pdg: DependenceGraph;
   readonly races: readonly Race[];
   footprintOf(statement: Statement): Footprint;
   /** The statement and all inside it. */
@@ -49,18 +49,13 @@ export function analyse({ process: written, definitions }: Project): Analysis {
   const compensation = analyseCompensation(statements);
   const cfg = buildCfg({ statements, footprints, compensation, opening, dialect });
   const reaching = reachDefinitions(cfg, statements, footprints, dialect);
-  // These two are made only for those who ask.
-  let cdg: Cdg | undefined;
-  let dataEdges: DataEdge[] | undefined;
+  let pdg: DependenceGraph | undefined;
   return {
     ...{ process, definitions, names, statements, slots, opening, compensation, cfg, reaching },
     root: required(statements[0], 'process scope'),
-    get cdg() {
-      return (cdg ??= buildCdg(statements));
-    },
     live: findLiveSlots(cfg, statements),
-    get dataEdges() {
-      return (dataEdges ??= findDataEdges(cfg, reaching));
+    get pdg() {
+      return (pdg ??= new DependenceGraph(statements, cfg, reaching));
     },
     races: findRaces(statements, footprints, compensation, dialect),
     footprintOf: ({ id }) => required(footprints[id], 'footprint'),

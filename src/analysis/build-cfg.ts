@@ -36,7 +36,7 @@ export function buildCfg({ statements, footprints, compensation, opening, dialec
     const arrivals = footprintOf(parent).arrivals.get(child.activity) ?? [];
     const writes = opening.opensIn(child) ? [...arrivals, opening.slot] : arrivals;
     const start = writes.length > 0 || child.handler === child ? then(from, parent, 'enter', { writes }) : from;
-    if (child.handler === child) cfg.setHandlerEntry(child, start);
+    if (child.handler === child) cfg.handlerEntries.set(child, start);
     const { entry, exit } = add(child, faults);
     cfg.connect(start, entry);
     return exit;
@@ -164,7 +164,8 @@ export function buildCfg({ statements, footprints, compensation, opening, dialec
       for (const { link } of sources) entryOf(linkSources, environment.link(link), () => exit);
     }
     if (targets.length > 0 && statement.suppressJoinFailure) exit = cfg.connect(entry, then(exit, statement, 'end'));
-    return cfg.setExtent(statement, { entry, exit, faults });
+    cfg.extents.set(statement, { entry, exit, faults });
+    return cfg.extentOf(statement);
   }
 
   const root = required(statements[0], 'process scope');

@@ -44,8 +44,8 @@ export class Cfg {
   readonly edges: Edge[] = [];
   private readonly incoming: Edge[][] = [];
   private readonly outgoing: Edge[][] = [];
-  private readonly extents = new Map<Statement, Extent>();
-  private readonly handlerEntries = new Map<Statement, Point>();
+  readonly extents = new Map<Statement, Extent>();
+  readonly handlerEntries = new Map<Statement, Point>();
 
   add(statement: Statement, label: string, details: Partial<Omit<Point, 'id'>> = {}): Point {
     const { reads = NO_SLOTS, writes = NO_SLOTS, unset = NO_SLOTS, kind } = details;
@@ -76,17 +76,8 @@ export class Cfg {
     return this.outgoing[id]!;
   }
 
-  setExtent(statement: Statement, extent: Extent): Extent {
-    this.extents.set(statement, extent);
-    return extent;
-  }
-
   extentOf(statement: Statement): Extent {
     return required(this.extents.get(statement), 'extent of a statement');
-  }
-
-  setHandlerEntry(handler: Statement, entry: Point): void {
-    this.handlerEntries.set(handler, entry);
   }
 
   /** The point that leads into a handler, and writes its fault variable. */

@@ -25,6 +25,8 @@ export interface Reaching {
   before(point: Point, slot: Slot): Definition[];
   /** Whether one of those stands for no value. It lists none, and there may be thousands. */
   mayBeUnsetBefore(point: Point, slot: Slot): boolean;
+  /** Those that are writes, by their positions in `of(slot)`. */
+  writesBefore(point: Point, slot: Slot): Bits;
   after(point: Point, slot: Slot): Definition[];
 }
 
@@ -143,13 +145,14 @@ export function reachDefinitions(
     return changed;
   });
 
+  const within = (bits: Bits, slot: Slot): Bits => slice(bits, firstOf(slot), of(slot).length);
   const ofSlot = (table: readonly Bits[], point: Point, slot: Slot): Bits =>
-    slice(union(at(table, point), neighbours(point)), firstOf(slot), of(slot).length);
+    within(union(at(table, point), neighbours(point)), slot);
   return {
     of,
     before: (point, slot) => chosenBy(ofSlot(before, point, slot), of(slot)),
     after: (point, slot) => chosenBy(ofSlot(after, point, slot), of(slot)),
-    mayBeUnsetBefore: (point, slot) =>
-      (ofSlot(before, point, slot) & slice(unsure, firstOf(slot), of(slot).length)) !== 0n,
+    mayBeUnsetBefore: (point, slot) => (ofSlot(before, point, slot) & within(unsure, slot)) !== 0n,
+    writesBefore: (point, slot) => without(ofSlot(before, point, slot), within(unsets, slot)),
   };
 }

@@ -1,5 +1,6 @@
 import type { Analysis } from '../analysis/analyse.js';
-import type { Statement } from '../analysis/statements.js';
+import { inboundOf } from '../analysis/footprints.js';
+import { startsInstance, type Statement } from '../analysis/statements.js';
 import type { Correlation, Invoke, Named, PartnerLink } from '../bpel/ast.js';
 import type { Operation } from '../bpel/definitions.js';
 import { operationUsed } from '../bpel/lookup.js';
@@ -29,6 +30,19 @@ export function linkOwners({ statements }: Analysis): ReadonlyMap<Named | undefi
   const declaredBy = ({ activity: a }: Statement): readonly Named[] =>
     a.kind === 'scope' ? [...a.partnerLinks, ...a.correlationSets] : a.kind === 'flow' ? a.links : [];
   return new Map(statements.flatMap((owner) => declaredBy(owner).map((each) => [each, owner])));
+}
+
+/** The links on which the engine itself tracks who talks to which instance. An undeclared one goes by its name. */
+export function findSessions({ statements }: Analysis): Map<PartnerLink | string, 'client' | 'callback'> {
+  const sessions = new Map<PartnerLink | string, 'client' | 'callback'>();
+  for (const statement of statements)
+    for (const { partnerLink, correlations } of inboundOf(statement.activity)) {
+      const link = statement.environment.partnerLink(partnerLink) ?? partnerLink;
+      if (startsInstance(statement)) sessions.set(link, 'client');
+      else if (correlations.every(({ initiate }) => initiate === 'yes') && !sessions.has(link))
+        sessions.set(link, 'callback');
+    }
+  return sessions;
 }
 
 /** The partner links whose endpoints the process assigns. */

@@ -5,12 +5,15 @@ import type { Protected } from './calls.js';
 import { labelOf } from './policies/select.js';
 import type { Workshop } from './workshop.js';
 
-function readInProcess({ dataEdges }: Analysis, { statement, inline, undoing }: Protected) {
+function readInProcess({ pdg }: Analysis, { statement, inline, undoing }: Protected) {
   // The call's own compensation handler does not run after a skip.
   const isUndoing = (reader: Statement) =>
     inline && undoing?.owner === inline && compensationAround(reader)?.parent === inline;
-  const read = dataEdges.find(({ from, to }) => from === statement && !isUndoing(to));
-  return read && { variable: read.slot.variable.name, span: read.to.activity.span };
+  const seen = new Set<string>();
+  const read = pdg
+    .reads()
+    .find(({ value, reader }) => !isUndoing(reader) && pdg.writersOf(value, seen).includes(statement));
+  return read && { variable: read.slot.variable.name, span: read.reader.activity.span };
 }
 
 function readInSettings(workshop: Workshop, { plan: { call, environment }, undoing }: Protected) {

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { analyse } from '../../src/analysis/analyse.js';
 import { mayBeUnset } from '../../src/analysis/reaching.js';
 import { nameOfSlot } from '../../src/analysis/slots.js';
+import { dumpCdg, dumpDataflow } from '../../src/report/dumps/graphs.js';
 import { catchAll, DIALECTS, flow, invoke, projectOf, scope, sequence, tag, wordsOf } from '../machine/processes.js';
 
 const write = (name, outputVariable = 'x') => invoke('call', { name, inputVariable: 'input', outputVariable });
@@ -11,12 +12,13 @@ describe.each(DIALECTS)('analysis, in %s', (dialect) => {
   const { choose, joined, loop, source, value } = wordsOf(dialect);
   const analysed = (body, options) => analyse(projectOf(dialect, sequence(...body), options));
   /** The writers that a reader may see, with `!` before a fault edge and `?` for no value. */
-  function seenBy({ cfg, dataEdges, reaching }, name) {
+  function seenBy({ cfg, pdg, reaching }, name) {
     const point = cfg.points.find(({ statement, reads }) => statement.activity.name === name && reads.length > 0);
-    const edges = dataEdges.filter(({ to }) => to === point.statement);
+    const reads = pdg.reads().filter(({ reader }) => reader === point.statement);
+    const writers = reads.flatMap(({ value }) => pdg.writersOf(value));
     const unset = point.reads.some((slot) => mayBeUnset(reaching.before(point, slot)));
     return [
-      ...edges.map(({ from, isFaultEdge }) => (isFaultEdge ? '!' : '') + from.activity.name),
+      ...writers.map(({ handler, activity }) => (handler === point.statement.handler ? '' : '!') + activity.name),
       ...(unset ? ['?'] : []),
     ].sort();
   }
@@ -53,7 +55,26 @@ describe.each(DIALECTS)('analysis, in %s', (dialect) => {
   test('a fault handler sees every write that a fault can follow, by fault edges', () => {
     const analysis = analysed([write('first'), write('second'), read('after')], { faults: catchAll(read('handler')) });
     expect(seenBy(analysis, 'handler')).toEqual(['!first', '!second', '?']);
-    expect(analysis.cdg.nodes().map((id) => analysis.cdg.node(id).activity.name)).not.toContain('handler');
+    expect(dumpCdg(analysis)).toContain('invoke after');
+    expect(dumpCdg(analysis)).not.toContain('invoke handler');
+    expect(dumpDataflow(analysis)).toMatch(/phi\d+ -> \d+ .*x\.value.*red/);
+  });
+
+  const update = (_, i) => invoke('call', { name: `update${i}`, inputVariable: 'x', outputVariable: 'x' });
+  test.each([
+    ['in turn', (updates) => updates.map((each) => choose('true()', each))],
+    ['side by side', (updates) => [flow(...updates)]],
+  ])('many writers and readers %s share phi nodes, and each read keeps its own writers', (_, arrange) => {
+    const count = 200;
+    const { pdg, cfg, reaching } = analysed([write('first'), ...arrange(Array.from({ length: count }, update))]);
+    expect(pdg.graph.edgeCount()).toBeLessThan(25 * count);
+    const reads = pdg.reads().filter(({ slot }) => slot.variable.name === 'x');
+    expect(reads).toHaveLength(count);
+    for (const { slot, value, reader } of reads) {
+      const point = cfg.points.find(({ statement, reads }) => statement === reader && reads.includes(slot));
+      const expected = reaching.before(point, slot).filter(({ unset }) => !unset);
+      expect(pdg.writersOf(value).map(({ id }) => id)).toEqual(expected.map(({ statement }) => statement.id));
+    }
   });
 
   test('a compensation handler sees later writes only in 2.0', () => {

@@ -23,7 +23,7 @@ describe.each(DIALECTS)('pins, in %s', (dialect) => {
   test.each([
     ['a message may cut it short', [flow(own('a1'), sequence(receive('tell'), raise('late')))], {}, /timer/],
     ['a parallel branch may exit', [flow(own('a1'), exit)], {}, /exit/],
-    ['it is in an event handler', [wait(1)], { events: onEvent('tell', 'x', tell('a1', 'x')) }, /in an event handler/],
+    ['it is in an event handler', [wait(1)], { events: onEvent('tell', 'x', tell('a1', 'x')) }, /in the event handler/],
     [
       'it uses a correlation set',
       [tell('a1', 'input', correlate('id', 'no', request))],
@@ -43,7 +43,7 @@ describe.each(DIALECTS)('pins, in %s', (dialect) => {
     const topology = await split(dialect, [call('a1', 'input', 'x'), reply('open')], { faults });
     expect([topology.siteOf('b1'), topology.pinOf('b1')]).toEqual([
       'root',
-      expect.stringMatching(/^stays .* in a fault handler/),
+      expect.stringMatching(/^stays .* in the fault handler/),
     ]);
   });
 

@@ -13,13 +13,9 @@ import {
 import type { Scope } from '../../bpel/ast.js';
 import { reorderingTest } from '../../bpel/control-graph.js';
 import { groupBy } from '../../util/collections.js';
-import type { Cause, Ties } from './ties.js';
+import type { Ties } from './ties.js';
 
-const orderIn = (source: Statement): Cause => ({
-  reason: 'compensation',
-  explanation: 'the engine must keep the order of compensation here',
-  source,
-});
+const ORDER = { reason: 'compensation', explanation: 'the engine must keep the order of compensation here' } as const;
 
 /** Whether partitions may outlive their excursion. They may not where the root could end without releasing them. */
 export function allowsHolders({ statements, process, root }: Analysis): boolean {
@@ -94,11 +90,11 @@ export class CompensationOrder {
     const targets = new Set(compensation.requestsOf(scope).flatMap(({ activity }) => activity.target ?? []));
     const named = (targets.size > 0 ? subtreeOf(scope) : []).filter(({ activity }) => targets.has(activity.name ?? ''));
     for (const child of [...this.compensableIn(scope), ...named.filter((each) => is(each, 'scope'))])
-      this.ties.tie(child, scope, orderIn(scope));
+      this.ties.tie(child, scope, { ...ORDER, source: scope });
     // A failing handler undoes the scopes that it has completed.
     for (const handler of scope.children.filter(isHandler))
       for (const each of subtreeOf(handler))
-        if (is(each, 'scope') && compensation.hasUndo(each)) this.ties.tie(each, scope, orderIn(scope));
+        if (is(each, 'scope') && compensation.hasUndo(each)) this.ties.tie(each, scope, { ...ORDER, source: scope });
   }
 
   /** Whether the scope's default fault handler must be written out in 1.1, which then cannot reach local children. */
@@ -114,7 +110,7 @@ export class CompensationOrder {
       const undoesInHandler = (child: Statement): boolean =>
         child.children.some((each) => isHandler(each) && subtreeOf(each).some(compensation.hasUndo));
       const local = children.filter((child) => this.ties.isTied(child) || undoesInHandler(child));
-      for (const child of local) this.ties.tie(child, scope, orderIn(scope));
+      for (const child of local) this.ties.tie(child, scope, { ...ORDER, source: scope });
       const isStuck = (child: Statement): boolean => repeatsIn(scope, child) || this.needsAllChildrenAway(scope);
       if (local.some(isStuck)) {
         this.leaveToEngine(scope);
@@ -123,7 +119,7 @@ export class CompensationOrder {
       const byRegion = groupBy(children, (child) => regionsAround(child).findLast((each) => contains(scope, each)));
       for (const [region, parallel] of byRegion)
         for (const child of region && parallel.length > 1 ? parallel : []) {
-          if (child.parent) this.ties.tie(child.parent, region, orderIn(child));
+          if (child.parent) this.ties.tie(child.parent, region, { ...ORDER, source: child });
           this.reportAtOnce.add(child);
         }
     }

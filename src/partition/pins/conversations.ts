@@ -12,20 +12,19 @@ import {
 import type { Invoke, Messaging, PartnerLink } from '../../bpel/ast.js';
 import { operationOf } from '../../bpel/lookup.js';
 import { entryOf } from '../../util/collections.js';
-import { linkOwners, operationCalled } from '../calls.js';
-import { findSessions, isOpen } from './footprint.js';
-import { causeOf, pinToHome, type Resource, resource } from './resources.js';
+import { findSessions, linkOwners, operationCalled } from '../calls.js';
+import { isOpen } from './footprint.js';
+import { causeOf, pinToHome, type Resource } from './resources.js';
 import type { Termination } from './termination.js';
 import type { Cause, Ties } from './ties.js';
 
 /** The calls and the callbacks of each partner link whose whole conversation can be held at the partner's site. */
 export type Conversations = ReadonlyMap<PartnerLink, readonly Statement[]>;
 
-const NO_RELAY = { relayable: false, detail: 'and no relay can hold this conversation' };
-const RELAYED = { detail: 'so the callbacks come to the relay too' };
+const NO_RELAY = { kind: 'session', barsRelay: true, detail: 'and no relay can hold this conversation' } as const;
 
 export const conversationCause = (call: Statement<Invoke>): Cause =>
-  causeOf(call, resource('session', call.activity.partnerLink, undefined, RELAYED));
+  causeOf(call, { kind: 'session', name: call.activity.partnerLink, detail: 'so the callbacks come to the relay too' });
 
 const messagingOf = ({ activity }: Statement): readonly Messaging[] =>
   activity.kind === 'invoke' || activity.kind === 'reply' ? [activity] : inboundOf(activity);
@@ -79,7 +78,7 @@ export function findConversations(
     // A 1.1 compensation handler cannot note that the conversation has begun.
     if (!isOpen(analysis, step) || (process.dialect === '1.1' && compensationAround(step))) return false;
     if (messagingOf(step).some(({ correlations }) => correlations.length > 0)) return false;
-    if (resources[step.id]!.some(({ kind, relayable }) => !relayable && kind !== 'handler')) return false;
+    if (resources[step.id]!.some(({ kind, barsRelay }) => barsRelay && kind !== 'handler')) return false;
     if (!is(step, 'invoke')) return canListenElsewhere(analysis, step, link);
     // A call that has begun is waited for, which must not hold up a deadline.
     const isUrgent = operationCalled(analysis, step)?.output && terminatorsOf(step).some(termination.hasDeadline);
@@ -99,8 +98,7 @@ export function findConversations(
       takeTurns(steps) &&
       steps.every((step) => canMove(step, link));
     if (moves) conversations.set(link, steps);
-    else
-      for (const call of calls) pinToHome(ties, call, resource('session', call.activity.partnerLink, root, NO_RELAY));
+    else for (const call of calls) pinToHome(ties, call, { ...NO_RELAY, name: call.activity.partnerLink, home: root });
   }
   return conversations;
 }

@@ -20,6 +20,9 @@ export interface Pins {
   readonly conversations: Conversations;
 }
 
+const SETTINGS = { reason: 'settings', explanation: 'a constraint in the settings says so' } as const;
+const STRUCTURE = { reason: 'structure', explanation: 'it is part of the activity around it' } as const;
+
 /** `releases` says of a handler whether its calls may leave its scope's partition. `kept` calls get no relay. */
 export function findPins(
   analysis: Analysis,
@@ -29,17 +32,12 @@ export function findPins(
   kept: readonly Statement[] = [],
 ): Pins {
   const ties = new Ties();
-  for (const source of kept)
-    ties.confine(source, undefined, {
-      reason: 'settings',
-      explanation: 'a constraint in the settings says so',
-      source,
-    });
+  for (const source of kept) ties.confine(source, undefined, { ...SETTINGS, source });
   const resources = findResources(analysis, faults, releases);
   for (const source of analysis.statements) {
     const { id, parent } = source;
     if (parent && (!parent.hasCall || is(source, 'sequence') || is(parent, 'forEach')))
-      ties.tie(source, parent, { reason: 'structure', explanation: 'it is part of the activity around it', source });
+      ties.tie(source, parent, { ...STRUCTURE, source });
     for (const used of resources[id]!) pinToHome(ties, source, used);
   }
 

@@ -11,7 +11,7 @@ const KINDS = {
   session: (link: string) => `its partner ${link} calls back with no correlation set`,
   variable: (name: string) => `it uses the variable ${name}`,
   message: (what: string) => `no message between partitions can carry ${what}`,
-  handler: (kind: string) => `it is in ${kind} handler, which shares the state of its scope`,
+  handler: (role: string) => `it is in the ${role.replace('Handler', '')} handler of a scope, whose state it shares`,
   policy: (link: string) => `it stays with its recovery policy for ${link}, whose data or handlers cannot move`,
 };
 
@@ -23,20 +23,16 @@ export interface Resource {
   readonly name: string;
   /** The statement in whose partition it is. */
   readonly home?: Statement;
-  /** Whether a relay can make the call, or wait for the callback, while the user runs at the home. */
-  readonly relayable: boolean;
+  /** No relay can make the call, or wait for the callback, in the user's place. */
+  readonly barsRelay?: boolean;
   /** Ends the explanation, where the kind does not say enough. */
   readonly detail?: string;
   /** The statement that keeps it from moving, if that is not the user. */
   readonly source?: Statement;
 }
 
-export const resource = (
-  kind: ResourceKind,
-  name: string,
-  home: Statement | undefined,
-  more?: Partial<Resource>,
-): Resource => ({ kind, name, home, relayable: true, ...more });
+export type Why = Pick<Resource, 'barsRelay' | 'detail' | 'source'>;
+export type UseResource = (user: Statement, kind: ResourceKind, name: string, home?: Statement, why?: Why) => void;
 
 export const causeOf = (user: Statement, { kind, name, detail, source = user }: Resource): Cause => ({
   reason: kind,
@@ -46,6 +42,6 @@ export const causeOf = (user: Statement, { kind, name, detail, source = user }: 
 
 /** The rule behind every pin but those for termination and compensation: a user runs at its resource's home. */
 export function pinToHome(ties: Ties, user: Statement, used: Resource): void {
-  if (is(user, 'invoke') && !used.relayable) ties.confine(user, used.home, causeOf(user, used));
+  if (is(user, 'invoke') && used.barsRelay) ties.confine(user, used.home, causeOf(user, used));
   else ties.tie(user, used.home, causeOf(user, used));
 }

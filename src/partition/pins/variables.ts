@@ -11,11 +11,12 @@ import {
   type Statement,
   terminatorsOf,
 } from '../../analysis/statements.js';
-import { distinct, entryOf } from '../../util/collections.js';
+import { entryOf } from '../../util/collections.js';
 import { correlationsOf } from '../calls.js';
 import type { Faults } from '../faults.js';
-import { type Resource, resource } from './resources.js';
+import type { UseResource, Why } from './resources.js';
 
+const RACED = { detail: 'on which parallel branches race' };
 const NO_FLAG = { detail: 'and nothing tells another partition whether that is set' };
 
 /** In 1.1 a catch also takes a fault with no data, and its variable stays as it was. Another partition could tell. */
@@ -34,10 +35,10 @@ function* findSkippedWrites(analysis: Analysis, faults: Faults): Generator<Slot>
 }
 
 /** The slots that never leave the partition of their scope, and why. */
-function findResidents(analysis: Analysis, faults: Faults): Map<Slot, Partial<Resource>> {
+function findResidents(analysis: Analysis, faults: Faults): Map<Slot, Why> {
   const { statements, slots, footprintOf, compensation } = analysis;
-  const residents = new Map<Slot, Partial<Resource>>();
-  const keep = (kept: Iterable<Slot>, why: Partial<Resource>): void => {
+  const residents = new Map<Slot, Why>();
+  const keep = (kept: Iterable<Slot>, why: Why): void => {
     for (const slot of kept) entryOf(residents, slot, () => why);
   };
   const untyped = slots.all.filter(({ type }) => !type);
@@ -80,19 +81,17 @@ function outrunsFlag({ reaching, opening }: Analysis, slot: Slot): boolean {
 }
 
 /** A relay reads an input a step before it checks its correlation, and takes a callback before its variable is written. */
-const relayCouldShow = ({ footprintOf }: Analysis, user: Statement, raced: Slot): boolean =>
+const relayShows = ({ footprintOf }: Analysis, user: Statement, raced: Slot): boolean =>
   !is(user, 'invoke') ||
   (footprintOf(user).reads.includes(raced) &&
     correlationsOf(user).some(({ initiate, pattern }) => initiate !== 'yes' && pattern !== 'response'));
 
-/** For each statement, the variables that it uses and that cannot be sent, or not safely. */
-export function findFixedVariables(analysis: Analysis, faults: Faults): Map<Statement, Resource[]> {
+/** Lists the variables that cannot be sent, or not safely, for each of their users. */
+export function addFixedVariables(analysis: Analysis, faults: Faults, add: UseResource): void {
   const { root, statements, footprintOf, subtreeOf, cfg, reaching } = analysis;
-  const used = new Map<Statement, Resource[]>();
-  const use = (user: Statement, slot: Slot, home: Statement, more: Partial<Resource>): unknown =>
-    entryOf(used, user, () => []).push(resource('variable', nameOfSlot(slot), home, more));
-  const slotsOf = (user: Statement): Slot[] =>
-    distinct([...readsOf(footprintOf(user)), ...writesOf(footprintOf(user))]);
+  const use = (user: Statement, slot: Slot, home: Statement, why: Why): void =>
+    add(user, 'variable', nameOfSlot(slot), home, why);
+  const slotsOf = (user: Statement): Slot[] => readsOf(footprintOf(user)).concat(writesOf(footprintOf(user)));
 
   const residents = findResidents(analysis, faults);
   for (const user of statements) {
@@ -100,10 +99,10 @@ export function findFixedVariables(analysis: Analysis, faults: Faults): Map<Stat
     // A relay has no presence flags.
     if (is(user, 'invoke') || is(user, 'receive') || is(user, 'pick'))
       for (const slot of [...footprint.mayWrite, ...(mayReceiveNothing(analysis, user) ? footprint.mayOmit : [])])
-        use(user, slot, root, { detail: 'which an extension or a message may leave unset', relayable: false });
-    for (const slot of slotsOf(user).filter((each) => residents.has(each))) {
-      const relayable = slot.type !== undefined || ![...footprint.reads, ...writesOf(footprint)].includes(slot);
-      use(user, slot, slot.owner, { ...residents.get(slot), relayable });
+        use(user, slot, root, { detail: 'which an extension or a message may leave unset', barsRelay: true });
+    for (const slot of residents.size > 0 ? slotsOf(user).filter((each) => residents.has(each)) : []) {
+      const barsRelay = !slot.type && [...footprint.reads, ...writesOf(footprint)].includes(slot);
+      use(user, slot, slot.owner, { ...residents.get(slot), barsRelay });
     }
   }
 
@@ -114,10 +113,8 @@ export function findFixedVariables(analysis: Analysis, faults: Faults): Map<Stat
         use(point.statement, slot, slot.owner, NO_FLAG);
 
   for (const { slot, region: source, users } of analysis.races)
-    for (const user of users) {
-      const relayable = !relayCouldShow(analysis, user, slot);
-      use(user, slot, source, { detail: 'on which parallel branches race', source, relayable });
-    }
+    for (const user of users)
+      use(user, slot, source, { ...RACED, source, barsRelay: relayShows(analysis, user, slot) });
 
   for (const stopwatch of statements.filter((each) => is(each, 'scope') && each.activity.isStopwatch)) {
     const alarms = stopwatch.children.filter(({ role }) => role === 'eventHandler').flatMap(subtreeOf);
@@ -126,5 +123,4 @@ export function findFixedVariables(analysis: Analysis, faults: Faults): Map<Stat
       for (const slot of slotsOf(user))
         if (flags.has(slot)) use(user, slot, root, { detail: 'in which the root partition keeps the time budget' });
   }
-  return used;
 }

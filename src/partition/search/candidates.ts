@@ -1,7 +1,6 @@
-import type { Analysis } from '../../analysis/analyse.js';
 import { is, isHandler } from '../../analysis/statements.js';
 import type { Sites } from '../placement.js';
-import { findSenders } from './supplies.js';
+import type { Context } from './transfers.js';
 
 const MOST_SITES = 6;
 const MOST_VISITS = 40;
@@ -10,7 +9,10 @@ const MOST_VISITS = 40;
  * By position: the two sites where a statement costs no hand-off of its own, the more natural first. A branch or a fork
  * stays where control comes from, and anything else joins the next call.
  */
-export function findNaturalSites({ statements }: Analysis, sites: Sites): (readonly [string, string])[] {
+export function findNaturalSites(
+  { pdg: { statements }, senders }: Context,
+  sites: Sites,
+): (readonly [string, string])[] {
   const next: string[] = [];
   let site = sites.root;
   for (const each of statements.toReversed()) {
@@ -20,7 +22,7 @@ export function findNaturalSites({ statements }: Analysis, sites: Sites): (reado
     if (isHandler(each)) site = sites.root;
   }
   const natural: (readonly [string, string])[] = [];
-  for (const [id, sender] of findSenders(statements).entries()) {
+  for (const [id, sender] of senders.entries()) {
     const each = statements[id]!;
     const last = sender ? natural[sender.id]![0] : sites.root;
     const stays = !sender || is(each, 'sequence') || (each.hasCall && (is(each, 'if') || is(each, 'flow')));

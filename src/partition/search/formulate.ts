@@ -8,6 +8,7 @@ import type { Ties } from '../pins/ties.js';
 import type { Placement, Sites } from '../placement.js';
 import { findNaturalSites, sitesNear } from './candidates.js';
 import { type Assignment, neighboursIn, type Problem, type Transfer } from './problem.js';
+import { findSenders } from './supplies.js';
 import { controlTransfers, dataTransfers, inertia, mayCost, scaled, transfer } from './transfers.js';
 import type { End, Freedom } from './units.js';
 
@@ -22,7 +23,8 @@ export interface Question {
 /** States the choice of sites as numbers, and reads an answer back. */
 export function formulate(question: Question): { problem: Problem; placementOf(assignment: Assignment): Placement } {
   const { analysis, ties, sites, estimates, freedom } = question;
-  const { statements } = analysis;
+  const { pdg, compensation } = analysis;
+  const { statements } = pdg;
   const numbers = new Map(sites.all.map((site, i) => [site, i]));
   const numberOf = (site: string): number => numbers.get(site)!;
   const portable = freedom.units.filter((unit) => unit.sites?.length !== 1);
@@ -34,7 +36,7 @@ export function formulate(question: Question): { problem: Problem; placementOf(a
   const headOf = ({ id }: Statement): Statement => heads[id]!;
   const nodeOf = (statement: Statement): number => nodes[headOf(statement).id]!;
 
-  const context = { analysis, estimates, nodeOf, headOf };
+  const context = { pdg, compensation, estimates, nodeOf, headOf, senders: findSenders(pdg) };
   const all: Transfer[] = [...controlTransfers(context), ...dataTransfers(context)];
   const work = new Array<number>(numbers.size + portable.length).fill(0);
   const bytes = sites.all.map(() => 0);
@@ -52,7 +54,7 @@ export function formulate(question: Question): { problem: Problem; placementOf(a
       else all.push(transfer(node, numberOf(site), times, crossing));
     }
   }
-  const natural = findNaturalSites(analysis, sites);
+  const natural = findNaturalSites(context, sites);
   for (const head of portable.map((unit) => unit.heads[0]!))
     all.push(inertia(nodeOf(head), numberOf(natural[head.id]![0]!), estimates.timesOf(head), head));
   const transfers = all.filter(mayCost);

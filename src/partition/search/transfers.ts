@@ -1,9 +1,10 @@
-import type { Analysis } from '../../analysis/analyse.js';
+import type { Compensation } from '../../analysis/compensation.js';
+import type { DependenceGraph } from '../../analysis/dependences.js';
 import { commonAncestor, contains, is, type Statement } from '../../analysis/statements.js';
 import type { Estimates } from '../cost/estimates.js';
 import { type Price, priceOf, WORK } from '../cost/prices.js';
 import { type Meeting, SCALE, type Transfer } from './problem.js';
-import { findSenders, findSupplies, type Supply } from './supplies.js';
+import { findSupplies, type Supply } from './supplies.js';
 
 /** Deep in nested branches, a statement must still be worth placing well. */
 const RAREST = 0.002;
@@ -33,18 +34,18 @@ export const inertia = (node: number, site: number, times: number, { hasCall }: 
   transfer(node, site, times, { work: hasCall ? WORK.protocolMessage : 1, bytes: 0 });
 
 export interface Context {
-  readonly analysis: Analysis;
+  readonly pdg: DependenceGraph;
+  readonly senders: readonly (Statement | undefined)[];
+  readonly compensation: Compensation;
   readonly estimates: Estimates;
   nodeOf(statement: Statement): number;
   headOf(statement: Statement): Statement;
 }
 
 /** Hand-offs and returns, and the last message to each remote scope. */
-export function* controlTransfers({ analysis, estimates: { timesOf }, nodeOf }: Context): Generator<Transfer> {
-  const { statements, compensation } = analysis;
-  for (const statement of statements) {
-    const { children } = statement;
-    for (const path of is(statement, 'sequence') ? [children] : children.map((child) => [child]))
+export function* controlTransfers({ pdg, compensation, estimates: { timesOf }, nodeOf }: Context): Generator<Transfer> {
+  for (const statement of pdg.statements) {
+    for (const path of pdg.branchesOf(statement))
       for (const [i, each] of [...path, statement].entries()) {
         const [from, to] = [nodeOf(path[i - 1] ?? statement), nodeOf(each)];
         if (from !== to) yield transfer(from, to, timesOf(path[0]!), ONE_WAY);
@@ -55,10 +56,9 @@ export function* controlTransfers({ analysis, estimates: { timesOf }, nodeOf }: 
 }
 
 /** The bytes of each value, and the messages that it needs where no hand-off can take it along. */
-export function dataTransfers({ analysis, estimates, nodeOf, headOf }: Context): Transfer[] {
+export function dataTransfers({ pdg, senders, estimates, nodeOf, headOf }: Context): Transfer[] {
   const { timesOf, bytesOf } = estimates;
-  const senders = findSenders(analysis.statements);
-  const root = nodeOf(analysis.root);
+  const root = nodeOf(pdg.statements[0]!);
   const transfers: Transfer[] = [];
   const paired = new Set<number>();
   /** One message serves all the values that pass between two units. */
@@ -88,9 +88,11 @@ export function dataTransfers({ analysis, estimates, nodeOf, headOf }: Context):
       transfers.push(transfer(root, from, times, ONE_WAY, [...rides, [fromHost], [toHost]]));
   }
 
-  function deliver({ slot, source, readers, writers }: Supply): void {
+  function deliver({ slot, source, readers, values }: Supply): void {
     const from = nodeOf(source);
     const payload = priceOf('protocolMessage', 0, bytesOf([slot]));
+    const seen = new Set<string>();
+    const writers = new Set([...values].flatMap((each) => pdg.writersOf(each, seen)));
     for (const writer of writers) transfers.push(transfer(nodeOf(writer), from, timesOf(headOf(writer)), payload));
     const served = new Set([headOf(source)]);
     /** The readers that control has surely passed. */
@@ -112,7 +114,7 @@ export function dataTransfers({ analysis, estimates, nodeOf, headOf }: Context):
     }
   }
 
-  findSupplies(analysis).forEach(deliver);
+  findSupplies(pdg).forEach(deliver);
   return transfers;
 }
 

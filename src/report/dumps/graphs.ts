@@ -1,6 +1,7 @@
 import type { Analysis } from '../../analysis/analyse.js';
+import { isPhi } from '../../analysis/dependences.js';
 import { nameOfSlot } from '../../analysis/slots.js';
-import { describe, type Statement } from '../../analysis/statements.js';
+import { describe } from '../../analysis/statements.js';
 import { type Owner, ownersIn } from '../../partition/layout.js';
 import type { Plan } from '../../partition/plan.js';
 import type { Peer, ValueField } from '../../protocol/channel.js';
@@ -11,9 +12,6 @@ import { line } from '../dot-syntax.js';
 const digraph = (name: string, lines: readonly string[]): string =>
   [`digraph ${name} {`, line('node', { shape: 'box' }), ...lines, '}', ''].join('\n');
 
-const statementNode = (statement: Statement): string =>
-  line(String(statement.id), { label: `${describe(statement)}\nline ${statement.activity.span?.line ?? '?'}` });
-
 export const dumpCfg = ({ cfg }: Analysis): string =>
   digraph('cfg', [
     ...cfg.points.map(({ id, label }) => line(String(id), label ? { label } : { shape: 'point' })),
@@ -22,22 +20,31 @@ export const dumpCfg = ({ cfg }: Analysis): string =>
     ),
   ]);
 
-export const dumpCdg = ({ cdg }: Analysis): string =>
-  digraph('cdg', [
-    ...cdg.nodes().map((id) => statementNode(cdg.node(id))),
-    ...cdg.edges().map(({ v, w }) => line(`${v} -> ${w}`)),
+/** The control edges of the dependence graph, without the handlers, or its data edges. Those that a fault opens are red. */
+function dumpDependences({ pdg: { graph } }: Analysis, view: 'cdg' | 'dataflow'): string {
+  const edges = graph
+    .edges()
+    .filter((edge) =>
+      graph.edge(edge).kind === 'control' ? view === 'cdg' && !graph.node(edge.w).handler : view !== 'cdg',
+    );
+  return digraph(view, [
+    ...distinct(edges.flatMap(({ v, w }) => [v, w])).map((node) => {
+      const statement = graph.node(node);
+      const label = `${describe(statement)}\nline ${statement.activity.span?.line ?? '?'}`;
+      return line(node, isPhi(node) ? { label: 'phi', shape: 'circle' } : { label });
+    }),
+    ...edges.map((edge) => {
+      const dependence = graph.edge(edge);
+      return line(`${edge.v} -> ${edge.w}`, {
+        ...('slot' in dependence && { label: nameOfSlot(dependence.slot) }),
+        ...(graph.node(edge.v).handler !== graph.node(edge.w).handler && { style: 'dashed', color: 'red' }),
+      });
+    }),
   ]);
+}
 
-export const dumpDataflow = ({ dataEdges }: Analysis): string =>
-  digraph('dataflow', [
-    ...distinct(dataEdges.flatMap(({ from, to }) => [from, to])).map(statementNode),
-    ...dataEdges.map(({ from, to, slot, isFaultEdge }) =>
-      line(`${from.id} -> ${to.id}`, {
-        label: nameOfSlot(slot),
-        ...(isFaultEdge && { style: 'dashed', color: 'red' }),
-      }),
-    ),
-  ]);
+export const dumpCdg = (analysis: Analysis): string => dumpDependences(analysis, 'cdg');
+export const dumpDataflow = (analysis: Analysis): string => dumpDependences(analysis, 'dataflow');
 
 export function dumpPartitions({ layout, names, channels }: Plan): string {
   const idOf = ({ label }: Peer): string => `p_${label}`;
