@@ -6,11 +6,11 @@ import { buildCfg } from './build-cfg.js';
 import type { Cfg } from './cfg.js';
 import { analyseCompensation, type Compensation } from './compensation.js';
 import { DependenceGraph } from './dependences.js';
-import { type Footprint, measureFootprints } from './footprints.js';
-import { findLiveSlots, type Liveness } from './liveness.js';
+import { type StatementFootprint, measureFootprints } from './footprints.js';
+import { findLiveSlots, type SlotLiveness } from './liveness.js';
 import { findMistypedVariables } from './mistyped.js';
 import { normalise } from './normalise.js';
-import { findOpening, type Opening } from './opening.js';
+import { findInstanceStart, type InstanceStart } from './instance-start.js';
 import { findRaces, type Race } from './races.js';
 import { reachDefinitions, type Reaching } from './reaching.js';
 import { Slots } from './slots.js';
@@ -25,15 +25,15 @@ export interface Analysis {
   readonly root: Statement;
   readonly statements: readonly Statement[];
   readonly slots: Slots;
-  readonly opening: Opening;
+  readonly instanceStart: InstanceStart;
   readonly compensation: Compensation;
   readonly cfg: Cfg;
   readonly reaching: Reaching;
-  readonly live: Liveness;
+  readonly live: SlotLiveness;
   /** Made on first use, since the rewrites analyse a process without it. */
   readonly pdg: DependenceGraph;
   readonly races: readonly Race[];
-  footprintOf(statement: Statement): Footprint;
+  footprintOf(statement: Statement): StatementFootprint;
   /** The statement and all inside it. */
   subtreeOf(statement: Statement): readonly Statement[];
 }
@@ -45,13 +45,13 @@ export function analyse({ process: written, definitions }: Project): Analysis {
   const statements = listStatements(process, names);
   const slots = new Slots(definitions, findMistypedVariables(statements, names, definitions));
   const footprints = measureFootprints(statements, process, definitions, names, slots);
-  const opening = findOpening(statements, slots);
+  const instanceStart = findInstanceStart(statements, slots);
   const compensation = analyseCompensation(statements);
-  const cfg = buildCfg({ statements, footprints, compensation, opening, dialect });
+  const cfg = buildCfg({ statements, footprints, compensation, instanceStart, dialect });
   const reaching = reachDefinitions(cfg, statements, footprints, dialect);
   let pdg: DependenceGraph | undefined;
   return {
-    ...{ process, definitions, names, statements, slots, opening, compensation, cfg, reaching },
+    ...{ process, definitions, names, statements, slots, instanceStart, compensation, cfg, reaching },
     root: required(statements[0], 'process scope'),
     live: findLiveSlots(cfg, statements),
     get pdg() {

@@ -1,17 +1,17 @@
 import type { Dialect, Expression, Named, Scope } from '../bpel/ast.js';
 import { required } from '../diagnostics/invariant.js';
 import { entryOf } from '../util/collections.js';
-import { Cfg, type Extent, type Point } from './cfg.js';
+import { Cfg, type Extent, type CfgPoint } from './cfg.js';
 import { type Compensation, handlerOf } from './compensation.js';
-import type { Footprint } from './footprints.js';
-import type { Opening } from './opening.js';
+import type { StatementFootprint } from './footprints.js';
+import type { InstanceStart } from './instance-start.js';
 import { contains, describe, is, isConcurrent, type Statement } from './statements.js';
 
 interface Facts {
   readonly statements: readonly Statement[];
-  readonly footprints: readonly Footprint[];
+  readonly footprints: readonly StatementFootprint[];
   readonly compensation: Compensation;
-  readonly opening: Opening;
+  readonly instanceStart: InstanceStart;
   readonly dialect: Dialect;
 }
 
@@ -20,21 +20,21 @@ const needsATrueLink = (joinCondition?: Expression): boolean =>
   !joinCondition || !/\b(not|true|false|boolean|number|string)\s*\(|[=<>]|^\s*[\d'"]/.test(joinCondition.text);
 
 /** Faults meet at one point a scope, and compensations at one more, which keeps the graph linear in size. */
-export function buildCfg({ statements, footprints, compensation, opening, dialect }: Facts): Cfg {
+export function buildCfg({ statements, footprints, compensation, instanceStart, dialect }: Facts): Cfg {
   const cfg = new Cfg();
-  const undoPoints = new Map<Statement, Point>();
-  const linkSources = new Map<Named | undefined, Point>();
-  const linkTargets: [Named | undefined, Point][] = [];
-  const footprintOf = ({ id }: Statement): Footprint => required(footprints[id], 'footprint');
-  const then = (from: Point, statement: Statement, label: string, details?: Partial<Point>): Point =>
+  const undoPoints = new Map<Statement, CfgPoint>();
+  const linkSources = new Map<Named | undefined, CfgPoint>();
+  const linkTargets: [Named | undefined, CfgPoint][] = [];
+  const footprintOf = ({ id }: Statement): StatementFootprint => required(footprints[id], 'footprint');
+  const then = (from: CfgPoint, statement: Statement, label: string, details?: Partial<CfgPoint>): CfgPoint =>
     cfg.connect(from, cfg.add(statement, label, details));
-  const mayFault = (point: Point, faults: Point): Point => (cfg.connect(point, faults, 'fault'), point);
+  const mayFault = (point: CfgPoint, faults: CfgPoint): CfgPoint => (cfg.connect(point, faults, 'fault'), point);
 
   /** Runs `child` after `from`, with whatever arrives for it, and returns where it ends. */
-  function enter(from: Point, child: Statement, faults: Point): Point {
+  function enter(from: CfgPoint, child: Statement, faults: CfgPoint): CfgPoint {
     const parent = required(child.parent, 'parent');
     const arrivals = footprintOf(parent).arrivals.get(child.activity) ?? [];
-    const writes = opening.opensIn(child) ? [...arrivals, opening.slot] : arrivals;
+    const writes = instanceStart.completesIn(child) ? [...arrivals, instanceStart.slot] : arrivals;
     const start = writes.length > 0 || child.handler === child ? then(from, parent, 'enter', { writes }) : from;
     if (child.handler === child) cfg.handlerEntries.set(child, start);
     const { entry, exit } = add(child, faults);
@@ -42,7 +42,7 @@ export function buildCfg({ statements, footprints, compensation, opening, dialec
     return exit;
   }
 
-  function compensate(from: Point, scope: Statement | undefined, site: Statement, faults: Point): Point {
+  function compensate(from: CfgPoint, scope: Statement | undefined, site: Statement, faults: CfgPoint): CfgPoint {
     const undo = scope && undoPoints.get(scope);
     if (!undo) return from;
     const done = then(from, site, 'compensated', { kind: 'compensated' });
@@ -51,10 +51,13 @@ export function buildCfg({ statements, footprints, compensation, opening, dialec
     return mayFault(done, faults);
   }
 
-  function addScope(scope: Statement<Scope>, faults: Point): [Point, Point] {
+  function addScope(scope: Statement<Scope>, faults: CfgPoint): [CfgPoint, CfgPoint] {
     const { reads, writes, unset } = footprintOf(scope);
     if (compensation.childrenOf(scope).some(compensation.isCompensable)) undoPoints.set(scope, cfg.add(scope, 'undo'));
-    const entry = cfg.add(scope, describe(scope), { writes, unset: scope.parent ? unset : [...unset, opening.slot] });
+    const entry = cfg.add(scope, describe(scope), {
+      writes,
+      unset: scope.parent ? unset : [...unset, instanceStart.slot],
+    });
     const caught = cfg.add(scope, 'fault');
     const begun = then(entry, scope, 'begin', { reads });
     if (reads.length + writes.length + scope.activity.onAlarms.length > 0) mayFault(mayFault(begun, faults), caught);
@@ -81,7 +84,7 @@ export function buildCfg({ statements, footprints, compensation, opening, dialec
     return [entry, exit];
   }
 
-  function addCompensationHandler(scope: Statement<Scope>, completed: Point): void {
+  function addCompensationHandler(scope: Statement<Scope>, completed: CfgPoint): void {
     const handler = handlerOf(scope, 'compensationHandler');
     const isCompensable = compensation.isCompensable(scope);
     if (!handler && !isCompensable) return;
@@ -97,18 +100,18 @@ export function buildCfg({ statements, footprints, compensation, opening, dialec
     cfg.connect(end, undo, 'answer');
   }
 
-  function addWork(statement: Statement, faults: Point): [Point, Point] {
+  function addWork(statement: Statement, faults: CfgPoint): [CfgPoint, CfgPoint] {
     if (is(statement, 'scope')) return addScope(statement, faults);
     const { activity, children } = statement;
     const { reads, writes } = footprintOf(statement);
     const testsLast = activity.kind === 'repeatUntil';
     const entry = cfg.add(statement, describe(statement), testsLast ? {} : { reads, writes });
-    const meet = (ends: readonly Point[], kind?: Point['kind']): Point => {
+    const meet = (ends: readonly CfgPoint[], kind?: CfgPoint['kind']): CfgPoint => {
       const exit = cfg.add(statement, `end ${activity.kind}`, { kind });
       for (const end of ends) cfg.connect(end, exit);
       return exit;
     };
-    const branches = (): Point[] => children.map((child) => enter(entry, child, faults));
+    const branches = (): CfgPoint[] => children.map((child) => enter(entry, child, faults));
     const cannotFault =
       ['sequence', 'flow', 'repeatUntil', 'empty', 'exit'].includes(activity.kind) ||
       (activity.kind === 'receive' && activity.createInstance && activity.correlations.length === 0);
@@ -143,14 +146,14 @@ export function buildCfg({ statements, footprints, compensation, opening, dialec
     }
   }
 
-  function add(statement: Statement, faults: Point): Extent {
+  function add(statement: Statement, faults: CfgPoint): Extent {
     const { activity, environment } = statement;
     const { targets = [], sources = [] } = activity;
     // Its own point, so that the state before a loop is not mixed with that of later turns.
     const entry = cfg.add(statement, '');
     // The hand-off to it can fail.
     const mayMove =
-      statement.hasCall && !is(statement, 'sequence') && !contains(statement, opening.statement ?? statement);
+      statement.hasCall && !is(statement, 'sequence') && !contains(statement, instanceStart.statement ?? statement);
     if (mayMove) mayFault(entry, faults);
     const enabled = targets.length > 0 ? then(mayFault(entry, faults), statement, 'links') : entry;
     if (needsATrueLink(activity.joinCondition))
@@ -158,7 +161,9 @@ export function buildCfg({ statements, footprints, compensation, opening, dialec
 
     const [first, last] = addWork(statement, faults);
     cfg.connect(enabled, first);
-    let exit = opening.opensAfter(statement) ? then(last, statement, 'open', { writes: [opening.slot] }) : last;
+    let exit = instanceStart.completesAfter(statement)
+      ? then(last, statement, 'open', { writes: [instanceStart.slot] })
+      : last;
     if (sources.length > 0) {
       exit = mayFault(then(exit, statement, 'links', { reads: footprintOf(statement).readsOnLeaving }), faults);
       for (const { link } of sources) entryOf(linkSources, environment.link(link), () => exit);

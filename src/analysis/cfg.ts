@@ -2,7 +2,7 @@ import { required } from '../diagnostics/invariant.js';
 import type { Slot } from './slots.js';
 import type { Statement } from './statements.js';
 
-export interface Point {
+export interface CfgPoint {
   readonly id: number;
   readonly statement: Statement;
   readonly label: string;
@@ -24,30 +24,30 @@ export interface Point {
 export type EdgeKind = 'control' | 'fault' | 'link' | 'snapshot' | 'compensate' | 'answer';
 
 export interface Edge {
-  readonly from: Point;
-  readonly to: Point;
+  readonly from: CfgPoint;
+  readonly to: CfgPoint;
   readonly kind: EdgeKind;
 }
 
 export interface Extent {
-  readonly entry: Point;
-  readonly exit: Point;
+  readonly entry: CfgPoint;
+  readonly exit: CfgPoint;
   /** Where its faults go. */
-  readonly faults: Point;
+  readonly faults: CfgPoint;
 }
 
 const NO_SLOTS: readonly Slot[] = [];
 
 /** The control-flow graph, with the handlers in it. Its lists are by number, since graphlib's names are slow at this size. */
 export class Cfg {
-  readonly points: Point[] = [];
+  readonly points: CfgPoint[] = [];
   readonly edges: Edge[] = [];
   private readonly incoming: Edge[][] = [];
   private readonly outgoing: Edge[][] = [];
   readonly extents = new Map<Statement, Extent>();
-  readonly handlerEntries = new Map<Statement, Point>();
+  readonly handlerEntries = new Map<Statement, CfgPoint>();
 
-  add(statement: Statement, label: string, details: Partial<Omit<Point, 'id'>> = {}): Point {
+  add(statement: Statement, label: string, details: Partial<Omit<CfgPoint, 'id'>> = {}): CfgPoint {
     const { reads = NO_SLOTS, writes = NO_SLOTS, unset = NO_SLOTS, kind } = details;
     const point = { id: this.points.length, statement, label, reads, writes, unset, kind };
     this.points.push(point);
@@ -56,7 +56,7 @@ export class Cfg {
     return point;
   }
 
-  connect(from: Point, to: Point, kind: EdgeKind = 'control'): Point {
+  connect(from: CfgPoint, to: CfgPoint, kind: EdgeKind = 'control'): CfgPoint {
     const leaving = this.outgoing[from.id]!;
     const arriving = this.incoming[to.id]!;
     const fewer = leaving.length < arriving.length ? leaving : arriving;
@@ -68,11 +68,11 @@ export class Cfg {
     return to;
   }
 
-  edgesInto({ id }: Point): readonly Edge[] {
+  edgesInto({ id }: CfgPoint): readonly Edge[] {
     return this.incoming[id]!;
   }
 
-  edgesFrom({ id }: Point): readonly Edge[] {
+  edgesFrom({ id }: CfgPoint): readonly Edge[] {
     return this.outgoing[id]!;
   }
 
@@ -81,7 +81,7 @@ export class Cfg {
   }
 
   /** The point that leads into a handler, and writes its fault variable. */
-  entryOfHandler(handler: Statement): Point {
+  entryOfHandler(handler: Statement): CfgPoint {
     return required(this.handlerEntries.get(handler), 'entry of a handler');
   }
 }

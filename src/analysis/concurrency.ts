@@ -1,8 +1,8 @@
-import { type Bits, union } from './bits.js';
+import { type BitSet, union } from './bits.js';
 import { isConcurrent, isHandler, type Statement } from './statements.js';
 
 /** For each statement, the union of `own` over it and all inside it. */
-export function summariseSubtrees(statements: readonly Statement[], own: readonly Bits[]): Bits[] {
+export function summariseSubtrees(statements: readonly Statement[], own: readonly BitSet[]): BitSet[] {
   const inside = statements.map(({ id }) => own[id] ?? 0n);
   for (const { id, parent } of statements.toReversed())
     if (parent) inside[parent.id] = union(inside[parent.id]!, inside[id]!);
@@ -12,9 +12,9 @@ export function summariseSubtrees(statements: readonly Statement[], own: readonl
 /** For each statement, the union of `inside` over all that may run beside it. */
 export function summariseNeighbours(
   statements: readonly Statement[],
-  own: readonly Bits[],
-  inside: readonly Bits[],
-): Bits[] {
+  own: readonly BitSet[],
+  inside: readonly BitSet[],
+): BitSet[] {
   const beside = statements.map(() => 0n);
   for (const { id, activity, children } of statements) {
     const outer = beside[id] ?? 0n;

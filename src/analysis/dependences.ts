@@ -1,6 +1,6 @@
 import { Graph } from '@dagrejs/graphlib';
 import { entryOf } from '../util/collections.js';
-import { type Bits, slice } from './bits.js';
+import { type BitSet, slice } from './bits.js';
 import type { Cfg } from './cfg.js';
 import type { Reaching } from './reaching.js';
 import type { Slot } from './slots.js';
@@ -32,7 +32,7 @@ export class DependenceGraph {
       if (statement.parent) graph.setEdge(nodeOf(statement.parent), nodeOf(statement), CONTROL);
     }
     const phis = new Map<string, string>();
-    function valueOf(slot: Slot, writes: Bits): string {
+    function valueOf(slot: Slot, writes: BitSet): string {
       const [definitions, { length }] = [reaching.of(slot), writes.toString(2)];
       if (slice(writes, 0, length - 1) === 0n) return nodeOf(definitions[length - 1]!.statement);
       return entryOf(phis, `${slot.id} ${writes.toString(32)}`, () => {
@@ -80,7 +80,7 @@ export class DependenceGraph {
  * Splits a set where a Fenwick tree would. Reads that see nearly the same writes then share nearly all phi nodes, so
  * thousands of writers and readers of one variable do not need an edge for each pair.
  */
-function splitAligned(members: Bits, length: number): Bits[] {
+function splitAligned(members: BitSet, length: number): BitSet[] {
   for (let size = length & -length; ; size >>= 1) {
     const low = slice(members, 0, length - size);
     if (low !== 0n) return [low, members ^ low];

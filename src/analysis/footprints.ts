@@ -12,7 +12,7 @@ import type { Statement } from './statements.js';
 export { inboundOf };
 
 /** What a statement itself reads and writes, without the statements inside it. */
-export interface Footprint {
+export interface StatementFootprint {
   /** Values from before it. Writing inside a value reads that value. */
   readonly reads: readonly Slot[];
   readonly writes: readonly Slot[];
@@ -37,10 +37,10 @@ export interface Footprint {
   readonly unknown: boolean;
 }
 
-const NO_ARRIVALS: Footprint['arrivals'] = new Map();
+const NO_ARRIVALS: StatementFootprint['arrivals'] = new Map();
 
-export const readsOf = ({ reads, readsOnLeaving }: Footprint): Slot[] => reads.concat(readsOnLeaving);
-export const writesOf = ({ writes, arrivals }: Footprint): Slot[] =>
+export const readsOf = ({ reads, readsOnLeaving }: StatementFootprint): Slot[] => reads.concat(readsOnLeaving);
+export const writesOf = ({ writes, arrivals }: StatementFootprint): Slot[] =>
   arrivals.size === 0 ? [...writes] : writes.concat([...arrivals.values()].flat());
 
 /** The activity's own work as steps in order, without its links and what arrives in its children. */
@@ -85,7 +85,7 @@ export function measureFootprints(
   definitions: Definitions,
   names: Names,
   slots: Slots,
-): Footprint[] {
+): StatementFootprint[] {
   const effects = (activity: Activity, environment: Environment): Effects =>
     effectsOf(activity, dialect, environment, definitions);
   const named = (environment: Environment, ...written: (string | undefined)[]): Slot[] =>
@@ -116,7 +116,7 @@ export function measureFootprints(
     return arrivals;
   }
 
-  function omissibleIn({ activity, environment }: Statement, arrivals: Footprint['arrivals']): Slot[] {
+  function omissibleIn({ activity, environment }: Statement, arrivals: StatementFootprint['arrivals']): Slot[] {
     const whole =
       activity.kind === 'invoke' || activity.kind === 'receive'
         ? named(environment, activity.kind === 'invoke' ? activity.outputVariable : activity.variable)
@@ -133,7 +133,7 @@ export function measureFootprints(
   );
   const arrivalsById = statements.map(arrivalsOf);
 
-  return statements.map((statement): Footprint => {
+  return statements.map((statement): StatementFootprint => {
     const { id, activity, environment } = statement;
     const reads = new Set<Slot>();
     const writes = new Set<Slot>();

@@ -1,20 +1,20 @@
-import { type Bits, bitsOf, has, union, without } from './bits.js';
-import type { Cfg, Point } from './cfg.js';
+import { type BitSet, bitsOf, has, union, without } from './bits.js';
+import type { Cfg, CfgPoint } from './cfg.js';
 import { summariseNeighbours, summariseSubtrees } from './concurrency.js';
 import type { Slot } from './slots.js';
 import { solve } from './solve.js';
 import type { Statement } from './statements.js';
 
 /** Whether anything may still read the value that a slot has. */
-export interface Liveness {
-  after(point: Point, slot: Slot): boolean;
+export interface SlotLiveness {
+  after(point: CfgPoint, slot: Slot): boolean;
   onFaultIn(statement: Statement, slot: Slot): boolean;
   onCompensating(scope: Statement, slot: Slot): boolean;
 }
 
-export function findLiveSlots(cfg: Cfg, statements: readonly Statement[]): Liveness {
+export function findLiveSlots(cfg: Cfg, statements: readonly Statement[]): SlotLiveness {
   const [before, after] = [cfg.points.map(() => 0n), cfg.points.map(() => 0n)];
-  const at = (table: readonly Bits[], { id }: Point | Statement): Bits => table[id] ?? 0n;
+  const at = (table: readonly BitSet[], { id }: CfgPoint | Statement): BitSet => table[id] ?? 0n;
 
   const reads = cfg.points.map((point) => bitsOf(point.reads));
   const read = statements.map(() => 0n);
@@ -36,12 +36,12 @@ export function findLiveSlots(cfg: Cfg, statements: readonly Statement[]): Liven
     return changed;
   });
 
-  const pointsOf = (wanted: Point['kind']): Map<Statement, Point> =>
+  const pointsOf = (wanted: CfgPoint['kind']): Map<Statement, CfgPoint> =>
     new Map(cfg.points.filter(({ kind }) => kind === wanted).map((each) => [each.statement, each]));
   const [interruptions, compensations] = [pointsOf('interruption'), pointsOf('compensation')];
   /** A neighbour may read it, or cut the leg short and so lead to a handler or to the end of the region. */
   function isWantedBeside(statement: Statement, { id }: Slot): boolean {
-    const isLiveAt = (point: Point | undefined): boolean => point !== undefined && has(at(before, point), id);
+    const isLiveAt = (point: CfgPoint | undefined): boolean => point !== undefined && has(at(before, point), id);
     if (has(at(beside, statement), id)) return true;
     for (let { region } = statement; region; region = region.region)
       if (isLiveAt(cfg.extentOf(region.children[0] ?? region).faults) || isLiveAt(cfg.extentOf(region).exit))

@@ -1,8 +1,8 @@
 import type { Dialect, Named } from '../bpel/ast.js';
 import { entryOf, groupBy } from '../util/collections.js';
-import { type Bits, has, run } from './bits.js';
+import { type BitSet, has, run } from './bits.js';
 import type { Compensation } from './compensation.js';
-import { type Footprint, readsOf, writesOf } from './footprints.js';
+import { type StatementFootprint, readsOf, writesOf } from './footprints.js';
 import type { Slot } from './slots.js';
 import { chain, contains, handlersAround, hasEventHandlers, is, regionsAround, type Statement } from './statements.js';
 
@@ -32,10 +32,10 @@ function orderByLinks(statements: readonly Statement[]): (first: Statement, seco
       is(each, 'sequence') ? each.children.map((child, i) => [child, each.children[i - 1]]) : [],
     ),
   );
-  const whole = ({ id, last }: Statement): Bits => run(id, last - id + 1);
-  const ended = new Map<Statement, Bits>();
+  const whole = ({ id, last }: Statement): BitSet => run(id, last - id + 1);
+  const ended = new Map<Statement, BitSet>();
 
-  function endedBefore(statement: Statement): Bits {
+  function endedBefore(statement: Statement): BitSet {
     for (const each of chain(statement, (s) => (ended.has(s) ? undefined : (previous.get(s) ?? s.parent))).reverse()) {
       if (ended.has(each)) continue;
       // A cycle of links is an error that the static rules report.
@@ -65,7 +65,7 @@ function isAlwaysReached(source: Statement, link: Named | undefined): boolean {
 
 export function findRaces(
   statements: readonly Statement[],
-  footprints: readonly Footprint[],
+  footprints: readonly StatementFootprint[],
   compensation: Compensation,
   dialect: Dialect,
 ): Race[] {

@@ -1,9 +1,9 @@
 import type { Dialect } from '../bpel/ast.js';
 import { groupBy } from '../util/collections.js';
-import { type Bits, bitsOf, chosenBy, run, slice, union, without } from './bits.js';
-import type { Cfg, Edge, Point } from './cfg.js';
+import { type BitSet, bitsOf, chosenBy, run, slice, union, without } from './bits.js';
+import type { Cfg, Edge, CfgPoint } from './cfg.js';
 import { summariseNeighbours, summariseSubtrees } from './concurrency.js';
-import type { Footprint } from './footprints.js';
+import type { StatementFootprint } from './footprints.js';
 import type { Slot } from './slots.js';
 import { solve } from './solve.js';
 import { chain, commonAncestor, compensationAround, isConcurrent, type Statement } from './statements.js';
@@ -11,7 +11,7 @@ import { chain, commonAncestor, compensationAround, isConcurrent, type Statement
 export interface Definition {
   readonly id: number;
   readonly slot: Slot;
-  readonly point: Point;
+  readonly point: CfgPoint;
   readonly statement: Statement;
   /** It stands for the variable having no value yet, so a slot that none of these reach is definitely assigned. */
   readonly unset: boolean;
@@ -22,18 +22,18 @@ export interface Definition {
 /** Reaching definitions, per slot. Each answer includes the writes of whatever may run at the same time. */
 export interface Reaching {
   of(slot: Slot): readonly Definition[];
-  before(point: Point, slot: Slot): Definition[];
+  before(point: CfgPoint, slot: Slot): Definition[];
   /** Whether one of those stands for no value. It lists none, and there may be thousands. */
-  mayBeUnsetBefore(point: Point, slot: Slot): boolean;
+  mayBeUnsetBefore(point: CfgPoint, slot: Slot): boolean;
   /** Those that are writes, by their positions in `of(slot)`. */
-  writesBefore(point: Point, slot: Slot): Bits;
-  after(point: Point, slot: Slot): Definition[];
+  writesBefore(point: CfgPoint, slot: Slot): BitSet;
+  after(point: CfgPoint, slot: Slot): Definition[];
 }
 
 export const mayBeUnset = (definitions: readonly Definition[]): boolean => definitions.some((each) => each.mayBeUnset);
 
 /** Numbered slot by slot, so that the definitions of one slot are one run of bits. */
-function listDefinitions({ points }: Cfg, footprints: readonly Footprint[]): Definition[] {
+function listDefinitions({ points }: Cfg, footprints: readonly StatementFootprint[]): Definition[] {
   const found: { -readonly [K in keyof Definition]: Definition[K] }[] = [];
   for (const point of points) {
     const { statement } = point;
@@ -50,7 +50,7 @@ function listDefinitions({ points }: Cfg, footprints: readonly Footprint[]): Def
 export function reachDefinitions(
   cfg: Cfg,
   statements: readonly Statement[],
-  footprints: readonly Footprint[],
+  footprints: readonly StatementFootprint[],
   dialect: Dialect,
 ): Reaching {
   const definitions = listDefinitions(cfg, footprints);
@@ -58,8 +58,8 @@ export function reachDefinitions(
   const byPoint = groupBy(definitions, ({ point }) => point);
   const of = (slot: Slot): readonly Definition[] => bySlot.get(slot) ?? [];
   const firstOf = (slot: Slot): number => of(slot)[0]?.id ?? 0;
-  const at = (table: readonly Bits[], { id }: Statement | Point): Bits => table[id] ?? 0n;
-  const tabulate = (groups: Map<Statement, Definition[]>): Bits[] =>
+  const at = (table: readonly BitSet[], { id }: Statement | CfgPoint): BitSet => table[id] ?? 0n;
+  const tabulate = (groups: Map<Statement, Definition[]>): BitSet[] =>
     statements.map((each) => bitsOf(groups.get(each) ?? []));
 
   const written = tabulate(
@@ -81,7 +81,7 @@ export function reachDefinitions(
   if (cfg.points.some(({ kind }) => kind === 'compensation'))
     for (const { id } of statements.toReversed()) fromHereOn[id] = union(written[id]!, fromHereOn[id + 1]!);
   /** What may be written once the scope has completed. */
-  const laterThan = (scope: Statement): Bits => {
+  const laterThan = (scope: Statement): BitSet => {
     const loops = new Set(chain(scope.loop, ({ loop }) => loop));
     const again = chain(scope.parent, ({ parent }) => parent).filter(
       (each) => isConcurrent(each.activity) || loops.has(each),
@@ -91,15 +91,15 @@ export function reachDefinitions(
   };
 
   const [before, after] = [cfg.points.map(() => 0n), cfg.points.map(() => 0n)];
-  const neighbours = ({ statement }: Point): Bits =>
+  const neighbours = ({ statement }: CfgPoint): BitSet =>
     dialect === '1.1' ? at(beside, statement) & escaping : at(beside, statement);
-  const carried = ({ from, kind }: Edge): Bits =>
+  const carried = ({ from, kind }: Edge): BitSet =>
     kind === 'fault' ? union(at(before, from), neighbours(from)) : at(after, from);
 
-  function arrive(point: Point): Bits {
+  function arrive(point: CfgPoint): BitSet {
     const arriving = cfg.edgesInto(point);
     if (arriving.length === 1 && !point.kind && arriving[0]!.kind === 'control') return carried(arriving[0]!);
-    const by = (...kinds: Edge['kind'][]): Bits =>
+    const by = (...kinds: Edge['kind'][]): BitSet =>
       arriving.reduce((bits, edge) => (kinds.includes(edge.kind) ? union(bits, carried(edge)) : bits), 0n);
     const { statement } = point;
     switch (point.kind) {
@@ -129,7 +129,7 @@ export function reachDefinitions(
     }
   }
 
-  const overwrite = (bits: Bits, { slot, statement, unset }: Definition): Bits => {
+  const overwrite = (bits: BitSet, { slot, statement, unset }: Definition): BitSet => {
     const earlier = run(firstOf(slot), of(slot).length);
     // A write that may be skipped leaves an unset slot unset.
     const maySkip = !unset && footprints[statement.id]!.mayWrite.includes(slot);
@@ -145,8 +145,8 @@ export function reachDefinitions(
     return changed;
   });
 
-  const within = (bits: Bits, slot: Slot): Bits => slice(bits, firstOf(slot), of(slot).length);
-  const ofSlot = (table: readonly Bits[], point: Point, slot: Slot): Bits =>
+  const within = (bits: BitSet, slot: Slot): BitSet => slice(bits, firstOf(slot), of(slot).length);
+  const ofSlot = (table: readonly BitSet[], point: CfgPoint, slot: Slot): BitSet =>
     within(union(at(table, point), neighbours(point)), slot);
   return {
     of,

@@ -1,7 +1,7 @@
-import type { Cfg, Point } from './cfg.js';
+import type { Cfg, CfgPoint } from './cfg.js';
 
 /** Visits the points in one direction until `update` reports no more change. A change wakes the next points that way. */
-export function solve(cfg: Cfg, direction: 'forwards' | 'backwards', update: (point: Point) => boolean): void {
+export function solve(cfg: Cfg, direction: 'forwards' | 'backwards', update: (point: CfgPoint) => boolean): void {
   const isForwards = direction === 'forwards';
   const order = isForwards ? postorder(cfg).reverse() : postorder(cfg);
   const isSettled = new Uint8Array(order.length);
@@ -21,12 +21,12 @@ export function solve(cfg: Cfg, direction: 'forwards' | 'backwards', update: (po
 }
 
 /** Each point after all that it leads to, except round a loop. In the order of the source, each scope would cost a pass. */
-function postorder(cfg: Cfg): Point[] {
-  const order: Point[] = [];
+function postorder(cfg: Cfg): CfgPoint[] {
+  const order: CfgPoint[] = [];
   /** By point: how many of its edges have been followed, plus one. */
   const followed = new Uint32Array(cfg.points.length);
-  const path: Point[] = [];
-  const reach = (point: Point): void => {
+  const path: CfgPoint[] = [];
+  const reach = (point: CfgPoint): void => {
     if (followed[point.id]) return;
     followed[point.id] = 1;
     path.push(point);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { applyPlan } from '../packaging/output/apply.js';
-import { type Plan, planOutput } from '../packaging/output/plan.js';
+import { type OutputPlan, planOutput } from '../packaging/output/plan.js';
 import { type Diagnostic, diagnostic, hasErrors, type Result } from '../diagnostics/diagnostic.js';
 import type { BuildVerification } from '../verify/verdict.js';
 import type { CompileOptions } from './compile-options.js';
@@ -52,7 +52,7 @@ function writeOutput(dir: string, { files, inputs }: Compilation, onlyCheck: boo
   }
 }
 
-function staleFiles(dir: string, { write, remove }: Plan): Diagnostic[] {
+function staleFiles(dir: string, { write, remove }: OutputPlan): Diagnostic[] {
   const present = new Set(remove);
   return [...new Set([...write.keys(), ...present])].sort().map((path) => {
     const state = !write.has(path) ? 'is no longer generated' : present.has(path) ? 'is out of date' : 'is missing';

@@ -7,11 +7,11 @@ import { entryOf } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import { locationOf } from './locations.js';
 
-export interface Needs {
+export interface FileNeeds {
   /** The files that the partition must import. */
   readonly imported: ReadonlySet<Document>;
   /** What it needs beside those and their imports: ports, bindings and stylesheets. */
-  readonly beside: readonly Document[];
+  readonly companions: readonly Document[];
   readonly stylesheets: Mentions['stylesheets'];
   /** What none of the user's files defines. */
   readonly missing: readonly Want[];
@@ -20,7 +20,7 @@ export interface Needs {
 interface Files {
   readonly imported: ReadonlySet<Document>;
   /** Those with the ports and bindings of its port types. */
-  readonly offers: readonly Document[];
+  readonly portFiles: readonly Document[];
 }
 
 /** Tells which of the user's files a partition needs. */
@@ -28,7 +28,7 @@ export class UserFiles {
   private readonly byFile: ReadonlyMap<string, Document>;
   private readonly aliases = new Map<QName, { on: QName; span?: Span }[]>();
   private readonly namedByAliases = new Map<string | undefined, Want[]>();
-  private readonly offers = new Map<QName, (Span | undefined)[]>();
+  private readonly portFiles = new Map<QName, (Span | undefined)[]>();
   private readonly numbers = new Map<object, number>();
   private readonly known = new Map<string, Files>();
 
@@ -40,7 +40,7 @@ export class UserFiles {
     }
     for (const port of definitions.ports) {
       const binding = definitions.bindings.get(port.binding);
-      if (binding) entryOf(this.offers, binding.portType, () => []).push(binding.span, port.span);
+      if (binding) entryOf(this.portFiles, binding.portType, () => []).push(binding.span, port.span);
     }
   }
 
@@ -60,7 +60,7 @@ export class UserFiles {
   }
 
   /** `protocolProperties` are the user's properties for which the protocol's WSDL has aliases. */
-  needsOf(process: Process, protocolProperties: readonly QName[] = []): Needs {
+  needsOf(process: Process, protocolProperties: readonly QName[] = []): FileNeeds {
     const activities = descendants(process.scope);
     const mentions = mentionsOf(process, activities);
     const { found, missing } = traceWants(mentions, this.definitions);
@@ -69,13 +69,13 @@ export class UserFiles {
     // Most partitions of a large process need the same few definitions.
     const key =
       [named, found].map((wants) => this.numbersOf(wants)).join(' ') + ` ${needsEverySchema} ${protocolProperties}`;
-    const { imported, offers } = entryOf(this.known, key, () =>
+    const { imported, portFiles } = entryOf(this.known, key, () =>
       this.filesFor(named, found, needsEverySchema, protocolProperties),
     );
     const sheets = [...mentions.stylesheets.keys()].flatMap(
       (location) => this.definitions.stylesheets.get(location) ?? [],
     );
-    return { imported, beside: [...offers, ...sheets], stylesheets: mentions.stylesheets, missing };
+    return { imported, companions: [...portFiles, ...sheets], stylesheets: mentions.stylesheets, missing };
   }
 
   private numbersOf(wants: readonly Want[]): number[] {
@@ -119,7 +119,7 @@ export class UserFiles {
     for (const { file, element } of [...reached].flatMap(({ references }) => references))
       if (!locationOf(element) && this.at(file)) imported.add(this.at(file)!);
 
-    return { imported, offers: holders([...names].flatMap((name) => this.offers.get(name) ?? [])) };
+    return { imported, portFiles: holders([...names].flatMap((name) => this.portFiles.get(name) ?? [])) };
   }
 }
 

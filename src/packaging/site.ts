@@ -9,7 +9,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { namespaceOf, type QName } from '../xml/qname.js';
 import type { GeneratedPartition, ProtocolWsdl, ServicePort } from '../codegen/generated.js';
 import { locationFor, relocated } from './locations.js';
-import { type Needs, UserFiles } from './needs.js';
+import { type FileNeeds, UserFiles } from './needs.js';
 import { choosePaths, type SitePaths } from './paths.js';
 import { movedStylesheets, withStylesheetsMoved } from './stylesheets.js';
 
@@ -73,7 +73,7 @@ export class SiteBuilder {
       // The root stands for the original, so it keeps the imports that only a vendor's engine may have a use for.
       const kept = partition === root ? [...(this.project.importedFiles?.values() ?? [])] : [];
       const imported = new Set([...needs.imported, ...kept.flatMap((file) => this.userFiles.at(file) ?? [])]);
-      for (const each of [...imported, ...needs.beside]) needed.add(each);
+      for (const each of [...imported, ...needs.companions]) needed.add(each);
       const file = names.claim(safeName(partition.name), '.bpel');
       partitionFiles.set(partition, file);
       files.set(file, Buffer.from(printProcess(this.localised(partition.process, { ...needs, imported }, protocol))));
@@ -104,13 +104,13 @@ export class SiteBuilder {
   }
 
   /** The process as it stands in the folder, with every location leading to a file there. */
-  private localised(process: Process, needs: Needs, protocol: ProtocolWsdl | undefined): Process {
+  private localised(process: Process, needs: FileNeeds, protocol: ProtocolWsdl | undefined): Process {
     const moves = [...needs.stylesheets.keys()].some((location) => this.movedStylesheets.has(location));
     const moved = moves ? withStylesheetsMoved(process, this.movedStylesheets) : process;
     return { ...moved, imports: process.dialect === '1.1' ? [] : this.importsFor(needs, protocol) };
   }
 
-  private importsFor({ imported, missing }: Needs, protocol: ProtocolWsdl | undefined): Import[] {
+  private importsFor({ imported, missing }: FileNeeds, protocol: ProtocolWsdl | undefined): Import[] {
     const { process, importedFiles } = this.project;
     const importOf = (kind: Document['kind'], namespace: string | undefined, path: string): Import => ({
       importType: IMPORT_TYPES[kind],

@@ -7,7 +7,7 @@ import { distinctDiagnostics, type Result } from '../diagnostics/diagnostic.js';
 import type { QName } from '../xml/qname.js';
 import { exposuresAtPartners } from './constraints/restrictions.js';
 import { bindRules, callsKept, type Rules } from './constraints/rules.js';
-import { estimate, type Estimates, findStrayCosts } from './cost/estimates.js';
+import { estimate, type Estimates, findUnusedCosts } from './cost/estimates.js';
 import { Faults } from './faults.js';
 import { findPins, type Pins } from './pins/pins.js';
 import { type Sites, sitesOf } from './placement.js';
@@ -34,9 +34,9 @@ export interface Task {
   readonly key: readonly Slot[];
 }
 
-function keyOf({ opening, slots }: Analysis, { requestId }: Settings): Slot[] {
+function keyOf({ instanceStart, slots }: Analysis, { requestId }: Settings): Slot[] {
   return (requestId ? expressionFacts(requestId).reads : []).flatMap(({ variable: name, part }) => {
-    const variable = opening.statement?.environment.variable(name);
+    const variable = instanceStart.statement?.environment.variable(name);
     return variable ? slots.of({ variable, part }) : [];
   });
 }
@@ -66,6 +66,6 @@ export function constrain(analysis: Analysis, settings: Settings, engine: Engine
   };
   return {
     value: { ...task, pins: pinsOf(task, new Set()) },
-    diagnostics: findStrayCosts(analysis, settings, sites.all),
+    diagnostics: findUnusedCosts(analysis, settings, sites.all),
   };
 }

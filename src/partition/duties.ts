@@ -1,11 +1,12 @@
 import type { Analysis } from '../analysis/analyse.js';
+import type { CarriedValue } from '../analysis/presence.js';
 import type { Slot } from '../analysis/slots.js';
 import type { Statement } from '../analysis/statements.js';
 import type { Scope } from '../bpel/ast.js';
 import { required } from '../diagnostics/invariant.js';
 import { entryOf, groupBy } from '../util/collections.js';
 import { type Excursion, excursionsAround, type Layout, type Partition } from './layout.js';
-import { type Cargo, type Handler, handlerKey, type Request, type Routes } from './routing/routes.js';
+import { type ScopeHandler, handlerKey, type DataRequest, type Routes } from './routing/routes.js';
 
 /** What each partition owes the others besides its own activities. Whatever is not listed here is never sent. */
 export class Duties {
@@ -17,8 +18,8 @@ export class Duties {
   private readonly flagged = new Map<Partition, Set<Slot>>();
   private readonly hosted: Map<Partition, Excursion[]>;
   private readonly owned: Map<Partition, Statement<Scope>[]>;
-  private readonly served: Map<unknown, Request[]>;
-  private readonly asked: Map<unknown, Request[]>;
+  private readonly served: Map<unknown, DataRequest[]>;
+  private readonly asked: Map<unknown, DataRequest[]>;
   private readonly askedFromAfar: ReadonlySet<unknown>;
   private readonly withSenders: ReadonlySet<Excursion>;
   private readonly askingIfRan: ReadonlySet<Excursion | undefined>;
@@ -35,7 +36,7 @@ export class Duties {
     this.askingIfRan = new Set(
       requests.filter(({ onlyIfIn }) => onlyIfIn === 'hostTrail').map(({ consumer }) => consumer.excursion),
     );
-    const isOnTheWay = ({ consumer, provider, handler, onlyIfIn }: Request): boolean =>
+    const isOnTheWay = ({ consumer, provider, handler, onlyIfIn }: DataRequest): boolean =>
       consumer.excursion === provider.excursion && !handler && !onlyIfIn;
     this.askedFromAfar = new Set(requests.filter((each) => !isOnTheWay(each)).map((each) => this.serverOf(each)));
     this.withSenders = new Set(layout.excursions.filter((each) => this.sendersIn(each).length > 0));
@@ -66,15 +67,15 @@ export class Duties {
         const answers = this.remoteScopesOf(member).flatMap((scope) => routes.answeredBy(scope));
         this.flag(member, [...routes.returnedBy(member), ...routes.savedBy(member), ...answers]);
       });
-    for (const { provider, cargo } of requests) this.flag(provider, cargo);
+    for (const { provider, values } of requests) this.flag(provider, values);
   }
 
-  private flag(sender: Partition, cargo: readonly Cargo[]): void {
-    for (const { slot, optional } of cargo) if (optional) entryOf(this.flagged, sender, () => new Set()).add(slot);
+  private flag(sender: Partition, values: readonly CarriedValue[]): void {
+    for (const { slot, optional } of values) if (optional) entryOf(this.flagged, sender, () => new Set()).add(slot);
   }
 
   /** The wait in which the provider answers: that of a holder, of an excursion, or of a scope's compensation. */
-  serverOf({ servedWhile, provider, consumer, handler }: Request): Partition | Excursion | Statement {
+  serverOf({ servedWhile, provider, consumer, handler }: DataRequest): Partition | Excursion | Statement {
     if (servedWhile === 'holding') return provider;
     const server =
       servedWhile === 'hosting' ? excursionsAround(consumer).find(({ host }) => host === provider) : handler?.scope;
@@ -85,12 +86,12 @@ export class Duties {
     return required(this.analysis.compensation.parentOf(scope), 'parent scope');
   }
 
-  requestsServedBy(server: Partition | Excursion | Statement): readonly Request[] {
+  requestsServedBy(server: Partition | Excursion | Statement): readonly DataRequest[] {
     return this.served.get(server) ?? [];
   }
 
   /** What a partition asks for as it starts, or a handler as it begins. */
-  requestsOf(asker: Partition | Handler): readonly Request[] {
+  requestsOf(asker: Partition | ScopeHandler): readonly DataRequest[] {
     return this.asked.get('role' in asker ? handlerKey(asker) : asker) ?? [];
   }
 
@@ -104,7 +105,7 @@ export class Duties {
   }
 
   /** The Fetch that releases a holder, because only later members of its own excursion ask for its data. */
-  lastRequestTo(holder: Partition): Request | undefined {
+  lastRequestTo(holder: Partition): DataRequest | undefined {
     return this.askedFromAfar.has(holder) ? undefined : this.requestsServedBy(holder).at(-1);
   }
 

@@ -10,7 +10,7 @@ import type { QName } from '../xml/qname.js';
 import { operationCalled } from './calls.js';
 
 /** What a catch can tell of a fault. With no name, it stands for an unknown fault whose data has a known type. */
-export interface Signature {
+export interface FaultSignature {
   readonly name?: QName;
   readonly type?: DataType;
 }
@@ -66,11 +66,11 @@ export const typeThrown = ({ activity, environment }: Statement<Throw>): DataTyp
 
 /** The faults that can be named at each place, so that they can cross between partitions with name and data. */
 export class Faults {
-  private readonly signatures = new Map<string, Signature>();
-  private readonly standard = new Map<string, readonly Signature[]>();
-  private readonly caught = new Map<Statement, Signature[]>();
+  private readonly signatures = new Map<string, FaultSignature>();
+  private readonly standard = new Map<string, readonly FaultSignature[]>();
+  private readonly caught = new Map<Statement, FaultSignature[]>();
   private readonly inHandlers = new Map<Statement, Statement<Scope>[]>();
-  private readonly escaping = new Map<Statement, Signature[]>();
+  private readonly escaping = new Map<Statement, FaultSignature[]>();
 
   /** `engineFaults` are what the target raises for a call that fails without a declared fault. */
   constructor(
@@ -79,11 +79,11 @@ export class Faults {
   ) {}
 
   /** Equal signatures are the same object. */
-  private signature(name: QName | undefined, type?: DataType): Signature {
+  private signature(name: QName | undefined, type?: DataType): FaultSignature {
     return entryOf(this.signatures, JSON.stringify([name, type?.kind, type?.name]), () => ({ name, type }));
   }
 
-  caughtBy(scope: Statement<Scope>): Signature[] {
+  caughtBy(scope: Statement<Scope>): FaultSignature[] {
     const inside = this.analysis.names.inside(scope.activity);
     const typeOf = ({ faultType, faultVariable }: Catch): DataType | undefined =>
       faultType ?? (faultVariable === undefined ? undefined : inside.variable(faultVariable)?.type);
@@ -108,14 +108,14 @@ export class Faults {
         .flatMap((handler) =>
           this.analysis
             .subtreeOf(handler)
-            .flatMap((each) => (is(each, 'rethrow') ? this.scopesWatching(each) : []))
+            .flatMap((each) => (is(each, 'rethrow') ? this.scopesGuarding(each) : []))
             .filter((each) => contains(handler, each)),
         ),
     );
   }
 
   /** The scopes in whose bodies the statement stands, innermost first. A handler's faults pass its own scope by. */
-  scopesWatching(statement: Statement): Statement<Scope>[] {
+  scopesGuarding(statement: Statement): Statement<Scope>[] {
     const scopes: Statement<Scope>[] = [];
     for (let each = statement; each.parent; each = each.parent)
       if (is(each.parent, 'scope') && !isHandler(each)) scopes.push(each.parent);
@@ -128,10 +128,10 @@ export class Faults {
   }
 
   /** The fault as it travels from `place`: without its data, if it ends in a handler that cannot see any. */
-  asSent(signature: Signature, place: Statement): Signature {
+  asSent(signature: FaultSignature, place: Statement): FaultSignature {
     const { name, type } = signature;
     if (!name || !type || compensationAround(place)) return signature;
-    for (const scope of this.scopesWatching(place)) {
+    for (const scope of this.scopesGuarding(place)) {
       const rivals = this.caughtBy(scope).filter((each) => (each.name ?? name) === name);
       // In 1.1 the data decides whether a catch by name alone takes the fault.
       if (rivals.some((each) => each.type ?? this.analysis.process.dialect !== '2.0')) break;
@@ -141,7 +141,7 @@ export class Faults {
   }
 
   /** A partner may give any fault. It needs a name only where a catch could tell it from others. */
-  private undeclaredAt(statement: Statement): Signature[] {
+  private undeclaredAt(statement: Statement): FaultSignature[] {
     const caught = this.catchersOf(statement).flatMap((scope) => this.caughtBy(scope));
     const names = distinct([...caught.flatMap(({ name }) => name ?? []), ...this.engineFaults]);
     return [
@@ -152,13 +152,13 @@ export class Faults {
   }
 
   /** What a message to another site may raise beside the statement, as far as a catch could tell it from others. */
-  ofSending(statement: Statement): Signature[] {
+  ofSending(statement: Statement): FaultSignature[] {
     const names = this.undeclaredAt(statement).flatMap(({ name, type }) => (name && !type ? name : []));
     return distinct(names).map((name) => this.signature(name));
   }
 
   /** What the statement itself raises, without those inside it. */
-  raisedBy(statement: Statement): Signature[] {
+  raisedBy(statement: Statement): FaultSignature[] {
     const { dialect } = this.analysis.process;
     const locals = standardFaultsOf(statement);
     const own = entryOf(this.standard, locals, () =>
@@ -178,17 +178,17 @@ export class Faults {
   }
 
   /** What compensating the scope may raise. */
-  ofCompensating(scope: Statement): Signature[] {
+  ofCompensating(scope: Statement): FaultSignature[] {
     const handler = scope.children.find(({ role }) => role === 'compensationHandler');
     return handler ? this.of(handler) : this.ofCompensatingChildren(scope);
   }
 
-  private ofCompensatingChildren(scope: Statement | undefined): Signature[] {
+  private ofCompensatingChildren(scope: Statement | undefined): FaultSignature[] {
     const { childrenOf, isCompensable } = this.analysis.compensation;
     return (scope ? childrenOf(scope).filter(isCompensable) : []).flatMap((each) => this.ofCompensating(each));
   }
 
-  private passedOnBy(scope: Statement<Scope>): Signature[] {
+  private passedOnBy(scope: Statement<Scope>): FaultSignature[] {
     const inner = scope.children.filter((each) => !isHandler(each)).flatMap((each) => this.of(each));
     const handlers = scope.children.filter(({ role }) => role === 'faultHandler');
     const caught = new Set(this.caughtBy(scope));
@@ -202,7 +202,7 @@ export class Faults {
   }
 
   /** All that can leave the statement, in a repeatable order. */
-  of(statement: Statement): Signature[] {
+  of(statement: Statement): FaultSignature[] {
     return entryOf(this.escaping, statement, () =>
       distinct([
         ...this.raisedBy(statement),
@@ -213,13 +213,13 @@ export class Faults {
   }
 
   /** What catches for these would take. In 1.1 that includes an undeclared fault of the same name with no data. */
-  takenWith(signatures: readonly Signature[]): Signature[] {
+  takenWith(signatures: readonly FaultSignature[]): FaultSignature[] {
     const names = this.analysis.process.dialect === '1.1' ? signatures.flatMap(({ name }) => name ?? []) : [];
     return distinct([...signatures, ...names.map((name) => this.signature(name))]);
   }
 
   /** Of these, the ones that can cross between partitions. Given the `place` that they leave, as they are sent from there. */
-  crossing(raised: readonly Signature[], place?: Statement): Signature[] {
+  crossing(raised: readonly FaultSignature[], place?: Statement): FaultSignature[] {
     const sent = place ? raised.map((each) => this.asSent(each, place)) : raised;
     return this.takenWith(sent.filter((each) => this.canCross(each)));
   }
@@ -231,7 +231,7 @@ export class Faults {
   }
 
   /** Whether a catch can take the fault's data, and a message can carry it. */
-  canCross({ type }: Signature): boolean {
+  canCross({ type }: FaultSignature): boolean {
     const catchable = type?.kind === 'message' || (type?.kind === 'element' && this.analysis.process.dialect !== '1.1');
     return !type || (catchable && this.analysis.slots.piecesOf(type) !== undefined);
   }

@@ -2,15 +2,15 @@ import { handlersAround, type Statement } from '../analysis/statements.js';
 import { type Diagnostic, distinctDiagnostics, type Result } from '../diagnostics/diagnostic.js';
 import { pinsOf, type Task } from './constrain.js';
 import { explainClash, explainConflict } from './constraints/conflicts.js';
-import { conduitsOf, explainLeak, findLeaks, type Leak } from './constraints/leaks.js';
+import { transitHostsOf, explainLeak, findLeaks, type Leak } from './constraints/leaks.js';
 import { narrow } from './constraints/narrow.js';
-import { guarding, restrictionsOf } from './constraints/restrictions.js';
+import { dataRestriction, restrictionsOf } from './constraints/restrictions.js';
 import { predict } from './cost/forecast.js';
 import { merge } from './merge.js';
 import type { Placement } from './placement.js';
 import { route } from './plan.js';
 import { tryOtherHosts } from './search/hosts.js';
-import type { End } from './search/units.js';
+import type { Placeable } from './search/units.js';
 
 export interface Placed extends Task {
   readonly placement: Placement;
@@ -40,17 +40,19 @@ export function place(task: Task): Result<Placed> {
 
   for (;;) {
     const { ties } = pins;
-    const freedom = narrow({ ...task, pins }, restrictions);
-    if (release(freedom.conflicts.flat().map(({ statement }) => statement))) continue;
-    if (freedom.conflicts.length > 0)
+    const searchSpace = narrow({ ...task, pins }, restrictions);
+    if (release(searchSpace.conflicts.flat().map(({ statement }) => statement))) continue;
+    if (searchSpace.conflicts.length > 0)
       return failure(
-        leaks.length > 0 ? leaks.map(explainLeak) : freedom.conflicts.map((each) => explainConflict(each, ties, sites)),
+        leaks.length > 0
+          ? leaks.map(explainLeak)
+          : searchSpace.conflicts.map((each) => explainConflict(each, ties, sites)),
       );
 
-    const placement = merge({ ...task, ties, freedom });
-    const siteOf = (end: End, chosen = placement): string => (typeof end === 'string' ? end : chosen.get(end)!);
+    const placement = merge({ ...task, ties, searchSpace });
+    const siteOf = (end: Placeable, chosen = placement): string => (typeof end === 'string' ? end : chosen.get(end)!);
     const clashesIn = (chosen: Placement) =>
-      freedom.separations.filter(({ ends: [a, b] }) => siteOf(a, chosen) === siteOf(b, chosen));
+      searchSpace.separations.filter(({ ends: [a, b] }) => siteOf(a, chosen) === siteOf(b, chosen));
     const clashes = clashesIn(placement);
     if (release(clashes.flatMap(({ statements }) => statements))) continue;
     if (clashes.length > 0) return failure(clashes.map((each) => explainClash(each, siteOf(each.ends[0]), ties)));
@@ -58,13 +60,15 @@ export function place(task: Task): Result<Placed> {
     const routed = rules.protections.length > 0 ? route({ ...task, pins, placement }) : undefined;
     leaks = routed ? findLeaks(routed) : [];
     if (!routed || leaks.length === 0) {
-      const best = tryOtherHosts(analysis, freedom, placement, (other) => {
+      const best = tryOtherHosts(analysis, searchSpace, placement, (other) => {
         const tried = route({ ...task, pins, placement: other });
         return clashesIn(other).length + findLeaks(tried).length === 0 ? predict(tried).split.requestsPerSecond : 0;
       });
       return { value: { ...task, pins, placement: best }, diagnostics: [] };
     }
-    const moves = leaks.flatMap((leak) => conduitsOf(leak, routed).map((each) => guarding(each, leak, 'passes on')));
+    const moves = leaks.flatMap((leak) =>
+      transitHostsOf(leak, routed).map((each) => dataRestriction(each, leak, 'passes on')),
+    );
     if (moves.length === 0) return failure(leaks.map(explainLeak));
     for (const each of moves) restrictions.push(each);
   }

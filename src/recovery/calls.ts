@@ -30,7 +30,7 @@ export interface Protected {
 
 function findProtected(tools: Tools, analysis: Analysis): Protected[] {
   const { workshop, planner } = tools;
-  const { statements, opening, root } = analysis;
+  const { statements, instanceStart, root } = analysis;
   const undoers = new Map<Statement, string>();
   const found: Protected[] = [];
   // A handler comes after the body that it undoes.
@@ -45,7 +45,8 @@ function findProtected(tools: Tools, analysis: Analysis): Protected[] {
       if (undoers.has(undo)) workshop.report('undo-unclear', { call, cause }, plan.policy.at('undoneBy'));
       undoers.set(undo, call);
     }
-    const needsStart = plan.budget !== undefined || (undoing && contains(undoing.owner, opening.statement ?? root));
+    const needsStart =
+      plan.budget !== undefined || (undoing && contains(undoing.owner, instanceStart.statement ?? root));
     if (needsStart && !hasOneStart(analysis.process.scope))
       workshop.report('needs-one-start', { what: `The policy of ${call}` }, plan.policy.at());
     found.push({ statement, plan, inline: inlineScopeOf(statement), undoing });

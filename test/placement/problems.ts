@@ -9,7 +9,7 @@ import { findPins } from '../../src/partition/pins/pins.js';
 import { sitesOf } from '../../src/partition/placement.js';
 import { formulate } from '../../src/partition/search/formulate.js';
 import { Loads } from '../../src/partition/search/loads.js';
-import { type Assignment, portableNodes, type Problem } from '../../src/partition/search/problem.js';
+import { type Assignment, portableNodes, type SearchProblem } from '../../src/partition/search/problem.js';
 import { caseOf } from '../property/cases.js';
 import { filesOf, PROCESS_FILE, SETTINGS_FILE } from '../property/generator/index.js';
 import { VARIABLES } from '../property/generator/wsdl.js';
@@ -21,7 +21,7 @@ export function randomFrom(seed: number): () => number {
 }
 
 /** The placement problem of a generated process, whose variables have random sizes from 100 bytes to 100 KB. */
-export async function generatedProblem(seed: number, index: number): Promise<Problem & { allowed: number[][] }> {
+export async function generatedProblem(seed: number, index: number): Promise<SearchProblem & { allowed: number[][] }> {
   const files = Object.entries(filesOf(caseOf(seed, index))).map(([name, text]) => [`/${name}`, text]);
   const options = { host: memoryHost(Object.fromEntries(files)), settings: `/${SETTINGS_FILE}` };
   const { project, settings } = (await openProcess(`/${PROCESS_FILE}`, options)).value!;
@@ -35,7 +35,7 @@ export async function generatedProblem(seed: number, index: number): Promise<Pro
     analysis,
     ties: pins.ties,
     sites,
-    freedom,
+    searchSpace,
     estimates: estimate(analysis, { sizes }),
   });
   const portable = freedom.units.filter((unit) => unit.sites?.length !== 1);
@@ -43,14 +43,14 @@ export async function generatedProblem(seed: number, index: number): Promise<Pro
   return { ...problem, allowed: [...problem.candidates.slice(0, sites.all.length), ...allowed] };
 }
 
-export function costOf(problem: Problem, assignment: Assignment): number {
+export function costOf(problem: SearchProblem, assignment: Assignment): number {
   const loads = new Loads(problem);
   loads.moveAll(assignment);
   return loads.cost();
 }
 
 /** The least cost of all placements, each of which is tried. */
-export function bruteForce(problem: Problem, sitesFor = (node: number) => problem.candidates[node]): number {
+export function bruteForce(problem: SearchProblem, sitesFor = (node: number) => problem.candidates[node]): number {
   const loads = new Loads(problem);
   const nodes = portableNodes(problem);
   function least(depth: number): number {
@@ -66,7 +66,7 @@ export function bruteForce(problem: Problem, sitesFor = (node: number) => proble
 }
 
 /** Plain Merge: one pass up the CDG, in which each node joins the neighbour that costs least so far, for good. */
-export function greedy(problem: Problem): Assignment {
+export function greedy(problem: SearchProblem): Assignment {
   const loads = new Loads(problem);
   for (const node of portableNodes(problem).reverse()) {
     const costs = problem.candidates[node].map((site) => (loads.move(node, site), loads.cost()));

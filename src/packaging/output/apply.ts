@@ -1,10 +1,10 @@
 import { mkdirSync, mkdtempSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import { MANIFEST_FILE, ODE_DESCRIPTOR_FILE } from '../../config/topology-files.js';
-import type { Plan } from './plan.js';
+import type { OutputPlan } from './plan.js';
 
 /** Carries out a plan in full. If the disk refuses a step, it undoes the others and throws that error. */
-export function applyPlan(dir: string, { write, remove }: Plan): void {
+export function applyPlan(dir: string, { write, remove }: OutputPlan): void {
   if (write.size === 0 && remove.length === 0) return;
   const undo: (() => void)[] = [];
   const makeFolder = (path: string) => {

@@ -5,7 +5,7 @@ import { MANIFEST_FILE, MANIFEST_FORMAT, ORIGINAL_FILE, sha256 } from '../../con
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 
 /** What would bring an output folder up to date. Paths are relative to it. */
-export interface Plan {
+export interface OutputPlan {
   /** Files that are missing or differ. */
   readonly write: ReadonlyMap<string, Uint8Array>;
   /** Files of the earlier build that go, whether or not new content takes their place. */
@@ -14,7 +14,7 @@ export interface Plan {
 }
 
 /** Compares a build with its output folder, changing nothing. `inputs` are the files that it was made from. */
-export function planOutput(dir: string, files: ReadonlyMap<string, Uint8Array>, inputs: readonly string[]): Plan {
+export function planOutput(dir: string, files: ReadonlyMap<string, Uint8Array>, inputs: readonly string[]): OutputPlan {
   const folder = new OutputFolder(dir);
   const earlier = earlierBuild(folder.read(MANIFEST_FILE));
   const sources = new Set(inputs.map((file) => resolve(file)));

@@ -3,21 +3,21 @@ import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Ties } from '../pins/ties.js';
 import type { Sites } from '../placement.js';
 import type { Separation } from './narrow.js';
-import type { Chain } from './protection.js';
-import { exposure, type Restriction, step } from './restrictions.js';
+import type { RelatedNotes } from './protection.js';
+import { exposureError, type Restriction, noteAt } from './restrictions.js';
 
 /** Why the statement cannot have a site of its own. */
-function whyTied(statement: Statement, ties: Ties): Chain {
+function whyTied(statement: Statement, ties: Ties): RelatedNotes {
   const head = ties.headOf(statement);
   const cause = head === statement ? undefined : ties.causeOf(statement);
   const place = head.parent ? `the partition of ${describe(head)}` : 'the root partition';
-  return cause ? [step(statement, `stays in ${place}, because ${cause.explanation}`)] : [];
+  return cause ? [noteAt(statement, `stays in ${place}, because ${cause.explanation}`)] : [];
 }
 
-const stepsOf = ({ statement, because, span, secret }: Restriction, ties: Ties): Chain => [
+const stepsOf = ({ statement, because, span, protectedValue }: Restriction, ties: Ties): RelatedNotes => [
   ...(span ? [{ span, message: 'is a constraint.' }] : []),
-  ...(secret ? secret.protection.chainTo(secret.carrier) : []),
-  ...(statement.parent ? [step(statement, because)] : []),
+  ...(protectedValue ? protectedValue.protection.chainTo(protectedValue.carrier) : []),
+  ...(statement.parent ? [noteAt(statement, because)] : []),
   ...whyTied(statement, ties),
 ];
 
@@ -41,9 +41,12 @@ export function explainConflict(all: readonly Restriction[], ties: Ties, sites: 
   const [last, others] = [needed.at(-1)!, needed.slice(0, -1)];
   const [site, another] = sites.all.filter((each) => others.every((other) => other.allows(each)));
   const context = others.flatMap((each) => stepsOf(each, ties));
-  const { statement, because, secret } = last;
-  if (secret && site !== undefined && another === undefined)
-    return exposure(secret, site, statement, `${because} there`, [...whyTied(statement, ties), ...context]);
+  const { statement, because, protectedValue } = last;
+  if (protectedValue && site !== undefined && another === undefined)
+    return exposureError(protectedValue, site, statement, `${because} there`, [
+      ...whyTied(statement, ties),
+      ...context,
+    ]);
   const cause = `no site is left for ${describe(statement)}, which ${because}`;
   const related = [...stepsOf(last, ties), ...context];
   return { ...diagnostic('placement-constraint-unmet', { cause }, statement.activity.span), related };
@@ -53,6 +56,6 @@ export function explainClash({ groups: [one, other], statements }: Separation, s
   const cause = `${one.name} and ${other.name} must be apart, and no placement was found in which they are`;
   return {
     ...diagnostic('placement-constraint-unmet', { cause }, one.span),
-    related: statements.flatMap((each) => [step(each, `runs at the site ${site}`), ...whyTied(each, ties)]),
+    related: statements.flatMap((each) => [noteAt(each, `runs at the site ${site}`), ...whyTied(each, ties)]),
   };
 }

@@ -8,10 +8,10 @@ import { wholeCopyOf } from '../whole-copies.js';
 import type { FaultData } from './fault-data.js';
 
 /** What can hold data. A partner link holds the endpoint that is assigned to it. */
-export type Carrier = Slot | PartnerLink | FaultData | Unkept;
+export type Carrier = Slot | PartnerLink | FaultData | UnstoredMessage;
 
 /** A message that no variable keeps. It reaches its site all the same. */
-export interface Unkept {
+export interface UnstoredMessage {
   readonly operation: string;
 }
 

@@ -5,7 +5,7 @@ import type { DataType, Scope } from '../../bpel/ast.js';
 import { faultDataKey, hasContent, takesUndeclared } from '../../bpel/lookup.js';
 import { distinct } from '../../util/collections.js';
 import { operationCalled } from '../calls.js';
-import { type Faults, type Signature, typeThrown } from '../faults.js';
+import { type Faults, type FaultSignature, typeThrown } from '../faults.js';
 
 /** The data of one type that one statement may raise with a fault. */
 export interface FaultData {
@@ -25,7 +25,7 @@ export function findFaultData(analysis: Analysis, faults: Faults): Map<Statement
   const { statements, definitions, footprintOf } = analysis;
   const keyOf = (type: DataType | undefined): string[] =>
     type && (type.kind !== 'message' || hasContent(definitions, type.name)) ? [faultDataKey(definitions, type)] : [];
-  function declaredBy(statement: Statement): Signature[] {
+  function declaredBy(statement: Statement): FaultSignature[] {
     if (is(statement, 'throw')) return [{ name: statement.activity.faultName, type: typeThrown(statement) }];
     const declared = is(statement, 'invoke') ? (operationCalled(analysis, statement)?.faults ?? []) : [];
     return declared.map(({ name, message }) => ({ name, type: { kind: 'message', name: message } }));
@@ -41,7 +41,7 @@ export function findFaultData(analysis: Analysis, faults: Faults): Map<Statement
         declared.every(({ name, type }) =>
           faults.caughtBy(scope).some((each) => each.name === name && each.type?.name === type?.name),
         ));
-    const watching = faults.scopesWatching(raiser);
+    const watching = faults.scopesGuarding(raiser);
     const taker = watching.find((each) => takesAll(each) && !faults.rethrows(each));
     // What leaves a compensation handler goes to whoever compensates.
     const undoing = compensationAround(raiser);

@@ -8,10 +8,10 @@ import type { Plan } from '../plan.js';
 import type { Carrier } from './derivations.js';
 import type { FaultData } from './fault-data.js';
 import { nameOfCarrier, type Protection } from './protection.js';
-import { exposure, type Secret } from './restrictions.js';
+import { exposureError, type ProtectedValue } from './restrictions.js';
 
 /** Protected data that a message would bring to a forbidden site. */
-export interface Leak extends Secret {
+export interface Leak extends ProtectedValue {
   readonly site: string;
   /** The statement for whose sake the message is sent. */
   readonly sender: Statement;
@@ -52,7 +52,7 @@ function leaksOf(protection: Protection, { analysis, layout, names, channels, ke
 }
 
 /** The hosts in the leak's partition through which the data passes, on its way to or from statements elsewhere. */
-export function conduitsOf(
+export function transitHostsOf(
   { partition, protection, carrier }: Leak,
   { analysis: { footprintOf }, layout, pins: { ties } }: Plan,
 ): Statement[] {
@@ -71,7 +71,7 @@ export function explainLeak(leak: Leak): Diagnostic {
   const [first] = partition?.items ?? [];
   const receiver = !first ? 'a relay' : first.parent ? `the partition of ${describe(first)}` : 'the root partition';
   const at = 'raiser' in carrier ? carrier.raiser : sender;
-  return exposure(
+  return exposureError(
     leak,
     site,
     at,

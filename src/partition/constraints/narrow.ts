@@ -3,18 +3,18 @@ import { chain, is, type Statement } from '../../analysis/statements.js';
 import { distinct, groupBy } from '../../util/collections.js';
 import type { Pins } from '../pins/pins.js';
 import type { Sites } from '../placement.js';
-import { type End, fixedSiteOf, type Freedom, type Unit } from '../search/units.js';
+import { type Placeable, fixedSiteOf, type SearchSpace, type PlacementUnit } from '../search/units.js';
 import type { Restriction } from './restrictions.js';
-import type { Group, Rules } from './rules.js';
+import type { ActivityGroup, Rules } from './rules.js';
 
 /** Two groups that must be apart, and a statement of each that may not be. */
 export interface Separation {
-  readonly groups: readonly [Group, Group];
+  readonly groups: readonly [ActivityGroup, ActivityGroup];
   readonly statements: readonly [Statement, Statement];
-  readonly ends: readonly [End, End];
+  readonly ends: readonly [Placeable, Placeable];
 }
 
-export interface Narrowed extends Freedom {
+export interface ConstrainedSpace extends SearchSpace {
   readonly separations: readonly Separation[];
   /** For each unit that has no site left, all that restricts it. */
   readonly conflicts: readonly (readonly Restriction[])[];
@@ -28,7 +28,10 @@ interface Setting {
 }
 
 /** The sites that the constraints leave to each unit. */
-export function narrow({ analysis, pins, sites, rules }: Setting, restrictions: readonly Restriction[]): Narrowed {
+export function narrow(
+  { analysis, pins, sites, rules }: Setting,
+  restrictions: readonly Restriction[],
+): ConstrainedSpace {
   const { statements } = analysis;
   const { ties } = pins;
   const heads = ties.headsOf(statements);
@@ -43,11 +46,13 @@ export function narrow({ analysis, pins, sites, rules }: Setting, restrictions: 
     for (const each of all) leaders[leaderOf(each).id] = leaderOf(all[0]!);
   }
 
-  const talking = new Map([...pins.conversations].flatMap(([link, steps]) => steps.map((each) => [each, link.name])));
+  const conversationLinks = new Map(
+    [...pins.conversations].flatMap(([link, steps]) => steps.map((each) => [each, link.name])),
+  );
   /** A call that may be relayed is made at its partner's site wherever its partition is. */
   function siteAway(statement: Statement): string | undefined {
     const isRelayed = is(statement, 'invoke') && !ties.isConfined(statement);
-    const link = talking.get(statement) ?? (isRelayed ? statement.activity.partnerLink : undefined);
+    const link = conversationLinks.get(statement) ?? (isRelayed ? statement.activity.partnerLink : undefined);
     return link === undefined ? undefined : sites.ofPartner(link);
   }
   const confined = groupBy(
@@ -55,14 +60,14 @@ export function narrow({ analysis, pins, sites, rules }: Setting, restrictions: 
     leaderOf,
   );
   const rivals = new Set(rules.apart.flat().flatMap((group) => group.statements.map(leaderOf)));
-  const binding = restrictions.filter((each) => each.secret ?? siteAway(each.statement) === undefined);
+  const binding = restrictions.filter((each) => each.protectedValue ?? siteAway(each.statement) === undefined);
   const byLeader = groupBy(binding, ({ statement }) => leaderOf(statement));
   const conflicts: Restriction[][] = restrictions.flatMap((each) => {
     const site = siteAway(each.statement);
     return site === undefined || each.allows(site) ? [] : [[fixedAt(each.statement, site), each]];
   });
 
-  const units = [...groupBy(distinct(heads), leaderOf)].map(([leader, members]): Unit => {
+  const units = [...groupBy(distinct(heads), leaderOf)].map(([leader, members]): PlacementUnit => {
     const calls = confined.get(leader) ?? [];
     const isKept = calls.some((each) => ties.causeOf(each)?.reason === 'settings');
     const fixed = members.flatMap((head) => {
@@ -83,7 +88,7 @@ export function narrow({ analysis, pins, sites, rules }: Setting, restrictions: 
     return { heads: members, sites: preferred.length > 0 ? preferred : allowed };
   });
 
-  const endsOf = (group: Group): [End, Statement][] => [
+  const endsOf = (group: ActivityGroup): [Placeable, Statement][] => [
     ...new Map(
       group.statements.filter((each) => !is(each, 'sequence')).map((each) => [siteAway(each) ?? leaderOf(each), each]),
     ),

@@ -11,9 +11,9 @@ import type { Sites } from '../placement.js';
 import { type Carrier, type Derivation, findDerivations } from './derivations.js';
 import { type FaultData, findFaultData, mayBeUncaught } from './fault-data.js';
 import { partnersOf } from './partners.js';
-import { sourcesAt, standInsOf } from './sources.js';
+import { sourcesAt, stagingSlotsOf } from './sources.js';
 
-export type Chain = NonNullable<Diagnostic['related']>;
+export type RelatedNotes = NonNullable<Diagnostic['related']>;
 
 /** All that one data rule covers. A carrier that ever holds the data is taken to hold it always. */
 export interface Protection {
@@ -28,12 +28,12 @@ export interface Protection {
   /** Those of them that may end the process. */
   readonly uncaught: readonly FaultData[];
   /** What generated code keeps a value in on its way to the rule's variable. */
-  readonly standIns: readonly Slot[];
+  readonly stagingSlots: readonly Slot[];
   allows(site: string): boolean;
   allowsPartner(link: string): boolean;
   holds(carrier: Carrier): boolean;
   /** The fewest statements by which the data gets into a carrier, from where it begins. */
-  chainTo(carrier: Carrier): Chain;
+  chainTo(carrier: Carrier): RelatedNotes;
 }
 
 /** How the data first got into a carrier. */
@@ -68,9 +68,9 @@ export function protectionsOf(
   return constraints.data.map((rule, index): Protection => {
     const origins = new Map<Carrier, Origin>();
     const [users, sent] = [new Map<Statement, Carrier>(), new Map<Statement, Carrier>()];
-    const standIns = standInsOf(analysis, rule);
+    const stagingSlots = stagingSlotsOf(analysis, rule);
     for (const statement of analysis.statements)
-      for (const carrier of sourcesAt(analysis, statement, rule, standIns, raised.get(statement) ?? [])) {
+      for (const carrier of sourcesAt(analysis, statement, rule, stagingSlots, raised.get(statement) ?? [])) {
         entryOf(origins, carrier, () => ({ carrier, statement }));
         entryOf(users, statement, () => carrier);
       }
@@ -89,7 +89,7 @@ export function protectionsOf(
       ...{
         users,
         sent,
-        standIns: [...standIns],
+        stagingSlots: [...stagingSlots],
         faults: own,
         subject: subjectOf(rule),
         span: locate(['constraints', 'data', index]),
@@ -101,12 +101,12 @@ export function protectionsOf(
       chainTo: (last) =>
         chain(origins.get(last), ({ previous }) => previous)
           .reverse()
-          .map(tell),
+          .map(noteOf),
     };
   });
 }
 
-const tell = ({ carrier, statement, previous }: Origin): Chain[number] => ({
+const noteOf = ({ carrier, statement, previous }: Origin): RelatedNotes[number] => ({
   span: statement.activity.span,
   message: previous
     ? `${describe(statement)} carries it from ${nameOfCarrier(previous.carrier)} to ${nameOfCarrier(carrier)}.`

@@ -3,11 +3,11 @@ import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
 import type { Sites } from '../placement.js';
 import type { Carrier } from './derivations.js';
-import { type Chain, nameOfCarrier, type Protection } from './protection.js';
+import { type RelatedNotes, nameOfCarrier, type Protection } from './protection.js';
 import type { Rules } from './rules.js';
 
 /** Protected data in one carrier. */
-export interface Secret {
+export interface ProtectedValue {
   readonly protection: Protection;
   readonly carrier: Carrier;
 }
@@ -19,13 +19,13 @@ export interface Restriction {
   readonly because: string;
   /** Of the constraint. The process's own structure has none. */
   readonly span?: Span;
-  readonly secret?: Secret;
+  readonly protectedValue?: ProtectedValue;
   allows(site: string): boolean;
 }
 
-export const guarding = (statement: Statement, secret: Secret, verb: string): Restriction => ({
-  ...{ statement, secret, span: secret.protection.span, allows: secret.protection.allows },
-  because: `${verb} ${nameOfCarrier(secret.carrier)}`,
+export const dataRestriction = (statement: Statement, protectedValue: ProtectedValue, verb: string): Restriction => ({
+  ...{ statement, protectedValue, span: protectedValue.protection.span, allows: protectedValue.protection.allows },
+  because: `${verb} ${nameOfCarrier(protectedValue.carrier)}`,
 });
 
 export const restrictionsOf = ({ protections, pins }: Rules): Restriction[] => [
@@ -36,22 +36,22 @@ export const restrictionsOf = ({ protections, pins }: Rules): Restriction[] => [
     })),
   ),
   ...protections.flatMap((protection) =>
-    [...protection.users].map(([statement, carrier]) => guarding(statement, { protection, carrier }, 'uses')),
+    [...protection.users].map(([statement, carrier]) => dataRestriction(statement, { protection, carrier }, 'uses')),
   ),
 ];
 
-export const step = (statement: Statement, predicate: string): Chain[number] => ({
+export const noteAt = (statement: Statement, predicate: string): RelatedNotes[number] => ({
   span: statement.activity.span,
   message: `${describe(statement)} ${predicate}.`,
 });
 
 /** The error for data that would reach a forbidden site, with the statements that carry it there. */
-export function exposure(
-  { protection, carrier }: Secret,
+export function exposureError(
+  { protection, carrier }: ProtectedValue,
   site: string,
   at: Statement,
   what: string,
-  more: Chain = [],
+  more: RelatedNotes = [],
 ): Diagnostic {
   const { subject, span } = protection;
   return {
@@ -59,7 +59,7 @@ export function exposure(
     related: [
       ...(span ? [{ span, message: 'is the constraint.' }] : []),
       ...protection.chainTo(carrier),
-      step(at, what),
+      noteAt(at, what),
       ...more,
     ],
   };
@@ -76,14 +76,14 @@ export function exposuresAtPartners({ protections, replies }: Rules, sites: Site
     const sent = protection.sent.get(at);
     const what = sent ? `sends ${nameOfCarrier(sent)} to` : `gets ${nameOfCarrier(used)} from`;
     const where = protection.allows(site) ? sites.root : site;
-    return [exposure({ protection, carrier: sent ?? used }, where, at, `${what} the partner ${link} there`)];
+    return [exposureError({ protection, carrier: sent ?? used }, where, at, `${what} the partner ${link} there`)];
   }
   function inFaults(protection: Protection): Diagnostic[] {
     const link = replies.find((each) => !protection.allowsPartner(each));
     if (link === undefined || !protection.allows(sites.root)) return [];
     const what = `may raise a fault that no handler takes, and its data then answers the partner ${link} there`;
     return protection.uncaught.map((carrier) =>
-      exposure({ protection, carrier }, sites.ofPartner(link), carrier.raiser, what),
+      exposureError({ protection, carrier }, sites.ofPartner(link), carrier.raiser, what),
     );
   }
   return protections.flatMap((protection) => [

@@ -10,7 +10,7 @@ import type { Sites } from '../placement.js';
 import { type Protection, protectionsOf } from './protection.js';
 
 /** The activities of one name, and all inside them. */
-export interface Group {
+export interface ActivityGroup {
   readonly name: string;
   readonly statements: readonly Statement[];
   /** Of the name in the settings. */
@@ -20,9 +20,9 @@ export interface Group {
 /** The settings' constraints, bound to the process. */
 export interface Rules {
   readonly protections: readonly Protection[];
-  readonly pins: readonly (Group & { readonly site: string })[];
-  readonly together: readonly (readonly Group[])[];
-  readonly apart: readonly (readonly Group[])[];
+  readonly pins: readonly (ActivityGroup & { readonly site: string })[];
+  readonly together: readonly (readonly ActivityGroup[])[];
+  readonly apart: readonly (readonly ActivityGroup[])[];
   /** The partner links whose requests are answered. */
   readonly replies: readonly string[];
 }
@@ -45,7 +45,7 @@ export function bindRules(analysis: Analysis, settings: Settings, sites: Sites, 
   for (const statement of statements.slice(1))
     for (const { name } of [statement.activity, ...statement.within])
       if (name !== undefined) entryOf(named, name, () => []).push(statement);
-  function groupOf(name: string, ...path: PropertyKey[]): Group {
+  function groupOf(name: string, ...path: PropertyKey[]): ActivityGroup {
     if (!named.has(name)) expect('activity', name, [...named.keys()], ...path);
     return {
       name,
@@ -53,7 +53,7 @@ export function bindRules(analysis: Analysis, settings: Settings, sites: Sites, 
       span: locate(['constraints', ...path]),
     };
   }
-  const listsOf = (key: 'together' | 'apart'): Group[][] =>
+  const listsOf = (key: 'together' | 'apart'): ActivityGroup[][] =>
     (constraints[key] ?? []).map((names, i) => names.map((name, j) => groupOf(name, key, i, j)));
 
   const links = statements.flatMap((each) =>

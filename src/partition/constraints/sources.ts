@@ -15,7 +15,7 @@ const isNamed = ({ variable, part }: DataRule, slot: Slot): boolean =>
   slot.variable.name === variable && (part === undefined || (slot.part ?? part) === part);
 
 /** A recovery policy holds an answer in variables of its own, which have no place in the source, before it delivers it. */
-export function standInsOf(analysis: Analysis, rule: DataRule): Set<Slot> {
+export function stagingSlotsOf(analysis: Analysis, rule: DataRule): Set<Slot> {
   const feeders = new Map<Slot, Slot[]>();
   for (const statement of rule.variable === undefined ? [] : analysis.statements)
     for (const step of is(statement, 'assign') ? statement.activity.operations : []) {
@@ -56,10 +56,10 @@ export const sourcesAt = (
   analysis: Analysis,
   statement: Statement,
   rule: DataRule,
-  standIns: ReadonlySet<Slot>,
+  stagingSlots: ReadonlySet<Slot>,
   raised: readonly FaultData[],
 ): Carrier[] => [
   ...takenFrom(analysis, statement, rule.partner),
   ...(is(statement, 'invoke') && statement.activity.partnerLink === rule.partner ? raised : []),
-  ...writesOf(analysis.footprintOf(statement)).filter((slot) => isNamed(rule, slot) || standIns.has(slot)),
+  ...writesOf(analysis.footprintOf(statement)).filter((slot) => isNamed(rule, slot) || stagingSlots.has(slot)),
 ];

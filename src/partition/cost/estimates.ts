@@ -30,7 +30,7 @@ export function estimate(analysis: Analysis, costs: Settings['costs'] = {}): Est
 }
 
 /** Points out the costs that are given for something that the process does not have. */
-export function findStrayCosts(
+export function findUnusedCosts(
   { statements, slots }: Analysis,
   { costs, locate }: Settings,
   sites: readonly string[],

@@ -3,7 +3,7 @@ import type { Peer, ValueField } from '../../protocol/channel.js';
 import { entryOf } from '../../util/collections.js';
 import type { Plan } from '../plan.js';
 import type { Estimates } from './estimates.js';
-import { exchangesOf, farEnds } from './outside.js';
+import { exchangesOf, remoteSites } from './outside.js';
 import { type Price, priceOf, secondsFor } from './prices.js';
 
 /** A gain below this is within the error of the estimates. */
@@ -52,7 +52,7 @@ class Tally {
 
 /** The traffic of one successful request, counted from the plan's channels. */
 export function predict({ analysis, estimates, sites, layout, channels }: Plan): Traffic {
-  const farEndOf = farEnds(analysis, sites.ofPartner);
+  const farEndOf = remoteSites(analysis, sites.ofPartner);
   const used = [...layout.partitions, ...layout.relays].map(({ site }) => site);
   const [split, unsplit] = [new Tally(used), new Tally(used)];
 

@@ -1,5 +1,5 @@
 import { is, isHandler, type Statement } from '../../analysis/statements.js';
-import { unitAround } from '../pins/units.js';
+import { policyScopeAround } from '../pins/policy-scopes.js';
 
 const TURNS = 5;
 const EVENTS = 1;
@@ -26,7 +26,7 @@ export function estimateFrequencies(statements: readonly Statement[], { odds, lo
   for (const statement of statements) {
     const { name = '' } = statement.activity;
     const shares = is(statement, 'if') || is(statement, 'pick') ? oddsOf(statement, odds?.get(name)) : [];
-    const turns = loops?.get(name) ?? (is(statement, 'scope') ? EVENTS : unitAround(statement) ? 1 : TURNS);
+    const turns = loops?.get(name) ?? (is(statement, 'scope') ? EVENTS : policyScopeAround(statement) ? 1 : TURNS);
     statement.children.forEach((child, i) => {
       const factor = isHandler(child) ? HANDLER_RUNS : child.loop === statement ? turns : (shares[i] ?? 1);
       times[child.id] = Math.min(times[statement.id]! * factor, MOST);

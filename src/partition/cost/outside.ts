@@ -5,7 +5,7 @@ import { operationCalled } from '../calls.js';
 import type { Estimates } from './estimates.js';
 
 /** The messages that one run of a statement exchanges with a partner or the client. */
-export interface Exchange {
+export interface PartnerExchange {
   readonly partnerLink: string;
   readonly messages: number;
   readonly payload: number;
@@ -13,7 +13,7 @@ export interface Exchange {
   readonly times: number;
 }
 
-export function exchangesOf(analysis: Analysis, estimates: Estimates, statement: Statement): Exchange[] {
+export function exchangesOf(analysis: Analysis, estimates: Estimates, statement: Statement): PartnerExchange[] {
   const { reads, writes, arrivals } = analysis.footprintOf(statement);
   const { bytesOf, timesOf } = estimates;
   const times = timesOf(statement);
@@ -30,7 +30,7 @@ export function exchangesOf(analysis: Analysis, estimates: Estimates, statement:
 }
 
 /** The site at the other end. Whoever sends to a link that the process never calls is a client, and at no site. */
-export function farEnds(
+export function remoteSites(
   { statements }: Analysis,
   siteOf: (link: string) => string,
 ): (link: string) => string | undefined {

@@ -13,24 +13,24 @@ import type { Invoke, Messaging, PartnerLink } from '../../bpel/ast.js';
 import { operationOf } from '../../bpel/lookup.js';
 import { entryOf } from '../../util/collections.js';
 import { findSessions, linkOwners, operationCalled } from '../calls.js';
-import { isOpen } from './footprint.js';
+import { hasRequestId } from './footprint.js';
 import { causeOf, pinToHome, type Resource } from './resources.js';
 import type { Termination } from './termination.js';
-import type { Cause, Ties } from './ties.js';
+import type { PinCause, Ties } from './ties.js';
 
 /** The calls and the callbacks of each partner link whose whole conversation can be held at the partner's site. */
 export type Conversations = ReadonlyMap<PartnerLink, readonly Statement[]>;
 
 const NO_RELAY = { kind: 'session', barsRelay: true, detail: 'and no relay can hold this conversation' } as const;
 
-export const conversationCause = (call: Statement<Invoke>): Cause =>
+export const conversationCause = (call: Statement<Invoke>): PinCause =>
   causeOf(call, { kind: 'session', name: call.activity.partnerLink, detail: 'so the callbacks come to the relay too' });
 
 const messagingOf = ({ activity }: Statement): readonly Messaging[] =>
   activity.kind === 'invoke' || activity.kind === 'reply' ? [activity] : inboundOf(activity);
 
 /** One instance holds the conversation, and it takes one step at a time. */
-const takeTurns = (steps: readonly Statement[]): boolean =>
+const runOneAtATime = (steps: readonly Statement[]): boolean =>
   steps.every(
     (step, i) =>
       (i === 0 || !isConcurrent(commonAncestor(step, steps[i - 1] ?? step).activity)) &&
@@ -76,7 +76,7 @@ export function findConversations(
 
   function canMove(step: Statement, link: PartnerLink): boolean {
     // A 1.1 compensation handler cannot note that the conversation has begun.
-    if (!isOpen(analysis, step) || (process.dialect === '1.1' && compensationAround(step))) return false;
+    if (!hasRequestId(analysis, step) || (process.dialect === '1.1' && compensationAround(step))) return false;
     if (messagingOf(step).some(({ correlations }) => correlations.length > 0)) return false;
     if (resources[step.id]!.some(({ kind, barsRelay }) => barsRelay && kind !== 'handler')) return false;
     if (!is(step, 'invoke')) return canListenElsewhere(analysis, step, link);
@@ -95,7 +95,7 @@ export function findConversations(
       calls.length > 0 &&
       !owners.get(link)?.loop &&
       !copied.has(link) &&
-      takeTurns(steps) &&
+      runOneAtATime(steps) &&
       steps.every((step) => canMove(step, link));
     if (moves) conversations.set(link, steps);
     else for (const call of calls) pinToHome(ties, call, { ...NO_RELAY, name: call.activity.partnerLink, home: root });

@@ -8,12 +8,12 @@ import * as calls from '../calls.js';
 import { type Faults, typeThrown } from '../faults.js';
 import { isPortableFunction } from './portable-functions.js';
 import type { Resource, UseResource } from './resources.js';
-import { unitAround } from './units.js';
+import { policyScopeAround } from './policy-scopes.js';
 import { addFixedVariables } from './variables.js';
 
 /** Whether the request surely has its id when the statement begins. */
-export const isOpen = ({ cfg, reaching, opening }: Analysis, statement: Statement): boolean =>
-  !reaching.mayBeUnsetBefore(cfg.extentOf(statement).entry, opening.slot);
+export const hasRequestId = ({ cfg, reaching, instanceStart }: Analysis, statement: Statement): boolean =>
+  !reaching.mayBeUnsetBefore(cfg.extentOf(statement).entry, instanceStart.slot);
 
 /** A handler that may run many times, or after its scope was cut short, has no key of its own for a hand-off. */
 const canHandOff = ({ role, loop }: Statement): boolean =>
@@ -57,7 +57,7 @@ export function findResources(
       use(user, 'handler', each.role, each.parent, { barsRelay: !releases(each) });
     if (is(user, 'compensate') || is(user, 'rethrow')) use(user, 'handler', handler?.role ?? '', handler?.parent);
     if (eventHandler) use(user, 'handler', eventHandler.role, eventHandler.parent);
-    if (!isOpen(analysis, user)) use(user, 'instance', 'run before the request has its id', root);
+    if (!hasRequestId(analysis, user)) use(user, 'instance', 'run before the request has its id', root);
     for (const { link } of [...(activity.targets ?? []), ...(activity.sources ?? [])])
       use(user, 'link', link, homes.get(environment.link(link)) ?? root);
     if (inboundOf(activity).length > 0 || is(user, 'reply') || scope?.partnerLinks.some(({ myRole }) => myRole))
@@ -74,7 +74,7 @@ export function findResources(
     if (is(user, 'throw') && !faults.canCross({ type: typeThrown(user) }))
       use(user, 'message', 'the data of its fault', root, NO_TYPE);
     // A unit stays whole, so that a retry sends nothing between sites. An alternate has a site of its own.
-    const unit = unitAround(user);
+    const unit = policyScopeAround(user);
     const link = unit?.activity.unitOf;
     if (link !== undefined && (is(user, 'invoke') ? user.activity.partnerLink === link : scope?.unitOf === undefined))
       use(user, 'policy', link, unit);

@@ -48,7 +48,7 @@ export function findPins(
   for (let count = -1; count < ties.count;) {
     count = ties.count;
     order.tieChildren();
-    termination.tieNoticed();
+    termination.tieActingScopes();
   }
 
   const { childrenOf, isCompensable } = analysis.compensation;
@@ -57,7 +57,7 @@ export function findPins(
       (each) => isCompensable(each) && (repeatsIn(scope, each) || order.needsAllChildrenAway(scope)),
     ),
   );
-  const apart = new Set([...termination.runningOn(), ...ownInstances]);
+  const apart = new Set([...termination.headsApart(), ...ownInstances]);
   const conversations = findConversations(analysis, resources, ties, termination, holders);
   return { ties, apart, reportAtOnce: order.reportAtOnce, allowsHolders: holders, conversations };
 }

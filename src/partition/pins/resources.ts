@@ -1,5 +1,5 @@
 import { is, type Statement } from '../../analysis/statements.js';
-import type { Cause, Ties } from './ties.js';
+import type { PinCause, Ties } from './ties.js';
 
 /** Each kind of resource that cannot move, and what `build` says of a statement that uses one. */
 const KINDS = {
@@ -31,10 +31,16 @@ export interface Resource {
   readonly source?: Statement;
 }
 
-export type Why = Pick<Resource, 'barsRelay' | 'detail' | 'source'>;
-export type UseResource = (user: Statement, kind: ResourceKind, name: string, home?: Statement, why?: Why) => void;
+export type ResourceDetails = Pick<Resource, 'barsRelay' | 'detail' | 'source'>;
+export type UseResource = (
+  user: Statement,
+  kind: ResourceKind,
+  name: string,
+  home?: Statement,
+  why?: ResourceDetails,
+) => void;
 
-export const causeOf = (user: Statement, { kind, name, detail, source = user }: Resource): Cause => ({
+export const causeOf = (user: Statement, { kind, name, detail, source = user }: Resource): PinCause => ({
   reason: kind,
   explanation: KINDS[kind](name) + (detail ? `, ${detail}` : ''),
   source,

@@ -14,8 +14,8 @@ import {
 import type { Scope } from '../../bpel/ast.js';
 import { standardFault } from '../../bpel/namespaces.js';
 import { entryOf } from '../../util/collections.js';
-import type { Cause, Ties } from './ties.js';
-import { unitAround } from './units.js';
+import type { PinCause, Ties } from './ties.js';
+import { policyScopeAround } from './policy-scopes.js';
 
 const EXPLANATIONS = {
   blocking: 'it may wait without end, and a parallel branch must be able to stop it',
@@ -28,7 +28,7 @@ const EXPLANATIONS = {
 
 type Strictness = keyof typeof EXPLANATIONS;
 
-const because = (reason: Strictness, source: Statement): Cause => ({
+const because = (reason: Strictness, source: Statement): PinCause => ({
   reason: 'termination',
   explanation: EXPLANATIONS[reason],
   source,
@@ -40,13 +40,13 @@ const because = (reason: Strictness, source: Statement): Cause => ({
  */
 export class Termination {
   private readonly strict = new Map<Statement, Strictness>();
-  private readonly noticed: readonly Statement[];
+  private readonly actingScopes: readonly Statement[];
 
   constructor(
     private readonly analysis: Analysis,
     private readonly ties: Ties,
   ) {
-    this.noticed = analysis.statements.filter(
+    this.actingScopes = analysis.statements.filter(
       (each) => is(each, 'scope') && terminatorsOf(each).length > 0 && this.actsWhenTerminated(each),
     );
   }
@@ -80,7 +80,7 @@ export class Termination {
 
   /** Whether a timer or a message may lead the branch to throw. */
   private interrupts(branch: Statement): boolean {
-    const inside = this.analysis.subtreeOf(branch).filter((each) => !unitAround(each));
+    const inside = this.analysis.subtreeOf(branch).filter((each) => !policyScopeAround(each));
     const trigger =
       branch.role === 'eventHandler'
         ? branch
@@ -105,7 +105,10 @@ export class Termination {
   tieRegions(waitsInBranches: boolean): void {
     for (const statement of this.analysis.statements) {
       const { activity, parent, region } = statement;
-      if ((is(statement, 'wait') || is(statement, 'while') || is(statement, 'repeatUntil')) && !unitAround(statement))
+      if (
+        (is(statement, 'wait') || is(statement, 'while') || is(statement, 'repeatUntil')) &&
+        !policyScopeAround(statement)
+      )
         this.ties.tie(statement, terminatorsOf(statement).at(-1), because('blocking', statement));
       if (activity.kind === 'forEach' && activity.parallel && (activity.completion || !waitsInBranches))
         this.makeStrict(statement, activity.completion ? 'completion' : 'branches', statement);
@@ -117,8 +120,8 @@ export class Termination {
   }
 
   /** A scope that acts when terminated either runs on in a partition of its own, or makes its region strict. */
-  tieNoticed(): void {
-    for (const scope of this.noticed) {
+  tieActingScopes(): void {
+    for (const scope of this.actingScopes) {
       const head = this.ties.headOf(scope);
       for (const region of terminatorsOf(scope))
         if (contains(head, region)) this.makeStrict(region, 'termination', scope);
@@ -126,8 +129,8 @@ export class Termination {
   }
 
   /** The statements that must leave their parent's partition for that. */
-  runningOn(): Statement[] {
-    return this.noticed.flatMap((scope) => {
+  headsApart(): Statement[] {
+    return this.actingScopes.flatMap((scope) => {
       const head = this.ties.headOf(scope);
       return terminatorsOf(scope).some((region) => !contains(head, region)) ? [head] : [];
     });

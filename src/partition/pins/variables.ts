@@ -14,7 +14,7 @@ import {
 import { entryOf } from '../../util/collections.js';
 import { correlationsOf } from '../calls.js';
 import type { Faults } from '../faults.js';
-import type { UseResource, Why } from './resources.js';
+import type { UseResource, ResourceDetails } from './resources.js';
 
 const RACED = { detail: 'on which parallel branches race' };
 const NO_FLAG = { detail: 'and nothing tells another partition whether that is set' };
@@ -35,11 +35,11 @@ function* findSkippedWrites(analysis: Analysis, faults: Faults): Generator<Slot>
 }
 
 /** The slots that never leave the partition of their scope, and why. */
-function findResidents(analysis: Analysis, faults: Faults): Map<Slot, Why> {
+function findImmovableSlots(analysis: Analysis, faults: Faults): Map<Slot, ResourceDetails> {
   const { statements, slots, footprintOf, compensation } = analysis;
-  const residents = new Map<Slot, Why>();
-  const keep = (kept: Iterable<Slot>, why: Why): void => {
-    for (const slot of kept) entryOf(residents, slot, () => why);
+  const immovable = new Map<Slot, ResourceDetails>();
+  const keep = (kept: Iterable<Slot>, why: ResourceDetails): void => {
+    for (const slot of kept) entryOf(immovable, slot, () => why);
   };
   const untyped = slots.all.filter(({ type }) => !type);
   keep(untyped, {
@@ -62,26 +62,26 @@ function findResidents(analysis: Analysis, faults: Faults): Map<Slot, Why> {
     }
   }
   keep([...findUntrackedSlots(analysis), ...findSkippedWrites(analysis, faults)], NO_FLAG);
-  return residents;
+  return immovable;
 }
 
 /** Whether a presence flag could lag behind the slot: a write may come before the flag is made, or be cut off from it. */
-function outrunsFlag({ reaching, opening }: Analysis, slot: Slot): boolean {
+function mayPrecedeFlag({ reaching, instanceStart }: Analysis, slot: Slot): boolean {
   if (!is(slot.owner, 'scope') || hasEventHandlers(slot.owner.activity)) return true;
   const startsAlone = (writer: Statement): boolean =>
-    writer === opening.statement && !is(writer, 'scope') && inboundOf(writer.activity).length > 0;
+    writer === instanceStart.statement && !is(writer, 'scope') && inboundOf(writer.activity).length > 0;
   return reaching
     .of(slot)
     .some(
       ({ unset, point, statement }) =>
         !unset &&
-        ((!startsAlone(statement) && reaching.mayBeUnsetBefore(point, opening.slot)) ||
+        ((!startsAlone(statement) && reaching.mayBeUnsetBefore(point, instanceStart.slot)) ||
           (inboundOf(statement.activity).length > 0 && terminatorsOf(statement).length > 0)),
     );
 }
 
 /** A relay reads an input a step before it checks its correlation, and takes a callback before its variable is written. */
-const relayShows = ({ footprintOf }: Analysis, user: Statement, raced: Slot): boolean =>
+const relayExposesRace = ({ footprintOf }: Analysis, user: Statement, raced: Slot): boolean =>
   !is(user, 'invoke') ||
   (footprintOf(user).reads.includes(raced) &&
     correlationsOf(user).some(({ initiate, pattern }) => initiate !== 'yes' && pattern !== 'response'));
@@ -89,32 +89,32 @@ const relayShows = ({ footprintOf }: Analysis, user: Statement, raced: Slot): bo
 /** Lists the variables that cannot be sent, or not safely, for each of their users. */
 export function addFixedVariables(analysis: Analysis, faults: Faults, add: UseResource): void {
   const { root, statements, footprintOf, subtreeOf, cfg, reaching } = analysis;
-  const use = (user: Statement, slot: Slot, home: Statement, why: Why): void =>
+  const use = (user: Statement, slot: Slot, home: Statement, why: ResourceDetails): void =>
     add(user, 'variable', nameOfSlot(slot), home, why);
   const slotsOf = (user: Statement): Slot[] => readsOf(footprintOf(user)).concat(writesOf(footprintOf(user)));
 
-  const residents = findResidents(analysis, faults);
+  const immovable = findImmovableSlots(analysis, faults);
   for (const user of statements) {
     const footprint = footprintOf(user);
     // A relay has no presence flags.
     if (is(user, 'invoke') || is(user, 'receive') || is(user, 'pick'))
       for (const slot of [...footprint.mayWrite, ...(mayReceiveNothing(analysis, user) ? footprint.mayOmit : [])])
         use(user, slot, root, { detail: 'which an extension or a message may leave unset', barsRelay: true });
-    for (const slot of residents.size > 0 ? slotsOf(user).filter((each) => residents.has(each)) : []) {
+    for (const slot of immovable.size > 0 ? slotsOf(user).filter((each) => immovable.has(each)) : []) {
       const barsRelay = !slot.type && [...footprint.reads, ...writesOf(footprint)].includes(slot);
-      use(user, slot, slot.owner, { ...residents.get(slot), barsRelay });
+      use(user, slot, slot.owner, { ...immovable.get(slot), barsRelay });
     }
   }
 
   const lags = new Map<Slot, boolean>();
   for (const point of cfg.points)
     for (const slot of point.reads)
-      if (reaching.mayBeUnsetBefore(point, slot) && entryOf(lags, slot, () => outrunsFlag(analysis, slot)))
+      if (reaching.mayBeUnsetBefore(point, slot) && entryOf(lags, slot, () => mayPrecedeFlag(analysis, slot)))
         use(point.statement, slot, slot.owner, NO_FLAG);
 
   for (const { slot, region: source, users } of analysis.races)
     for (const user of users)
-      use(user, slot, source, { ...RACED, source, barsRelay: relayShows(analysis, user, slot) });
+      use(user, slot, source, { ...RACED, source, barsRelay: relayExposesRace(analysis, user, slot) });
 
   for (const stopwatch of statements.filter((each) => is(each, 'scope') && each.activity.isStopwatch)) {
     const alarms = stopwatch.children.filter(({ role }) => role === 'eventHandler').flatMap(subtreeOf);

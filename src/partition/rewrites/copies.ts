@@ -1,5 +1,5 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import type { Point } from '../../analysis/cfg.js';
+import type { CfgPoint } from '../../analysis/cfg.js';
 import { hasLinkEnds } from '../../analysis/normalise.js';
 import type { Slot } from '../../analysis/slots.js';
 import { contains, is, regionsAround, type Statement } from '../../analysis/statements.js';
@@ -7,7 +7,7 @@ import type { Activity, Assign, Copy, Process } from '../../bpel/ast.js';
 import { effectsOf } from '../../bpel/effects.js';
 import { sameType } from '../../bpel/lookup.js';
 import { distinct, entryOf } from '../../util/collections.js';
-import { unitAround } from '../pins/units.js';
+import { policyScopeAround } from '../pins/policy-scopes.js';
 import { writesAmong } from '../routing/holders.js';
 import { wholeCopyOf } from '../whole-copies.js';
 import { splice } from './splice.js';
@@ -27,12 +27,12 @@ export function propagateCopies(analysis: Analysis): Process | undefined {
   const { statements, cfg, reaching, footprintOf, process, definitions, slots } = analysis;
   if (statements.some((each) => footprintOf(each).unknown)) return undefined;
   const raced = new Set(analysis.races.map(({ slot }) => slot));
-  const reads = new Map<Slot, Point[]>();
+  const reads = new Map<Slot, CfgPoint[]>();
   for (const point of cfg.points) for (const slot of point.reads) entryOf(reads, slot, () => []).push(point);
   const callsBefore = [0];
   for (const each of statements) callsBefore.push(callsBefore[each.id]! + Number(is(each, 'invoke')));
 
-  const isSettled = (slot: Slot, point: Point): boolean =>
+  const isSettled = (slot: Slot, point: CfgPoint): boolean =>
     !raced.has(slot) && writesAmong(reaching.of(slot)).length === 1 && !reaching.mayBeUnsetBefore(point, slot);
 
   function canPrecede(reader: Statement, assign: Statement, ends: readonly Slot[], isAlone: boolean): boolean {
@@ -41,7 +41,7 @@ export function propagateCopies(analysis: Analysis): Process | undefined {
       (kind === 'invoke' || kind === 'reply' || kind === 'assign') &&
       !reader.handler &&
       !hasLinkEnds(reader.activity) &&
-      !unitAround(reader) &&
+      !policyScopeAround(reader) &&
       ends.every(({ variable }) => reader.environment.variable(variable.name) === variable) &&
       // Two branches that both made the copy would race.
       regionsAround(reader).every((region) => contains(region, assign) || (isAlone && is(region, 'flow')))

@@ -11,7 +11,7 @@ export interface Fork {
 }
 
 /** Gathers steps for as long as each depends on the calls of one leg at most. A leg is known by its first call. */
-class Window {
+class ForkBuilder {
   private readonly steps: Statement[] = [];
   private readonly needs = new Map<Statement, Statement[]>();
   private readonly legs = new Map<Statement, Statement>();
@@ -66,12 +66,12 @@ export function findForks(
   mayMove: (step: Statement) => boolean,
   siteOf: (link: string) => string,
 ): Fork[] {
-  const windows = [new Window(analysis)];
+  const builders = [new ForkBuilder(analysis)];
   for (const step of steps) {
     const moves = mayMove(step);
-    if (moves && windows.at(-1)?.add(step)) continue;
-    windows.push(new Window(analysis));
-    if (moves) windows.at(-1)?.add(step);
+    if (moves && builders.at(-1)?.add(step)) continue;
+    builders.push(new ForkBuilder(analysis));
+    if (moves) builders.at(-1)?.add(step);
   }
-  return windows.flatMap((each) => each.close(siteOf));
+  return builders.flatMap((each) => each.close(siteOf));
 }

@@ -8,7 +8,7 @@ import { type Settings, siteOf } from '../../config/settings.js';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import { assignedLinks, partnerLinkOf } from '../calls.js';
-import { unitAround } from '../pins/units.js';
+import { policyScopeAround } from '../pins/policy-scopes.js';
 import { type Fork, findForks } from './forks.js';
 import { splice } from './splice.js';
 
@@ -56,7 +56,7 @@ export function runInParallel(project: Project, settings: Settings): { value: Pr
     return (
       Boolean(isFree || activity.kind === 'assign') &&
       !(unknown || hasLinkEnds(activity) || endpoints.length + functions.length > 0) &&
-      !(statement.exitOnStandardFault || unitAround(statement)) &&
+      !(statement.exitOnStandardFault || policyScopeAround(statement)) &&
       !writes.some((slot) => live.onFaultIn(statement, slot))
     );
   }

@@ -8,7 +8,7 @@ import { NameTable } from '../../util/name-table.js';
 import { localOf, qname } from '../../xml/qname.js';
 import { correlatedProperties } from '../calls.js';
 import type { Duties } from '../duties.js';
-import type { Faults, Signature } from '../faults.js';
+import type { Faults, FaultSignature } from '../faults.js';
 import {
   type Conversation,
   type Excursion,
@@ -32,7 +32,7 @@ interface Routed {
 interface Contents {
   readonly values?: readonly CarriedValue[];
   readonly returns?: readonly CarriedValue[];
-  readonly faults?: readonly Signature[];
+  readonly faults?: readonly FaultSignature[];
   readonly raisers?: readonly Statement[];
 }
 
@@ -69,9 +69,9 @@ export class Channels {
     const { layout, routes, names } = plan;
     for (const excursion of layout.excursions) this.addExcursion(excursion);
     for (const request of routes.requests) {
-      const { consumer, provider, handler, cargo } = request;
+      const { consumer, provider, handler, values } = request;
       const edge = this.edge(consumer, handler ? 'fault' : 'success', (handler ? provider : consumer).items[0], {
-        returns: cargo,
+        returns: values,
       });
       this.add(handler ? 'DataCollection' : 'Fetch', request, provider, [edge], {
         detail: `from_${names.peerOf(provider).label}`,

@@ -13,25 +13,25 @@ import {
 import { required } from '../../diagnostics/invariant.js';
 import { entryOf } from '../../util/collections.js';
 import { covers, type Layout, lastItem, type Partition } from '../layout.js';
-import { coversAWrite, type Holders, hosts, lasts, outlasts, writesAmong } from './holders.js';
-import { Homecomings } from './homecomings.js';
-import { type Handler, handlerKey, type Request } from './routes.js';
+import { coversAWrite, type Holders, hosts, livesToRequestEnd, outlives, writesAmong } from './holders.js';
+import { UpwardWrites } from './upward-writes.js';
+import { type ScopeHandler, handlerKey, type DataRequest } from './routes.js';
 
 /** Where a partition gets a value that it does not make. */
-export interface Source extends Pick<Request, 'provider' | 'servedWhile' | 'onlyIfIn'> {
+export interface ValueSource extends Pick<DataRequest, 'provider' | 'servedWhile' | 'onlyIfIn'> {
   readonly definitions: readonly Definition[];
 }
 
-export interface HandlerNeed extends Source {
+export interface HandlerNeed extends ValueSource {
   readonly slot: Slot;
-  readonly handler: Handler;
+  readonly handler: ScopeHandler;
 }
 
 /** Follows each read back to its writes, and notes what must move so that the reader has the value. */
 export class Demands {
-  readonly homecomings: Homecomings;
+  readonly upwardWrites: UpwardWrites;
   /** What each partition needs as it starts. There is no source for a slot that nothing has written. */
-  readonly atStart = new Map<Partition, Map<Slot, Source | undefined>>();
+  readonly atStart = new Map<Partition, Map<Slot, ValueSource | undefined>>();
   readonly inHandlers = new Map<string, HandlerNeed>();
   /** What a 1.1 compensation handler gets from its parent in place of a snapshot. It is wanted after its last read. */
   readonly late = new Set<Slot>();
@@ -41,7 +41,7 @@ export class Demands {
     private readonly layout: Layout,
     private readonly holders: Holders,
   ) {
-    this.homecomings = new Homecomings(analysis, layout, holders);
+    this.upwardWrites = new UpwardWrites(analysis, layout, holders);
   }
 
   /** Gives the statement's partition the slot's value, as these definitions make it, before the statement runs. */
@@ -56,9 +56,9 @@ export class Demands {
     );
     // A handler inside a compensation handler runs as late as that does, when the hosts may have gone.
     const top = here.findLast(({ role }) => role === 'compensationHandler') ?? here[0];
-    if (!top?.parent) return this.settle(slot, definitions, partition);
+    if (!top?.parent) return this.moveEagerly(slot, definitions, partition);
     const isInside = (each: Definition): boolean => contains(top, each.statement);
-    for (const each of definitions.filter(isInside)) this.homecomings.bring(each, partition);
+    for (const each of definitions.filter(isInside)) this.upwardWrites.bring(each, partition);
     if (definitions.every(isInside)) return;
     const { cfg, reaching } = this.analysis;
     const entering = is(statement, 'compensate')
@@ -66,20 +66,20 @@ export class Demands {
       : reaching.after(cfg.entryOfHandler(top), slot);
     // What the handler has compensated since it began may have written the slot too.
     for (const each of definitions)
-      if (compensationAround(each.statement) && !entering.includes(each)) this.homecomings.bring(each, partition);
-    this.enter(slot, entering, { scope: top.parent, role: top.role, top });
+      if (compensationAround(each.statement) && !entering.includes(each)) this.upwardWrites.bring(each, partition);
+    this.supplyHandler(slot, entering, { scope: top.parent, role: top.role, top });
   }
 
   /** Moves the value on the normal path. */
-  private settle(slot: Slot, definitions: readonly Definition[], partition: Partition): void {
-    this.homecomings.bringAll(slot, definitions, partition);
+  private moveEagerly(slot: Slot, definitions: readonly Definition[], partition: Partition): void {
+    this.upwardWrites.bringAll(slot, definitions, partition);
     if (definitions.every(({ statement }) => covers(partition, statement))) return;
-    const needs = entryOf(this.atStart, partition, () => new Map<Slot, Source | undefined>());
+    const needs = entryOf(this.atStart, partition, () => new Map<Slot, ValueSource | undefined>());
     if (!needs.has(slot)) needs.set(slot, undefined).set(slot, this.sourceFor(slot, partition));
   }
 
   /** Who has the value that the slot has when the partition starts. */
-  private sourceFor(slot: Slot, partition: Partition, asker = partition): Source | undefined {
+  private sourceFor(slot: Slot, partition: Partition, asker = partition): ValueSource | undefined {
     const { cfg, reaching } = this.analysis;
     const {
       excursion,
@@ -88,7 +88,7 @@ export class Demands {
     const definitions = reaching.before(cfg.extentOf(first).entry, slot);
     if (!excursion || definitions.every(({ unset }) => unset)) return undefined;
     const { host } = excursion;
-    const from = (provider: Partition, onlyIfIn?: Source['onlyIfIn']): Source => ({
+    const from = (provider: Partition, onlyIfIn?: ValueSource['onlyIfIn']): ValueSource => ({
       provider,
       definitions,
       onlyIfIn,
@@ -99,7 +99,10 @@ export class Demands {
     const compensates = compensationAround(first) !== undefined;
     const writer = this.holders.soleWriter(definitions);
     const isBefore = writer && !hosts(writer, partition) && !covers(partition, writer.items[0]);
-    if (isBefore && (compensates ? lasts(writer) && !repeatsIn(slot.owner, first) : outlasts(writer, partition))) {
+    if (
+      isBefore &&
+      (compensates ? livesToRequestEnd(writer) && !repeatsIn(slot.owner, first) : outlives(writer, partition))
+    ) {
       if (!mayBeUnset(definitions)) return from(writer);
       const hasReturned = hosts(host, writer) && (writer.items[0].id < start.id || writer.items[0].id > first.id);
       if (hasReturned && asker === partition && !repeatsIn(slot.owner, first)) return from(writer, 'hostTrail');
@@ -112,7 +115,7 @@ export class Demands {
     if (latest) {
       let member = this.layout.partitionOf(latest.statement);
       while (member.excursion && member.excursion !== excursion) member = member.excursion.host;
-      this.settle(slot, reaching.after(cfg.extentOf(lastItem(member)).exit, slot), member);
+      this.moveEagerly(slot, reaching.after(cfg.extentOf(lastItem(member)).exit, slot), member);
       return from(member);
     }
     if (!compensates && !coversAWrite(host, definitions)) return this.sourceFor(slot, host, asker);
@@ -120,7 +123,7 @@ export class Demands {
     return from(host);
   }
 
-  private ask(slot: Slot, handler: Handler, source: Source | undefined): void {
+  private ask(slot: Slot, handler: ScopeHandler, source: ValueSource | undefined): void {
     if (!source) return;
     const key = `${handlerKey(handler)} ${slot.id} ${source.provider.items[0].id}`;
     const known = this.inHandlers.get(key)?.definitions ?? [];
@@ -133,7 +136,7 @@ export class Demands {
   }
 
   /** Gives a handler the value as it begins: by DataCollection where that is sure to find it, else ahead of time. */
-  private enter(slot: Slot, definitions: readonly Definition[], handler: Handler): void {
+  private supplyHandler(slot: Slot, definitions: readonly Definition[], handler: ScopeHandler): void {
     const { holders, layout, analysis } = this;
     const partition = layout.partitionOf(handler.scope);
     const writes = writesAmong(definitions);
@@ -153,18 +156,20 @@ export class Demands {
       const asking = top ? analysis.cfg.entryOfHandler(top) : analysis.cfg.extentOf(remote).exit;
       const possible = [...definitions, ...analysis.reaching.after(asking, slot).filter(({ unset }) => unset)];
       // The remote scope's own handler may never run this one, and then nobody keeps the value for it.
-      if (analysis.live.onCompensating(remote, slot)) this.askAfterwards(slot, possible, remote, inside.length === 0);
+      if (analysis.live.onCompensating(remote, slot))
+        this.askAtCompensation(slot, possible, remote, inside.length === 0);
       // A scope inside may also be compensated while the partition is at work.
-      if (remote !== handler.scope) this.settle(slot, definitions, partition);
+      if (remote !== handler.scope) this.moveEagerly(slot, definitions, partition);
       return;
     }
 
     for (const each of inside) {
       const writer = holders.soleWriter([each]);
-      const waits = writer && writer !== partition && (isCompensation ? lasts(writer) : outlasts(writer, partition));
-      if (waits && holders.hasLastWord(writer, slot, handler))
+      const waits =
+        writer && writer !== partition && (isCompensation ? livesToRequestEnd(writer) : outlives(writer, partition));
+      if (waits && holders.isLastWriter(writer, slot, handler))
         this.ask(slot, handler, { provider: writer, definitions: [each], servedWhile: 'holding', onlyIfIn: 'trail' });
-      else this.homecomings.bring(each, partition);
+      else this.upwardWrites.bring(each, partition);
     }
     const outside = definitions.filter(({ statement }) => !covers(partition, statement));
     if (outside.length === 0 || (writesAmong(outside).length === 0 && !repeatsIn(slot.owner, partition.items[0])))
@@ -182,19 +187,24 @@ export class Demands {
       remote === handler.scope &&
       !repeatsIn(slot.owner, remote) &&
       all.every((each) => holders.precedes(each, remote) || compensationAround(each.statement));
-    if (isFinal) this.askAfterwards(slot, definitions, remote, true);
-    else this.settle(slot, outside, partition);
+    if (isFinal) this.askAtCompensation(slot, definitions, remote, true);
+    else this.moveEagerly(slot, outside, partition);
   }
 
   /** Gives a remote scope's compensation handler the value that the slot has by then. */
-  private askAfterwards(slot: Slot, definitions: readonly Definition[], scope: Statement, fromOutside: boolean): void {
+  private askAtCompensation(
+    slot: Slot,
+    definitions: readonly Definition[],
+    scope: Statement,
+    fromOutside: boolean,
+  ): void {
     const { compensation } = this.analysis;
     const handler = compensationHandlerOf(scope);
     const writer = fromOutside && !mayBeUnset(definitions) ? this.holders.soleWriter(definitions) : undefined;
     if (
       writer &&
       !hosts(writer, this.layout.partitionOf(scope)) &&
-      lasts(writer) &&
+      livesToRequestEnd(writer) &&
       writesAmong(definitions).every((each) => this.holders.precedes(each, scope))
     )
       return this.ask(slot, handler, { provider: writer, definitions, servedWhile: 'holding' });
@@ -204,13 +214,13 @@ export class Demands {
     this.ask(slot, handler, { provider: this.layout.partitionOf(parent), definitions, servedWhile: 'compensating' });
     for (const request of compensation.requestsOf(parent))
       if ([undefined, scope.activity.name].includes(request.activity.target)) this.read(slot, definitions, request);
-    if (!parent.activity.catchAll) this.enter(slot, definitions, { scope: parent, role: 'faultHandler' });
+    if (!parent.activity.catchAll) this.supplyHandler(slot, definitions, { scope: parent, role: 'faultHandler' });
     if (!parent.activity.compensationHandler && compensation.isCompensable(parent))
-      this.enter(slot, definitions, compensationHandlerOf(parent));
+      this.supplyHandler(slot, definitions, compensationHandlerOf(parent));
   }
 }
 
-export const compensationHandlerOf = (scope: Statement): Handler => ({
+export const compensationHandlerOf = (scope: Statement): ScopeHandler => ({
   scope,
   role: 'compensationHandler',
   top: handlerOf(scope, 'compensationHandler'),

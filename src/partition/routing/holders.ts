@@ -9,7 +9,7 @@ import {
   type Statement,
 } from '../../analysis/statements.js';
 import { covers, excursionsAround, type Layout, type Partition } from '../layout.js';
-import type { Handler } from './routes.js';
+import type { ScopeHandler } from './routes.js';
 
 export const writesAmong = (definitions: readonly Definition[]): Definition[] =>
   definitions.filter(({ unset }) => !unset);
@@ -21,13 +21,13 @@ export const coversAWrite = (partition: Partition, definitions: readonly Definit
 export const hosts = (outer: Partition, inner: Partition): boolean => outer !== inner && covers(outer, inner.items[0]);
 
 /** Whether a partition that has run still waits for requests while `consumer` runs. */
-export const outlasts = (holder: Partition, consumer: Partition): boolean => {
+export const outlives = (holder: Partition, consumer: Partition): boolean => {
   const closed = excursionsAround(holder).find((each) => each.closed);
   return !closed || excursionsAround(consumer).includes(closed);
 };
 
 /** Whether it waits until the request ends, as it must for a compensation handler. */
-export const lasts = (holder: Partition): boolean => !excursionsAround(holder).some(({ closed }) => closed);
+export const livesToRequestEnd = (holder: Partition): boolean => !excursionsAround(holder).some(({ closed }) => closed);
 
 /** Questions about which partition can be asked for a value. */
 export class Holders {
@@ -57,7 +57,7 @@ export class Holders {
   }
 
   /** Whether nothing overwrites the slot between the end of `writer` and the start of `handler`. */
-  hasLastWord(writer: Partition, slot: Slot, { top, scope }: Handler): boolean {
+  isLastWriter(writer: Partition, slot: Slot, { top, scope }: ScopeHandler): boolean {
     const isHarmless = (each: Definition): boolean =>
       each.unset ||
       this.soleWriter([each]) === writer ||

@@ -9,7 +9,7 @@ import { CONTROL_FIELDS } from '../../protocol/kinds.js';
 import { entryOf } from '../../util/collections.js';
 import { NameTable } from '../../util/name-table.js';
 import { localOf } from '../../xml/qname.js';
-import type { Signature } from '../faults.js';
+import type { FaultSignature } from '../faults.js';
 import { type Layout, type Owner, ownersIn, firstStatementOf } from '../layout.js';
 
 /** A prefix that none of the user's names begins with. */
@@ -34,8 +34,8 @@ export class TopologyNames {
   private readonly peers = new Map<Owner, Peer>();
   private readonly fields = new NameTable<Slot | string>(CONTROL_FIELDS);
   private readonly scopes = new NameTable<Statement>();
-  private readonly faultIds = new NameTable<Signature>([NO_FAULT, 'unknownFault']);
-  private readonly faultCases = new Map<Signature, FaultCase>();
+  private readonly faultIds = new NameTable<FaultSignature>([NO_FAULT, 'unknownFault']);
+  private readonly faultCases = new Map<FaultSignature, FaultCase>();
 
   constructor(
     private readonly analysis: Analysis,
@@ -77,7 +77,7 @@ export class TopologyNames {
     optional,
   });
 
-  readonly faultCase = (signature: Signature): FaultCase =>
+  readonly faultCase = (signature: FaultSignature): FaultCase =>
     entryOf(this.faultCases, signature, () => {
       const { name, type } = signature;
       const id = this.faultIds.nameOf(signature, () => (name ? localOf(name) : 'unknownFault'));

@@ -1,38 +1,39 @@
 import type { Analysis } from '../../analysis/analyse.js';
+import type { CarriedValue } from '../../analysis/presence.js';
 import { mayBeUnset } from '../../analysis/reaching.js';
 import type { Slot } from '../../analysis/slots.js';
 import { compensationAround } from '../../analysis/statements.js';
 import { groupBy } from '../../util/collections.js';
 import { covers, type Layout, lastItem, type Partition } from '../layout.js';
-import { Demands, type Source } from './demands.js';
+import { Demands, type ValueSource } from './demands.js';
 import { coversAWrite, Holders } from './holders.js';
-import { type Cargo, type Handler, handlerKey, type Request, type Routes } from './routes.js';
+import { type ScopeHandler, handlerKey, type DataRequest, type Routes } from './routes.js';
 
-interface Need extends Source {
+interface Need extends ValueSource {
   readonly slot: Slot;
   readonly consumer: Partition;
-  readonly handler?: Handler;
+  readonly handler?: ScopeHandler;
 }
 
 const inOrder = <T extends { readonly slot: Slot }>(items: readonly T[]): T[] =>
   items.toSorted((a, b) => a.slot.id - b.slot.id);
 
-const optionally = (slots: Iterable<Slot> = []): Cargo[] =>
+const optionally = (slots: Iterable<Slot> = []): CarriedValue[] =>
   inOrder([...slots].map((slot) => ({ slot, optional: true })));
 
-const cargoOf = ({ slot, definitions, onlyIfIn }: Need): Cargo => ({
+const carriedValueOf = ({ slot, definitions, onlyIfIn }: Need): CarriedValue => ({
   slot,
   optional: onlyIfIn !== undefined || mayBeUnset(definitions),
 });
 
 /** One request for all that a consumer wants of a provider at one moment. */
-function groupRequests(needs: readonly Need[]): Request[] {
+function groupRequests(needs: readonly Need[]): DataRequest[] {
   const keyOf = ({ consumer, provider, handler, servedWhile, onlyIfIn }: Need): string =>
     [consumer.items[0].id, provider.items[0].id, handler && handlerKey(handler), servedWhile, onlyIfIn].join();
   return [...groupBy(needs, keyOf).values()].flatMap((group) =>
     group.slice(0, 1).map(({ consumer, provider, handler, servedWhile, onlyIfIn }) => ({
       ...{ consumer, provider, handler, servedWhile, onlyIfIn },
-      cargo: inOrder(group.map(cargoOf)),
+      values: inOrder(group.map(carriedValueOf)),
     })),
   );
 }
@@ -41,7 +42,7 @@ function groupRequests(needs: readonly Need[]): Request[] {
 export function findRoutes(analysis: Analysis, layout: Layout): Routes {
   const { cfg, reaching, live } = analysis;
   const demands = new Demands(analysis, layout, new Holders(analysis, layout));
-  const { homecomings, atStart, late } = demands;
+  const { upwardWrites, atStart, late } = demands;
   if (layout.excursions.length > 0)
     for (const point of cfg.points)
       for (const slot of point.reads) demands.read(slot, reaching.before(point, slot), point.statement);
@@ -53,24 +54,24 @@ export function findRoutes(analysis: Analysis, layout: Layout): Routes {
     const start = consumer.excursion?.members[0]?.items[0].id ?? 0;
     return (
       other === consumer.excursion?.host &&
-      definitions.every((each) => !each.unset && each.statement.id < start && homecomings.reaches(each, other))
+      definitions.every((each) => !each.unset && each.statement.id < start && upwardWrites.reaches(each, other))
     );
   }
 
-  const handed = new Map<Partition, Cargo[]>();
+  const handed = new Map<Partition, CarriedValue[]>();
   const asked: Need[] = [];
   for (const { host, members } of layout.excursions)
     members.forEach((consumer, i) => {
       const sender = members[i - 1] ?? host;
-      const cargo: Cargo[] = [];
+      const values: CarriedValue[] = [];
       for (const [slot, source] of atStart.get(consumer) ?? []) {
         const need = source && { ...source, slot, consumer };
         if (!need) continue;
         const plain = { ...need, onlyIfIn: undefined };
-        if (need.provider === sender || hasCopy(sender, need)) cargo.push(cargoOf(plain));
+        if (need.provider === sender || hasCopy(sender, need)) values.push(carriedValueOf(plain));
         else asked.push(hasCopy(host, need) ? { ...plain, provider: host, servedWhile: 'hosting' } : need);
       }
-      handed.set(consumer, inOrder(cargo));
+      handed.set(consumer, inOrder(values));
     });
 
   for (const need of demands.inHandlers.values()) {
@@ -78,26 +79,26 @@ export function findRoutes(analysis: Analysis, layout: Layout): Routes {
     const isAfterwards = need.handler.role === 'compensationHandler' && layout.isRemoteScope(need.handler.scope);
     const hasAlready =
       need.onlyIfIn === 'trail'
-        ? need.definitions.every((each) => homecomings.reaches(each, consumer))
+        ? need.definitions.every((each) => upwardWrites.reaches(each, consumer))
         : atStart.get(consumer)?.has(need.slot) && !(isAfterwards && mayChange(need, consumer));
     if (!hasAlready) asked.push({ ...need, consumer });
   }
 
   /** Whether a write that the handler may see can come after its partition has started. */
-  function mayChange({ slot, definitions }: Source & { slot: Slot }, consumer: Partition): boolean {
+  function mayChange({ slot, definitions }: ValueSource & { slot: Slot }, consumer: Partition): boolean {
     const [first] = consumer.items;
     const atFirst = new Set(reaching.before(cfg.extentOf(first).entry, slot));
     return first.loop !== undefined || first.region !== undefined || !definitions.every((each) => atFirst.has(each));
   }
 
-  function returnedBy(partition: Partition): Cargo[] {
+  function returnedBy(partition: Partition): CarriedValue[] {
     const { exit } = cfg.extentOf(lastItem(partition));
-    return optionally(homecomings.returned.get(partition)).flatMap(({ slot }) => {
+    return optionally(upwardWrites.returned.get(partition)).flatMap(({ slot }) => {
       const leaving = reaching.after(exit, slot);
       const own = leaving.filter(({ statement }) => covers(partition, statement));
       const isSure =
         !mayBeUnset(leaving) &&
-        own.every((each) => homecomings.reaches(each, partition)) &&
+        own.every((each) => upwardWrites.reaches(each, partition)) &&
         (own.length === leaving.length || atStart.get(partition)?.get(slot) !== undefined);
       return own.length > 0 && (late.has(slot) || live.after(exit, slot)) ? [{ slot, optional: !isSure }] : [];
     });
@@ -108,10 +109,10 @@ export function findRoutes(analysis: Analysis, layout: Layout): Routes {
     handedTo: (partition) => handed.get(partition) ?? [],
     returnedBy: (partition) => returned.get(partition) ?? [],
     savedBy: (partition) =>
-      optionally(homecomings.returned.get(partition)).filter(
+      optionally(upwardWrites.returned.get(partition)).filter(
         ({ slot }) => late.has(slot) || live.onFaultIn(partition.items[0], slot),
       ),
-    answeredBy: (scope) => optionally(homecomings.answered.get(scope)),
+    answeredBy: (scope) => optionally(upwardWrites.answered.get(scope)),
     requests: groupRequests(asked),
   };
 }

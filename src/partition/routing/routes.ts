@@ -2,22 +2,20 @@ import type { CarriedValue } from '../../analysis/presence.js';
 import type { Statement } from '../../analysis/statements.js';
 import type { Partition } from '../layout.js';
 
-export type Cargo = CarriedValue;
-
 /** One of a scope's handlers. A default one has no `top`. */
-export interface Handler {
+export interface ScopeHandler {
   readonly scope: Statement;
   readonly role: Statement['role'];
   readonly top?: Statement;
 }
 
 /** One partition asks another for data. */
-export interface Request {
+export interface DataRequest {
   readonly consumer: Partition;
   readonly provider: Partition;
-  readonly cargo: readonly Cargo[];
+  readonly values: readonly CarriedValue[];
   /** The handler that asks as it begins, which makes it a DataCollection. Otherwise the consumer asks as it starts. */
-  readonly handler?: Handler;
+  readonly handler?: ScopeHandler;
   /**
    * When the provider answers: once it has handed on, while it waits for the excursion that holds the consumer, or
    * while it waits for the consumer's compensation handler.
@@ -30,14 +28,14 @@ export interface Request {
 /** Which message carries which data. */
 export interface Routes {
   /** On the hand-off that starts the partition. */
-  handedTo(partition: Partition): readonly Cargo[];
+  handedTo(partition: Partition): readonly CarriedValue[];
   /** From the partition straight to its host, when it completes. */
-  returnedBy(partition: Partition): readonly Cargo[];
+  returnedBy(partition: Partition): readonly CarriedValue[];
   /** The same, with its fault. */
-  savedBy(partition: Partition): readonly Cargo[];
+  savedBy(partition: Partition): readonly CarriedValue[];
   /** With the answer of a remote scope's compensation handler. */
-  answeredBy(scope: Statement): readonly Cargo[];
-  readonly requests: readonly Request[];
+  answeredBy(scope: Statement): readonly CarriedValue[];
+  readonly requests: readonly DataRequest[];
 }
 
-export const handlerKey = ({ scope, role, top }: Handler): string => `${(top ?? scope).id} ${role}`;
+export const handlerKey = ({ scope, role, top }: ScopeHandler): string => `${(top ?? scope).id} ${role}`;

@@ -1,6 +1,6 @@
 import { is, isHandler } from '../../analysis/statements.js';
 import type { Sites } from '../placement.js';
-import type { Context } from './transfers.js';
+import type { TransferContext } from './transfers.js';
 
 const MOST_SITES = 6;
 const MOST_VISITS = 40;
@@ -10,7 +10,7 @@ const MOST_VISITS = 40;
  * stays where control comes from, and anything else joins the next call.
  */
 export function findNaturalSites(
-  { pdg: { statements }, senders }: Context,
+  { pdg: { statements }, senders }: TransferContext,
   sites: Sites,
 ): (readonly [string, string])[] {
   const next: string[] = [];

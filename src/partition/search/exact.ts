@@ -1,14 +1,14 @@
 import { Loads, UNPLACED } from './loads.js';
-import { type Assignment, portableNodes, type Problem } from './problem.js';
+import { type Assignment, portableNodes, type SearchProblem } from './problem.js';
 
 /** Ten portable nodes with four sites each. */
 const MOST_PLACEMENTS = 4 ** 10;
 
-export const isSmall = ({ candidates }: Problem): boolean =>
+export const isSmall = ({ candidates }: SearchProblem): boolean =>
   candidates.reduce((count, { length }) => count * length, 1) <= MOST_PLACEMENTS;
 
 /** The best of all placements, by branch and bound. `known` stands unless another is better. */
-export function searchExactly(problem: Problem, known: Assignment): Assignment {
+export function searchExactly(problem: SearchProblem, known: Assignment): Assignment {
   const loads = new Loads(problem);
   const portable = portableNodes(problem);
   loads.moveAll(known);

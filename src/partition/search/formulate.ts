@@ -2,35 +2,38 @@ import type { Analysis } from '../../analysis/analyse.js';
 import { is, type Statement } from '../../analysis/statements.js';
 import { distinct } from '../../util/collections.js';
 import type { Estimates } from '../cost/estimates.js';
-import { exchangesOf, farEnds } from '../cost/outside.js';
+import { exchangesOf, remoteSites } from '../cost/outside.js';
 import { priceOf } from '../cost/prices.js';
 import type { Ties } from '../pins/ties.js';
 import type { Placement, Sites } from '../placement.js';
 import { findNaturalSites, sitesNear } from './candidates.js';
-import { type Assignment, neighboursIn, type Problem, type Transfer } from './problem.js';
-import { findSenders } from './supplies.js';
-import { controlTransfers, dataTransfers, inertia, mayCost, scaled, transfer } from './transfers.js';
-import type { End, Freedom } from './units.js';
+import { type Assignment, neighboursIn, type SearchProblem, type Transfer } from './problem.js';
+import { findSenders } from './value-flows.js';
+import { controlTransfers, dataTransfers, movePenalty, mayCost, scaled, transfer } from './transfers.js';
+import type { Placeable, SearchSpace } from './units.js';
 
-export interface Question {
+export interface MergeInput {
   readonly analysis: Analysis;
   readonly ties: Ties;
   readonly sites: Sites;
   readonly estimates: Estimates;
-  readonly freedom: Freedom;
+  readonly searchSpace: SearchSpace;
 }
 
 /** States the choice of sites as numbers, and reads an answer back. */
-export function formulate(question: Question): { problem: Problem; placementOf(assignment: Assignment): Placement } {
-  const { analysis, ties, sites, estimates, freedom } = question;
+export function formulate(input: MergeInput): {
+  problem: SearchProblem;
+  placementOf(assignment: Assignment): Placement;
+} {
+  const { analysis, ties, sites, estimates, searchSpace } = input;
   const { pdg, compensation } = analysis;
   const { statements } = pdg;
   const numbers = new Map(sites.all.map((site, i) => [site, i]));
   const numberOf = (site: string): number => numbers.get(site)!;
-  const portable = freedom.units.filter((unit) => unit.sites?.length !== 1);
+  const portable = searchSpace.units.filter((unit) => unit.sites?.length !== 1);
 
   const [heads, nodes] = [ties.headsOf(statements), statements.map(() => 0)];
-  for (const unit of freedom.units)
+  for (const unit of searchSpace.units)
     for (const { id } of unit.heads) nodes[id] = numberOf(unit.sites?.[0] ?? sites.root);
   portable.forEach((unit, i) => unit.heads.forEach(({ id }) => (nodes[id] = numbers.size + i)));
   const headOf = ({ id }: Statement): Statement => heads[id]!;
@@ -40,7 +43,7 @@ export function formulate(question: Question): { problem: Problem; placementOf(a
   const all: Transfer[] = [...controlTransfers(context), ...dataTransfers(context)];
   const work = new Array<number>(numbers.size + portable.length).fill(0);
   const bytes = sites.all.map(() => 0);
-  const farEndOf = farEnds(analysis, sites.ofPartner);
+  const farEndOf = remoteSites(analysis, sites.ofPartner);
   for (const statement of statements) {
     const node = nodeOf(statement);
     work[node]! += scaled(estimates.timesOf(statement), 1);
@@ -56,11 +59,11 @@ export function formulate(question: Question): { problem: Problem; placementOf(a
   }
   const natural = findNaturalSites(context, sites);
   for (const head of portable.map((unit) => unit.heads[0]!))
-    all.push(inertia(nodeOf(head), numberOf(natural[head.id]![0]!), estimates.timesOf(head), head));
+    all.push(movePenalty(nodeOf(head), numberOf(natural[head.id]![0]!), estimates.timesOf(head), head));
   const transfers = all.filter(mayCost);
 
-  const nodeAt = (end: End): number => (typeof end === 'string' ? numberOf(end) : nodeOf(end));
-  const apart = freedom.apart.map(([a, b]) => [nodeAt(a), nodeAt(b)] as const);
+  const nodeAt = (end: Placeable): number => (typeof end === 'string' ? numberOf(end) : nodeOf(end));
+  const apart = searchSpace.apart.map(([a, b]) => [nodeAt(a), nodeAt(b)] as const);
   const rivals = new Set(apart.flat());
   const neighbours = neighboursIn({ work, transfers });
   const candidates = portable.map((unit, i) => {
@@ -81,6 +84,8 @@ export function formulate(question: Question): { problem: Problem; placementOf(a
       apart,
     },
     placementOf: (assignment) =>
-      new Map(freedom.units.flatMap((unit) => unit.heads.map((head) => [head, sites.all[assignment[nodeOf(head)]!]!]))),
+      new Map(
+        searchSpace.units.flatMap((unit) => unit.heads.map((head) => [head, sites.all[assignment[nodeOf(head)]!]!])),
+      ),
   };
 }

@@ -3,7 +3,7 @@ import { is } from '../../analysis/statements.js';
 import { distinct } from '../../util/collections.js';
 import { WORTHWHILE } from '../cost/forecast.js';
 import type { Placement } from '../placement.js';
-import type { Freedom } from './units.js';
+import type { SearchSpace } from './units.js';
 
 /** Each trial routes the whole process, so this bounds trials times statements. */
 const EFFORT = 1000;
@@ -14,7 +14,7 @@ const EFFORT = 1000;
  */
 export function tryOtherHosts(
   { statements, subtreeOf }: Analysis,
-  { units }: Freedom,
+  { units }: SearchSpace,
   found: Placement,
   rateOf: (placement: Placement) => number,
 ): Placement {

@@ -1,4 +1,4 @@
-import { type Assignment, type Meeting, type Problem, SCALE, type Transfer } from './problem.js';
+import { type Assignment, type Colocation, type SearchProblem, SCALE, type Transfer } from './problem.js';
 
 export const UNPLACED = -1;
 
@@ -25,7 +25,7 @@ export class Loads {
   private total = 0;
   private clashes = 0;
 
-  constructor(private readonly problem: Problem) {
+  constructor(private readonly problem: SearchProblem) {
     const { sites, work, bytes, transfers, apart } = problem;
     this.siteOf = Int32Array.from(work, (_, node) => (node < sites.length ? node : UNPLACED));
     this.work = Float64Array.from(work.slice(0, sites.length));
@@ -39,7 +39,7 @@ export class Loads {
       const touch = (node: number): unknown => this.touching[node]!.at(-1) === each || this.touching[node]!.push(each);
       touch(each.from);
       touch(each.to);
-      each.savedIf.forEach((meetings) => meetings.forEach((meeting) => meeting.forEach(touch)));
+      each.savedIf.forEach((colocations) => colocations.forEach((colocation) => colocation.forEach(touch)));
       this.count(each, 1);
     }
     for (const [a, b] of apart) {
@@ -92,19 +92,19 @@ export class Loads {
     const a = this.siteOf[from]!;
     const b = this.siteOf[to]!;
     if (a === UNPLACED || b === UNPLACED) return;
-    for (let i = 0; i < savedIf.length; i++) if (this.mayAllMeet(savedIf[i]!)) return;
+    for (let i = 0; i < savedIf.length; i++) if (this.mayAllHold(savedIf[i]!)) return;
     const carried = a === b ? 0 : sign * bytes;
     this.add(a, sign * work, carried);
     this.add(b, sign * work, carried);
   }
 
-  private mayAllMeet(meetings: readonly Meeting[]): boolean {
+  private mayAllHold(colocations: readonly Colocation[]): boolean {
     const { siteOf } = this;
-    for (let i = 0; i < meetings.length; i++) {
-      const meeting = meetings[i]!;
-      const site = siteOf[meeting[0]]!;
-      const one = siteOf[meeting[1]]!;
-      const other = siteOf[meeting[2]]!;
+    for (let i = 0; i < colocations.length; i++) {
+      const colocation = colocations[i]!;
+      const site = siteOf[colocation[0]]!;
+      const one = siteOf[colocation[1]]!;
+      const other = siteOf[colocation[2]]!;
       if (site !== one && site !== other && Math.min(site, one, other) !== UNPLACED) return false;
     }
     return true;

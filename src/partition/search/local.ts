@@ -1,5 +1,5 @@
 import { Loads } from './loads.js';
-import { type Assignment, neighboursIn, portableNodes, type Problem } from './problem.js';
+import { type Assignment, neighboursIn, portableNodes, type SearchProblem } from './problem.js';
 
 /** The most nodes that move together. */
 const CLUSTER = 12;
@@ -10,7 +10,7 @@ const EFFORT = { base: 100_000, each: 150 };
  * Improves on the natural placement until no move helps, or the effort is spent. A move takes a node to another site,
  * and then its neighbours one by one, since a run of statements often gains only by moving as a whole.
  */
-export function searchLocally(problem: Problem): Assignment {
+export function searchLocally(problem: SearchProblem): Assignment {
   const { candidates, sites, transfers } = problem;
   const portable = portableNodes(problem);
   const neighbours = neighboursIn(problem);

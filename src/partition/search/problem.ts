@@ -4,7 +4,7 @@ import type { Resources } from '../cost/prices.js';
  * Placement as plain numbers. A node is a site, or a portable unit: the sites come first. Amounts are whole numbers of
  * thousandths, so that sums are exact in whatever order they are made.
  */
-export interface Problem {
+export interface SearchProblem {
   readonly sites: readonly Resources[];
   /** By node: the sites worth trying, the most natural first. A site has only itself. */
   readonly candidates: readonly (readonly number[])[];
@@ -18,7 +18,7 @@ export interface Problem {
 }
 
 /** That a node shares the site of one of two others. */
-export type Meeting = readonly [node: number, one: number, other: number];
+export type Colocation = readonly [node: number, one: number, other: number];
 
 /** Work that both ends do, and bytes that both links carry if the ends are at different sites. */
 export interface Transfer {
@@ -27,7 +27,7 @@ export interface Transfer {
   readonly work: number;
   readonly bytes: number;
   /** It is saved if all meetings in any one of these lists come about. */
-  readonly savedIf: readonly (readonly Meeting[])[];
+  readonly savedIf: readonly (readonly Colocation[])[];
 }
 
 export const SCALE = 1000;
@@ -35,10 +35,11 @@ export const SCALE = 1000;
 /** The site of each node. */
 export type Assignment = readonly number[];
 
-export const portableNodes = ({ sites, candidates }: Problem): number[] => [...candidates.keys()].slice(sites.length);
+export const portableNodes = ({ sites, candidates }: SearchProblem): number[] =>
+  [...candidates.keys()].slice(sites.length);
 
 /** By portable node: the others that it exchanges anything with, and the sites. */
-export function neighboursIn({ work, transfers }: Pick<Problem, 'work' | 'transfers'>): number[][] {
+export function neighboursIn({ work, transfers }: Pick<SearchProblem, 'work' | 'transfers'>): number[][] {
   const around = work.map(() => new Set<number>());
   for (const { from, to } of transfers) {
     around[from]!.add(to);

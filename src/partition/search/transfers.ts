@@ -3,8 +3,8 @@ import type { DependenceGraph } from '../../analysis/dependences.js';
 import { commonAncestor, contains, is, type Statement } from '../../analysis/statements.js';
 import type { Estimates } from '../cost/estimates.js';
 import { type Price, priceOf, WORK } from '../cost/prices.js';
-import { type Meeting, SCALE, type Transfer } from './problem.js';
-import { findSupplies, type Supply } from './supplies.js';
+import { type Colocation, SCALE, type Transfer } from './problem.js';
+import { findValueFlows, type ValueFlow } from './value-flows.js';
 
 /** Deep in nested branches, a statement must still be worth placing well. */
 const RAREST = 0.002;
@@ -16,7 +16,7 @@ const FETCH = priceOf('protocolMessage', 2, 0);
 
 export const scaled = (times: number, amount: number): number => Math.round(Math.max(times, RAREST) * amount * SCALE);
 
-const together = (a: number, b: number): Meeting => [a, b, b];
+const together = (a: number, b: number): Colocation => [a, b, b];
 
 export const transfer = (
   from: number,
@@ -27,13 +27,13 @@ export const transfer = (
 ): Transfer => ({ from, to, savedIf, work: scaled(times, work), bytes: scaled(times, bytes) });
 
 export const mayCost = ({ savedIf }: Transfer): boolean =>
-  !savedIf.some((meetings) => meetings.every(({ 0: node, 1: one, 2: other }) => node === one || node === other));
+  !savedIf.some((colocations) => colocations.every(({ 0: node, 1: one, 2: other }) => node === one || node === other));
 
 /** Estimates are rough, so a statement leaves its natural site only for a clear gain. */
-export const inertia = (node: number, site: number, times: number, { hasCall }: Statement): Transfer =>
+export const movePenalty = (node: number, site: number, times: number, { hasCall }: Statement): Transfer =>
   transfer(node, site, times, { work: hasCall ? WORK.protocolMessage : 1, bytes: 0 });
 
-export interface Context {
+export interface TransferContext {
   readonly pdg: DependenceGraph;
   readonly senders: readonly (Statement | undefined)[];
   readonly compensation: Compensation;
@@ -43,7 +43,12 @@ export interface Context {
 }
 
 /** Hand-offs and returns, and the last message to each remote scope. */
-export function* controlTransfers({ pdg, compensation, estimates: { timesOf }, nodeOf }: Context): Generator<Transfer> {
+export function* controlTransfers({
+  pdg,
+  compensation,
+  estimates: { timesOf },
+  nodeOf,
+}: TransferContext): Generator<Transfer> {
   for (const statement of pdg.statements) {
     for (const path of pdg.branchesOf(statement))
       for (const [i, each] of [...path, statement].entries()) {
@@ -56,7 +61,7 @@ export function* controlTransfers({ pdg, compensation, estimates: { timesOf }, n
 }
 
 /** The bytes of each value, and the messages that it needs where no hand-off can take it along. */
-export function dataTransfers({ pdg, senders, estimates, nodeOf, headOf }: Context): Transfer[] {
+export function dataTransfers({ pdg, senders, estimates, nodeOf, headOf }: TransferContext): Transfer[] {
   const { timesOf, bytesOf } = estimates;
   const root = nodeOf(pdg.statements[0]!);
   const transfers: Transfer[] = [];
@@ -66,8 +71,8 @@ export function dataTransfers({ pdg, senders, estimates, nodeOf, headOf }: Conte
     paired.size < paired.add(headOf(a).id * senders.length + headOf(b).id).size;
 
   /** The value rides on a hand-off if control stops at no third site after `last` has had it. */
-  function ridesAlong(last: Statement, reader: Statement): Meeting[][] {
-    const stops: Meeting[] = [];
+  function piggybackConditions(last: Statement, reader: Statement): Colocation[][] {
+    const stops: Colocation[] = [];
     for (let stop = senders[reader.id]; stop && stop !== last; stop = senders[stop.id]) {
       const holdsLast = contains(stop, last);
       if (holdsLast && contains(stop, reader)) return is(stop, 'sequence') && last.parent === stop ? [stops] : [];
@@ -80,7 +85,7 @@ export function dataTransfers({ pdg, senders, estimates, nodeOf, headOf }: Conte
 
   function fetch(source: Statement, last: Statement, reader: Statement): void {
     const [from, to, host] = [nodeOf(source), nodeOf(reader), nodeOf(commonAncestor(source, reader))];
-    const rides = ridesAlong(last, reader);
+    const rides = piggybackConditions(last, reader);
     const [fromHost, toHost] = [together(from, host), together(to, host)];
     const times = timesOf(headOf(reader));
     transfers.push(transfer(from, to, times, FETCH, [...rides, [fromHost, toHost]]));
@@ -88,7 +93,7 @@ export function dataTransfers({ pdg, senders, estimates, nodeOf, headOf }: Conte
       transfers.push(transfer(root, from, times, ONE_WAY, [...rides, [fromHost], [toHost]]));
   }
 
-  function deliver({ slot, source, readers, values }: Supply): void {
+  function deliver({ slot, source, readers, values }: ValueFlow): void {
     const from = nodeOf(source);
     const payload = priceOf('protocolMessage', 0, bytesOf([slot]));
     const seen = new Set<string>();
@@ -114,7 +119,7 @@ export function dataTransfers({ pdg, senders, estimates, nodeOf, headOf }: Conte
     }
   }
 
-  findSupplies(pdg).forEach(deliver);
+  findValueFlows(pdg).forEach(deliver);
   return transfers;
 }
 

@@ -2,20 +2,20 @@ import { is, type Statement } from '../../analysis/statements.js';
 import type { Sites } from '../placement.js';
 
 /** Statements that are placed as one. Each head brings along all that is tied to it. */
-export interface Unit {
+export interface PlacementUnit {
   readonly heads: readonly Statement[];
   /** Where it may be, if not anywhere. With one site it is fixed, and otherwise portable. */
   readonly sites?: readonly string[];
 }
 
 /** The head of a unit, or a site. */
-export type End = Statement | string;
+export type Placeable = Statement | string;
 
 /** What the search may choose. */
-export interface Freedom {
-  readonly units: readonly Unit[];
+export interface SearchSpace {
+  readonly units: readonly PlacementUnit[];
   /** What must be at different sites. */
-  readonly apart: readonly (readonly [End, End])[];
+  readonly apart: readonly (readonly [Placeable, Placeable])[];
 }
 
 /** The partner link of a call, or of a scope that stands for nothing but one call's inline handlers or its recovery. */

@@ -9,7 +9,7 @@ import type { TopologyPackage } from '../../packaging/package-sites.js';
 import type { Task } from '../../partition/constrain.js';
 import type { Placed } from '../../partition/place.js';
 import type { Plan } from '../../partition/plan.js';
-import type { Rewritten } from '../../partition/rewrites/rewrite.js';
+import type { RewrittenProject } from '../../partition/rewrites/rewrite.js';
 import type { TopologyIr } from '../../topology/ir.js';
 import { dumpCdg, dumpCfg, dumpDataflow, dumpPartitions } from './graphs.js';
 import { printChannels, printTopology } from './topology.js';
@@ -32,7 +32,7 @@ const uses = (verb: string, slots: readonly Slot[]): string[] =>
 
 export const afterOpen = { open: ({ process }: Project): string => printProcess(process) };
 
-export const afterRewrite = { rewrite: ({ project }: Rewritten): string => printProcess(project.process) };
+export const afterRewrite = { rewrite: ({ project }: RewrittenProject): string => printProcess(project.process) };
 
 export const afterAnalyse = {
   analyse: (analysis: Analysis): string =>

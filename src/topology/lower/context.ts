@@ -4,7 +4,7 @@ import { is, type Statement } from '../../analysis/statements.js';
 import type { Expression, PartnerLink, Variable } from '../../bpel/ast.js';
 import { required } from '../../diagnostics/invariant.js';
 import { partnerLinkOf } from '../../partition/calls.js';
-import type { Signature } from '../../partition/faults.js';
+import type { FaultSignature } from '../../partition/faults.js';
 import type { Owner, Partition } from '../../partition/layout.js';
 import type { Plan } from '../../partition/plan.js';
 import type { ValueField } from '../../protocol/channel.js';
@@ -61,9 +61,9 @@ export class Lowering<Own extends Owner = Partition> {
   }
 
   /** The catches for what is `raised`, on its way to `receiver`. From a known `place`, data that no handler sees stays. */
-  catches(raised: readonly Signature[], receiver: Owner, place?: Statement): Catches {
+  catches(raised: readonly FaultSignature[], receiver: Owner, place?: Statement): Catches {
     const { faults, names, rules } = this.plan;
-    const sent = (each: Signature): Signature => (place ? faults.asSent(each, place) : each);
+    const sent = (each: FaultSignature): FaultSignature => (place ? faults.asSent(each, place) : each);
     return {
       cases: faults
         .crossing([...raised, ...raised.map(sent)])

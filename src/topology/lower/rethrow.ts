@@ -2,7 +2,7 @@ import type { Activity, Scope, Variable } from '../../bpel/ast.js';
 import { sequence, simpleVariable } from '../../bpel/builders.js';
 import { savingCause } from '../../bpel/fault-causes.js';
 import { scopeAround } from '../../bpel/walk.js';
-import type { Signature } from '../../partition/faults.js';
+import type { FaultSignature } from '../../partition/faults.js';
 import { type FaultCase, NO_FAULT } from '../../protocol/channel.js';
 import { FaultCode, UNKNOWN_CASE } from '../fault-code.js';
 import type { Lowering } from './context.js';
@@ -13,7 +13,7 @@ import type { Lowering } from './context.js';
  */
 export function recordFaults(
   { xpath, plan }: Lowering,
-  raised: readonly Signature[],
+  raised: readonly FaultSignature[],
   work: Activity,
 ): { variables: Variable[]; scope: Scope; rethrow: Activity } {
   const faults = plan.faults

@@ -3,7 +3,7 @@ import { contains, type Statement } from '../../analysis/statements.js';
 import type { Activity, PartnerLink, Scope } from '../../bpel/ast.js';
 import { assign, noted, present, sequence } from '../../bpel/builders.js';
 import { compensationHandlerOf } from '../../partition/routing/demands.js';
-import type { Handler } from '../../partition/routing/routes.js';
+import type { ScopeHandler } from '../../partition/routing/routes.js';
 import { keys, list, logEntryStart } from '../../protocol/xpath.js';
 import { leaf } from '../ir.js';
 import type { Lowering } from './context.js';
@@ -11,11 +11,11 @@ import { recordFaults } from './rethrow.js';
 import { declareState, initialiseState, logOf, mayFaultEarly, openLate, stateOfScope } from './state.js';
 import { askForData, compensateByLog, targetName } from './steps.js';
 
-const holdsStart = ({ analysis: { opening } }: Lowering, scope: Statement): boolean =>
-  opening.statement !== undefined && contains(scope, opening.statement);
+const holdsStart = ({ analysis: { instanceStart } }: Lowering, scope: Statement): boolean =>
+  instanceStart.statement !== undefined && contains(scope, instanceStart.statement);
 
 /** What a handler does before the user's activities. `arrivals` are the slots that its fault has just written. */
-export function beginHandler(context: Lowering, handler: Handler, arrivals: readonly Slot[] = []): Activity[] {
+export function beginHandler(context: Lowering, handler: ScopeHandler, arrivals: readonly Slot[] = []): Activity[] {
   const { scope, role } = handler;
   const isLogged = context.plan.duties.loggedChildrenOf(scope).length > 0;
   const mayBeEarly = role === 'terminationHandler' || (role === 'faultHandler' && mayFaultEarly(context, scope));

@@ -88,7 +88,7 @@ export function open(context: Lowering, place: Statement, requestId = context.re
   if (state.length === 0) return undefined;
   const scopes = chain<Statement>(place, ({ parent }) => parent).flatMap((each) => stateOfScope(context, each));
   for (const { variable } of expressionFacts(requestId).reads) {
-    const read = context.analysis.opening.statement?.environment.variable(variable);
+    const read = context.analysis.instanceStart.statement?.environment.variable(variable);
     if (read) context.usedVariables.add(read);
   }
   const key = context.xpath.set('key', {
@@ -122,7 +122,7 @@ export function openLate(context: Lowering, place: Statement | undefined, mayBeE
 }
 
 /** Whether a fault can reach the scope's handlers before the request has its id. */
-export function mayFaultEarly({ analysis: { cfg, reaching, opening } }: Lowering, scope: Statement): boolean {
+export function mayFaultEarly({ analysis: { cfg, reaching, instanceStart } }: Lowering, scope: Statement): boolean {
   const [body] = scope.children;
-  return body !== undefined && reaching.mayBeUnsetBefore(cfg.extentOf(body).faults, opening.slot);
+  return body !== undefined && reaching.mayBeUnsetBefore(cfg.extentOf(body).faults, instanceStart.slot);
 }

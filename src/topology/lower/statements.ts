@@ -125,7 +125,7 @@ function lowerCompensate(context: Lowering, statement: Statement<Compensate>): A
 function lowerChild(context: Lowering, child: Statement, parent: Statement): Activity {
   const { analysis } = context;
   const arrivals = analysis.footprintOf(parent).arrivals.get(child.activity) ?? [];
-  const opens = is(parent, 'pick') && analysis.opening.opensIn(child);
+  const opens = is(parent, 'pick') && analysis.instanceStart.completesIn(child);
   const prologue = present([
     opens && open(context, parent),
     ...(child.handler === child
@@ -169,7 +169,7 @@ function lowerWork(context: Lowering, statement: Statement): Activity {
         ? completeScope(context, statement, lowered)
         : followedBy(
             lowered,
-            context.analysis.opening.opensAfter(statement) ? [] : afterReceiving(context, statement, writes),
+            context.analysis.instanceStart.completesAfter(statement) ? [] : afterReceiving(context, statement, writes),
           );
     }
   }
@@ -177,15 +177,15 @@ function lowerWork(context: Lowering, statement: Statement): Activity {
 
 /** Before the request has its id, nothing can have been handed off. */
 function releaseBeforeExit(context: Lowering, exit: Statement): Step {
-  const { cfg, reaching, opening } = context.analysis;
-  return reaching.mayBeUnsetBefore(cfg.extentOf(exit).entry, opening.slot) ? undefined : releaseAll(context);
+  const { cfg, reaching, instanceStart } = context.analysis;
+  return reaching.mayBeUnsetBefore(cfg.extentOf(exit).entry, instanceStart.slot) ? undefined : releaseAll(context);
 }
 
 /** A statement of this partition, as the user wrote it but for what the protocol must add. */
 export function lowerStatement(context: Lowering, statement: Statement): Activity {
   const lowered = lowerWork(context, statement);
   const { parent } = statement;
-  if (!parent || !context.analysis.opening.opensAfter(statement)) return lowered;
+  if (!parent || !context.analysis.instanceStart.completesAfter(statement)) return lowered;
   // Opening lowers every flag, so those of the start activity rise after it.
   const received = is(statement, 'receive') ? context.analysis.footprintOf(statement).writes : [];
   return followedBy(lowered, present([open(context, parent), ...afterReceiving(context, statement, received)]));

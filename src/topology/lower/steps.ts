@@ -2,7 +2,7 @@ import { describe, type Statement } from '../../analysis/statements.js';
 import type { Activity } from '../../bpel/ast.js';
 import { present } from '../../bpel/builders.js';
 import { type Excursion, excursionsAround, type Partition } from '../../partition/layout.js';
-import type { Handler, Request } from '../../partition/routing/routes.js';
+import type { ScopeHandler, DataRequest } from '../../partition/routing/routes.js';
 import { leaf, type LoggedScope, type ServedRequest } from '../ir.js';
 import type { Lowering } from './context.js';
 import { logOf } from './state.js';
@@ -10,7 +10,7 @@ import { logOf } from './state.js';
 const turnsAround = (excursion: Excursion | undefined): number =>
   excursion ? [excursion, ...excursionsAround(excursion.host)].filter(({ repeats }) => repeats).length : 0;
 
-const served = (context: Lowering, request: Request): ServedRequest => ({
+const served = (context: Lowering, request: DataRequest): ServedRequest => ({
   channel: context.channel(request.handler ? 'DataCollection' : 'Fetch', request),
   releases: context.plan.duties.lastRequestTo(request.provider) === request,
 });
@@ -19,7 +19,7 @@ export const requestsServedBy = (context: Lowering, server: Partition | Excursio
   context.plan.duties.requestsServedBy(server).map((request) => served(context, request));
 
 /** The Fetch requests of a partition as it starts, or the DataCollection of a handler. */
-export function askForData(context: Lowering, asker: Partition | Handler): Activity[] {
+export function askForData(context: Lowering, asker: Partition | ScopeHandler): Activity[] {
   const { duties } = context.plan;
   return duties.requestsOf(asker).map((request) => {
     const { provider, servedWhile, onlyIfIn } = request;

@@ -7,12 +7,12 @@ import { covers, type Layout, type Partition } from '../layout.js';
 import type { Holders } from './holders.js';
 
 /** The writes that travel up from where they are made, host by host, to a partition that needs them. */
-export class Homecomings {
+export class UpwardWrites {
   /** What each partition passes to its host. */
   readonly returned = new Map<Partition, Set<Slot>>();
   /** What each remote scope's compensation handler passes to whoever compensates it. */
   readonly answered = new Map<Statement, Set<Slot>>();
-  private readonly landed = new Map<Partition, Set<Definition>>();
+  private readonly arrived = new Map<Partition, Set<Definition>>();
   private readonly lastRead = new Map<Partition, Map<Slot, readonly Definition[]>>();
 
   constructor(
@@ -23,7 +23,9 @@ export class Homecomings {
 
   /** Whether the partition's own variable shows the write, once it has happened. */
   reaches(definition: Definition, partition: Partition): boolean {
-    return this.layout.partitionOf(definition.statement) === partition || !!this.landed.get(partition)?.has(definition);
+    return (
+      this.layout.partitionOf(definition.statement) === partition || !!this.arrived.get(partition)?.has(definition)
+    );
   }
 
   bring(definition: Definition, target: Partition): void {
@@ -42,7 +44,7 @@ export class Homecomings {
   private climb(definition: Definition, at: Statement, from: Partition, answering: boolean, target: Partition): void {
     const { partitionOf } = this.layout;
     const { slot } = definition;
-    entryOf(this.landed, from, () => new Set()).add(definition);
+    entryOf(this.arrived, from, () => new Set()).add(definition);
     if (from === target || !from.excursion) return;
 
     const handler = compensationAround(at);

@@ -8,16 +8,16 @@ import { commonAncestor, contains, is, type Statement, startsInstance } from './
  * Nothing may run before an instance's start activity, so the request gets its id just after it. That moment is tracked
  * as the write of a variable: where the variable may be unset, there is no id yet.
  */
-export interface Opening {
+export interface InstanceStart {
   readonly slot: Slot;
   /** The smallest statement that holds every start activity. */
   readonly statement?: Statement;
-  opensAfter(statement: Statement): boolean;
+  completesAfter(statement: Statement): boolean;
   /** A branch of a starting pick, or a fault handler that may have cut the start short. */
-  opensIn(child: Statement): boolean;
+  completesIn(child: Statement): boolean;
 }
 
-export function findOpening(statements: readonly Statement[], slots: Slots): Opening {
+export function findInstanceStart(statements: readonly Statement[], slots: Slots): InstanceStart {
   const root = required(statements[0], 'process scope');
   const [slot] = slots.declare({ name: '(request id)', type: { kind: 'type', name: qname(XSD_NS, 'string') } }, root);
   const starts = statements.filter(startsInstance);
@@ -27,8 +27,8 @@ export function findOpening(statements: readonly Statement[], slots: Slots): Ope
   return {
     slot: required(slot, 'slot of the request id'),
     statement,
-    opensAfter: (each) => each === statement && !inBranches,
-    opensIn: ({ parent, role }) =>
+    completesAfter: (each) => each === statement && !inBranches,
+    completesIn: ({ parent, role }) =>
       statement !== undefined &&
       parent !== undefined &&
       (role === 'faultHandler' ? contains(parent, statement) : inBranches && parent === statement),

@@ -5,7 +5,7 @@ import type { Scope } from '../../bpel/ast.js';
  * The unit in whose body the statement stands. To its neighbours a unit is one slow call: its loops and waits end by
  * themselves, and its alarm and its throws only make that call fail.
  */
-export function unitAround(statement: Statement): Statement<Scope> | undefined {
+export function policyScopeAround(statement: Statement): Statement<Scope> | undefined {
   let { scope } = statement;
   while (scope && scope.activity.unitOf === undefined) scope = scope.scope;
   return scope?.handler === statement.handler ? scope : undefined;

@@ -4,7 +4,7 @@ import { contains, type Statement } from '../../analysis/statements.js';
 import { entryOf } from '../../util/collections.js';
 
 /** One value, and those that want it from the statement that has it. */
-export interface Supply {
+export interface ValueFlow {
   readonly slot: Slot;
   readonly source: Statement;
   /** In the order in which they run. */
@@ -14,20 +14,20 @@ export interface Supply {
 }
 
 /** Follows the routes that data will take, as far as they do not depend on the placement. */
-export function findSupplies(pdg: DependenceGraph): Supply[] {
-  const supplies = new Map<Slot, Map<Statement, Supply>>();
+export function findValueFlows(pdg: DependenceGraph): ValueFlow[] {
+  const flows = new Map<Slot, Map<Statement, ValueFlow>>();
   for (const { slot, value, reader } of pdg.reads()) {
-    const bySource = entryOf(supplies, slot, () => new Map<Statement, Supply>());
-    const supplyFrom = (source: Statement): Supply =>
-      entryOf(bySource, source, (): Supply => ({ slot, source, readers: new Set(), values: new Set() }));
+    const bySource = entryOf(flows, slot, () => new Map<Statement, ValueFlow>());
+    const flowFrom = (source: Statement): ValueFlow =>
+      entryOf(bySource, source, (): ValueFlow => ({ slot, source, readers: new Set(), values: new Set() }));
     let source = pdg.graph.node(value);
     while (source.loop && !contains(source.loop, reader)) source = source.loop;
     // A handler collects from each writer by itself.
     const collects = reader.handler && !contains(reader.handler, source);
-    for (const each of collects ? pdg.writersOf(value) : [source]) supplyFrom(each).readers.add(reader);
-    if (!collects) supplyFrom(source).values.add(value);
+    for (const each of collects ? pdg.writersOf(value) : [source]) flowFrom(each).readers.add(reader);
+    if (!collects) flowFrom(source).values.add(value);
   }
-  return [...supplies.values()].flatMap((each) => [...each.values()]);
+  return [...flows.values()].flatMap((each) => [...each.values()]);
 }
 
 /** By position: the last statement with a call before it in its branch, or else its parent. Control comes from there. */
