@@ -30,7 +30,7 @@ export async function generatedProblem(seed: number, index: number): Promise<Sea
   const analysis = analyse(project);
   const sites = sitesOf(analysis, settings);
   const pins = findPins(analysis, new Faults(analysis, []), () => false);
-  const freedom = narrow({ analysis, pins, sites, rules: NO_RULES }, []);
+  const searchSpace = narrow({ analysis, pins, sites, rules: NO_RULES }, []);
   const { problem } = formulate({
     analysis,
     ties: pins.ties,
@@ -38,7 +38,7 @@ export async function generatedProblem(seed: number, index: number): Promise<Sea
     searchSpace,
     estimates: estimate(analysis, { sizes }),
   });
-  const portable = freedom.units.filter((unit) => unit.sites?.length !== 1);
+  const portable = searchSpace.units.filter((unit) => unit.sites?.length !== 1);
   const allowed = portable.map((unit) => (unit.sites ?? sites.all).map((site) => sites.all.indexOf(site)));
   return { ...problem, allowed: [...problem.candidates.slice(0, sites.all.length), ...allowed] };
 }
