@@ -1,6 +1,6 @@
 import type { Process } from '../bpel/ast.js';
 import type { Definitions, Project } from '../bpel/definitions.js';
-import { type Names, resolveNames } from '../bpel/resolve.js';
+import { type ResolvedNames, resolveNames } from '../bpel/resolve.js';
 import { required } from '../diagnostics/invariant.js';
 import { buildCfg } from './build-cfg.js';
 import type { Cfg } from './cfg.js';
@@ -21,7 +21,7 @@ export interface Analysis {
   /** With its implicit structure made explicit. */
   readonly process: Process;
   readonly definitions: Definitions;
-  readonly names: Names;
+  readonly names: ResolvedNames;
   readonly root: Statement;
   readonly statements: readonly Statement[];
   readonly slots: Slots;

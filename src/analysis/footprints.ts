@@ -1,9 +1,9 @@
 import type { Activity, Inbound, PartnerLink, Process, Variable } from '../bpel/ast.js';
 import type { Definitions } from '../bpel/definitions.js';
-import { type Effects, effectsOf } from '../bpel/effects.js';
+import { type ActivityEffects, effectsOf } from '../bpel/effects.js';
 import { inboundOf } from '../bpel/expressions.js';
 import { optionalPartsOf } from '../bpel/lookup.js';
-import type { Environment, Names } from '../bpel/resolve.js';
+import type { LexicalEnvironment, ResolvedNames } from '../bpel/resolve.js';
 import { distinct } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import type { Slot, Slots } from './slots.js';
@@ -61,9 +61,9 @@ function stepsOf(written: Activity): Activity[] {
   }
 }
 
-function together(steps: readonly Effects[]): Effects {
+function together(steps: readonly ActivityEffects[]): ActivityEffects {
   if (steps.length === 1) return steps[0]!;
-  const all = <T>(of: (step: Effects) => readonly T[]): T[] => {
+  const all = <T>(of: (step: ActivityEffects) => readonly T[]): T[] => {
     const found: T[] = [];
     steps.forEach((step) => of(step).forEach((each) => found.push(each)));
     return found.length < 2 ? found : distinct(found);
@@ -83,17 +83,17 @@ export function measureFootprints(
   statements: readonly Statement[],
   { dialect }: Process,
   definitions: Definitions,
-  names: Names,
+  names: ResolvedNames,
   slots: Slots,
 ): StatementFootprint[] {
-  const effects = (activity: Activity, environment: Environment): Effects =>
+  const effects = (activity: Activity, environment: LexicalEnvironment): ActivityEffects =>
     effectsOf(activity, dialect, environment, definitions);
-  const named = (environment: Environment, ...written: (string | undefined)[]): Slot[] =>
+  const named = (environment: LexicalEnvironment, ...written: (string | undefined)[]): Slot[] =>
     written.flatMap((name) => {
       const variable = name === undefined ? undefined : environment.variable(name);
       return variable ? slots.of({ variable }) : [];
     });
-  const received = (environment: Environment, { variable, fromParts = [] }: Inbound): Slot[] =>
+  const received = (environment: LexicalEnvironment, { variable, fromParts = [] }: Inbound): Slot[] =>
     named(environment, variable, ...fromParts.map((each) => each.variable));
 
   function arrivalsOf(statement: Statement): ReadonlyMap<Activity, readonly Slot[]> {

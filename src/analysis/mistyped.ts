@@ -2,7 +2,7 @@ import type { DataType, From, Inbound, Variable } from '../bpel/ast.js';
 import type { Definitions } from '../bpel/definitions.js';
 import { inboundOf } from '../bpel/expressions.js';
 import { operationUsed, partsOf, sameType } from '../bpel/lookup.js';
-import type { Environment, Names } from '../bpel/resolve.js';
+import type { LexicalEnvironment, ResolvedNames } from '../bpel/resolve.js';
 import type { QName } from '../xml/qname.js';
 import type { Statement } from './statements.js';
 
@@ -24,7 +24,7 @@ function fits(definitions: Definitions, type: DataType, message: QName | undefin
  */
 export function findMistypedVariables(
   statements: readonly Statement[],
-  names: Names,
+  names: ResolvedNames,
   definitions: Definitions,
 ): Set<Variable> {
   const mistyped = new Set<Variable>();
@@ -32,7 +32,7 @@ export function findMistypedVariables(
   const store = (variable: Variable | undefined, message: QName | undefined): void => {
     if (variable && !fits(definitions, variable.type, message)) mistyped.add(variable);
   };
-  const receive = (inbound: Inbound, environment: Environment): void =>
+  const receive = (inbound: Inbound, environment: LexicalEnvironment): void =>
     store(
       environment.variable(inbound.variable ?? ''),
       operationUsed(definitions, environment.partnerLink(inbound.partnerLink), 'myRole', inbound)?.input,

@@ -1,6 +1,6 @@
 import type { DataType, Variable } from '../bpel/ast.js';
 import type { Definitions, Part } from '../bpel/definitions.js';
-import type { Access } from '../bpel/effects.js';
+import type { VariableAccess } from '../bpel/effects.js';
 import { partsOf } from '../bpel/lookup.js';
 import { required } from '../diagnostics/invariant.js';
 import { resolveQName } from '../xml/qname.js';
@@ -57,7 +57,7 @@ export class Slots {
     return slots;
   }
 
-  of({ variable, part }: Access): readonly Slot[] {
+  of({ variable, part }: VariableAccess): readonly Slot[] {
     const slots = required(this.byVariable.get(variable), `slots of ${variable.name}`);
     return part === undefined ? slots : slots.filter((slot) => slot.part === part || slot.part === undefined);
   }

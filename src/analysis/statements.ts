@@ -1,6 +1,7 @@
 import type { Activity, Process, Scope, Sequence } from '../bpel/ast.js';
-import type { Environment, Names } from '../bpel/resolve.js';
+import type { LexicalEnvironment, ResolvedNames } from '../bpel/resolve.js';
 import { childrenOf, type Role, isHandlerRole } from '../bpel/walk.js';
+import { isBudgetTimer } from '../bpel/recovery-marks.js';
 import { hasLinkEnds } from './normalise.js';
 
 /** An activity in its place. A plain sequence inside another is not one: its activities join the outer sequence. */
@@ -10,7 +11,7 @@ export interface Statement<A extends Activity = Activity> {
   /** The position of its last descendant. */
   readonly last: number;
   readonly activity: A;
-  readonly environment: Environment;
+  readonly environment: LexicalEnvironment;
   readonly role: Role;
   readonly parent?: Statement;
   readonly children: readonly Statement[];
@@ -52,8 +53,7 @@ export function isConcurrent(activity: Activity): boolean {
   return activity.kind === 'forEach' ? activity.parallel : activity.kind === 'scope' && hasEventHandlers(activity);
 }
 
-const isRegion = (activity: Activity): boolean =>
-  isConcurrent(activity) && !(activity.kind === 'scope' && activity.isStopwatch);
+const isRegion = (activity: Activity): boolean => isConcurrent(activity) && !isBudgetTimer(activity);
 
 /** Each `step` from a statement in turn, such as the regions around it. */
 export function chain<S>(first: S | undefined, step: (from: S) => S | undefined): S[] {
@@ -97,7 +97,7 @@ const isPlainSequence = (activity: Activity): activity is Sequence =>
   !activity.extensions?.attributes.some(({ local }) => local === 'skipCondition');
 
 /** Every statement, by position. */
-export function listStatements(process: Process, names: Names): Statement[] {
+export function listStatements(process: Process, names: ResolvedNames): Statement[] {
   const statements: Statement[] = [];
 
   function visit(activity: Activity, role: Role, within: readonly Sequence[], parent?: Statement): Statement {

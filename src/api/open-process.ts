@@ -7,7 +7,7 @@ import { checkRules } from '../bpel/rules/index.js';
 import { assignSites } from '../config/assign-sites.js';
 import { DEFAULT_SETTINGS, hasPolicies, type Settings, type SettingsInput } from '../config/settings.js';
 import { type Diagnostic, diagnostic, type Result } from '../diagnostics/diagnostic.js';
-import type { Recovery } from '../recovery/apply.js';
+import type { RecoveryAdditions } from '../recovery/apply.js';
 
 /** What every function that reads a process takes. */
 export interface InputOptions {
@@ -36,7 +36,7 @@ export interface Opened {
   /** With the settings' recovery policies applied, and calls that are free of side effects side by side. */
   readonly project: Project;
   readonly settings: Settings;
-  readonly recovery?: Recovery;
+  readonly recovery?: RecoveryAdditions;
   /** Before them, where there are any. */
   readonly written?: Project;
   /** As its files have it, before and after the upgrade. Only where there was one. */

@@ -353,14 +353,6 @@ export interface Scope extends ActivityBase {
   readonly onEvents: readonly OnEvent[];
   readonly onAlarms: readonly OnAlarm[];
   readonly activity: Activity;
-  /**
-   * Marks a unit, which a recovery policy makes and no file holds: the body stands for one call over this partner link,
-   * and ends by itself however the partner answers.
-   * @internal
-   */
-  readonly unitOf?: string;
-  /** Likewise: its only event handlers are alarms that set a flag, so they cut nothing short. @internal */
-  readonly isStopwatch?: boolean;
 }
 
 export type Activity =

@@ -3,7 +3,7 @@ import { XSD_NS } from './namespaces.js';
 import { qname } from '../xml/qname.js';
 
 /** Builders of generated code. A step that is absent is left out, so callers can write `needed && step`. */
-export type Step = Activity | false | undefined;
+export type OptionalActivity = Activity | false | undefined;
 
 export const present = <T>(items: readonly (T | false | undefined)[]): T[] =>
   items.filter((each): each is T => each !== undefined && each !== false);
@@ -28,7 +28,7 @@ const isGeneratedSequence = (activity: Activity): activity is Activity & { kind:
 export const stepsOf = (activity: Activity): readonly Activity[] =>
   isGeneratedSequence(activity) ? activity.activities : [activity];
 
-export function sequence(...steps: readonly (Step | readonly Step[])[]): Activity {
+export function sequence(...steps: readonly (OptionalActivity | readonly OptionalActivity[])[]): Activity {
   const activities: Activity[] = [];
   for (const step of flatten(steps))
     if (isGeneratedSequence(step)) for (const each of step.activities) activities.push(each);
@@ -48,16 +48,18 @@ export const choose = (branches: readonly Branch[], otherwise?: Activity): Activ
     ? (otherwise ?? EMPTY)
     : { kind: 'if', branches, ...(otherwise && { otherwise: { activity: otherwise } }) };
 
-export const when = (condition: Expression, ...steps: readonly (Step | readonly Step[])[]): Activity =>
-  choose([{ condition, activity: sequence(...steps) }]);
+export const when = (
+  condition: Expression,
+  ...steps: readonly (OptionalActivity | readonly OptionalActivity[])[]
+): Activity => choose([{ condition, activity: sequence(...steps) }]);
 
-export const repeat = (condition: Expression, ...steps: readonly Step[]): Activity => ({
+export const repeat = (condition: Expression, ...steps: readonly OptionalActivity[]): Activity => ({
   kind: 'while',
   condition,
   activity: sequence(steps),
 });
 
-export const noted = <A extends Step>(comment: string, step: A): A =>
+export const withComment = <A extends OptionalActivity>(comment: string, step: A): A =>
   step ? Object.assign({}, step, { comment }) : step;
 
 export const simpleVariable = (name: string, type: 'string' | 'int' = 'string'): Variable => ({

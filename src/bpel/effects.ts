@@ -1,13 +1,14 @@
+import { distinct } from '../util/collections.js';
 import type { Activity, Catch, Dialect, Inbound, Node, PartBinding, Scope } from './ast.js';
 import type { Definitions } from './definitions.js';
 import { recordCopy, recordFrom } from './effects/copies.js';
-import { type Access, type Effects, Recorder, type Write } from './effects/recorder.js';
+import { type VariableAccess, type ActivityEffects, EffectRecorder, type VariableWrite } from './effects/recorder.js';
 import { recordExtensions, recordOperation, recordUnknown } from './effects/vendor.js';
 import { controlExpressionsOf } from './expressions.js';
 import { causeRestoredFrom } from './fault-causes.js';
-import type { Environment } from './resolve.js';
+import type { LexicalEnvironment } from './resolve.js';
 
-export type { Access, Effects, Write } from './effects/recorder.js';
+export type { VariableAccess, ActivityEffects, VariableWrite } from './effects/recorder.js';
 
 /**
  * What an activity itself reads and writes, without the activities inside it. `environment` is `names.at(activity)`.
@@ -16,10 +17,10 @@ export type { Access, Effects, Write } from './effects/recorder.js';
 export function effectsOf(
   activity: Activity,
   dialect: Dialect,
-  environment: Environment,
+  environment: LexicalEnvironment,
   definitions: Definitions,
-): Readonly<Effects> {
-  const recorder = new Recorder(dialect, environment, definitions);
+): Readonly<ActivityEffects> {
+  const recorder = new EffectRecorder(dialect, environment, definitions);
   const inside = activity.kind === 'scope' ? recorder.in(environment.enter(activity)) : recorder;
   recordExtensions(activity, inside);
   for (const each of innerNodesOf(activity)) recordExtensions(each, inside);
@@ -39,14 +40,12 @@ export function effectsOf(
 }
 
 /** Oracle keeps such a variable in a database, so that every use of it is a call. */
-const isEntity = ({ variable }: Access): boolean =>
+const isEntity = ({ variable }: VariableAccess): boolean =>
   variable.extensions?.attributes.some(({ local }) => local.startsWith('entity.')) ?? false;
 
-const distinct = <T>(items: T[]): T[] => (items.length < 2 ? items : [...new Set(items)]);
-
-function distinctAccesses<A extends Access & Partial<Write>>(accesses: A[]): A[] {
+function distinctAccesses<A extends VariableAccess & Partial<VariableWrite>>(accesses: A[]): A[] {
   if (accesses.length < 2) return accesses;
-  const seen = new Map<Access['variable'], A[]>();
+  const seen = new Map<VariableAccess['variable'], A[]>();
   return accesses.filter((access) => {
     const { variable, part, whole, conditional } = access;
     const others = seen.get(variable) ?? [];
@@ -71,7 +70,7 @@ function innerNodesOf(activity: Activity): Node[] {
   }
 }
 
-function recordData(activity: Activity, recorder: Recorder): void {
+function recordData(activity: Activity, recorder: EffectRecorder): void {
   switch (activity.kind) {
     case 'receive':
       return receive(activity, recorder, false);
@@ -107,24 +106,28 @@ function recordData(activity: Activity, recorder: Recorder): void {
   }
 }
 
-function send(variable: string | undefined, toParts: readonly PartBinding[] | undefined, recorder: Recorder): void {
+function send(
+  variable: string | undefined,
+  toParts: readonly PartBinding[] | undefined,
+  recorder: EffectRecorder,
+): void {
   for (const name of [variable, ...(toParts ?? []).map((each) => each.variable)]) recorder.read(name);
 }
 
 function receive(
   { variable, fromParts = [] }: Pick<Inbound, 'variable' | 'fromParts'>,
-  recorder: Recorder,
+  recorder: EffectRecorder,
   conditional: boolean,
 ): void {
   for (const name of [variable, ...fromParts.map((each) => each.variable)]) recorder.write(name, true, conditional);
 }
 
 /** A typed catch has a variable of its own. An untyped one writes to a variable in scope. */
-function catchInto(catches: readonly Catch[], recorder: Recorder): void {
+function catchInto(catches: readonly Catch[], recorder: EffectRecorder): void {
   for (const { faultVariable, faultType } of catches) if (!faultType) recorder.write(faultVariable, true, true);
 }
 
-function enter(scope: Scope, recorder: Recorder): void {
+function enter(scope: Scope, recorder: EffectRecorder): void {
   for (const { name, initial } of scope.variables) {
     if (!initial) continue;
     recordFrom(initial, recorder);

@@ -23,13 +23,13 @@ const valueOf = ({ extensions }: Activity, local: string): string | undefined =>
  * The assign, which stands in a fault handler and writes `variable`, also saves the cause of the handled fault there.
  * With `withholdsText` it saves only the name and the code, since the text and the detail may quote protected data.
  */
-export const savingCause = (assign: Assign, variable: string, withholdsText = false): Assign => ({
+export const withSavedCause = (assign: Assign, variable: string, withholdsText = false): Assign => ({
   ...assign,
   extensions: withAttributes({ saveCause: variable, ...(withholdsText && { withholdText: 'yes' }) }),
 });
 
 /** The fault that is thrown takes the name, code, text and detail that were saved in `variable`, if any were. */
-export const restoringCause = (thrower: Throw, variable: string): Throw => ({
+export const withRestoredCause = (thrower: Throw, variable: string): Throw => ({
   ...thrower,
   extensions: withAttributes({ restoreCause: variable }),
 });
@@ -39,7 +39,7 @@ export const causeRestoredFrom = (activity: Activity): string | undefined => val
 export const withholdsText = (activity: Activity): boolean => valueOf(activity, 'withholdText') === 'yes';
 
 /** WS-BPEL 2.0 wants each extension declared. */
-export function declaringCauses(process: Process): Process {
+export function withCauseExtension(process: Process): Process {
   const { dialect, extensionDeclarations: declared } = process;
   if (dialect !== '2.0' || declared.some(({ namespace }) => namespace === PROTOCOL_NS)) return process;
   return { ...process, extensionDeclarations: [...declared, { namespace: PROTOCOL_NS, mustUnderstand: false }] };

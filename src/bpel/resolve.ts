@@ -19,7 +19,7 @@ import { XSD_NS } from './namespaces.js';
 import { childrenOf } from './walk.js';
 
 /** What each name means at one place. A declaration is always the same object, so it can be a key. */
-export interface Environment {
+export interface LexicalEnvironment {
   variable(name: string): Variable | undefined;
   partnerLink(name: string): PartnerLink | undefined;
   correlationSet(name: string): CorrelationSet | undefined;
@@ -28,14 +28,14 @@ export interface Environment {
   /** Innermost first, without the hidden ones. */
   visibleVariables(): Variable[];
   /** The environment inside a scope of the same process. For any other scope, this one. */
-  enter(scope: Scope): Environment;
+  enter(scope: Scope): LexicalEnvironment;
 }
 
-export interface Names {
+export interface ResolvedNames {
   /** Where the activity's own names resolve: for a scope or a flow, outside it. */
-  at(activity: Activity): Environment;
+  at(activity: Activity): LexicalEnvironment;
   /** With the scope's declarations, and those that its `forEach` or `onEvent` makes in it. Its handlers start here. */
-  inside(scope: Scope): Environment;
+  inside(scope: Scope): LexicalEnvironment;
   /** The variables that a typed catch, an `onEvent` or a `forEach` declares without a `variable` element. */
   declaredBy(holder: Catch | OnEvent | ForEach): readonly Variable[];
 }
@@ -49,11 +49,11 @@ interface Declarations {
 }
 type Declared = { readonly [K in keyof Declarations]?: readonly Declarations[K][] };
 
-class Layer implements Environment {
+class Layer implements LexicalEnvironment {
   private readonly tables = new Map<keyof Declarations, Map<string, Named>>();
 
   constructor(
-    private readonly insides: ReadonlyMap<Scope, Environment>,
+    private readonly insides: ReadonlyMap<Scope, LexicalEnvironment>,
     private readonly outer?: Layer,
   ) {}
 
@@ -78,7 +78,7 @@ class Layer implements Environment {
   correlationSet = (name: string) => this.find('correlationSets', name);
   messageExchange = (name: string) => this.find('messageExchanges', name);
   link = (name: string) => this.find('links', name);
-  enter = (scope: Scope): Environment => this.insides.get(scope) ?? this;
+  enter = (scope: Scope): LexicalEnvironment => this.insides.get(scope) ?? this;
 
   visibleVariables(): Variable[] {
     const visible = new Map(this.tables.get('variables'));
@@ -89,8 +89,8 @@ class Layer implements Environment {
 }
 
 /** `definitions` gives the variables of an `onEvent`'s `fromParts` their types, which are otherwise xsd:anyType. */
-export function resolveNames(process: Process, definitions?: Definitions): Names {
-  const environments = new Map<Activity, Environment>();
+export function resolveNames(process: Process, definitions?: Definitions): ResolvedNames {
+  const environments = new Map<Activity, LexicalEnvironment>();
   const insides = new Map<Scope, Layer>();
   const implicit = new Map<Catch | OnEvent | ForEach, readonly Variable[]>();
   const pending: [Activity, Layer, (readonly Variable[])?][] = [[process.scope, new Layer(insides)]];

@@ -3,7 +3,7 @@ import { namespaceOf, type QName, qname, resolveQName } from '../xml/qname.js';
 import { attribute, childElements, type XmlElement } from '../xml/tree.js';
 
 /** A piece of a schema, with what its names depend on. */
-export interface Piece {
+export interface SchemaNode {
   readonly node: XmlElement;
   readonly schema: XmlElement;
   /** The schema's target namespace, or that of the one that includes it. */
@@ -12,7 +12,7 @@ export interface Piece {
 
 type Kind = 'element' | 'type' | 'group' | 'attribute' | 'attributeGroup';
 
-export const inside = (piece: Piece, ...locals: string[]): Piece[] =>
+export const schemaChildren = (piece: SchemaNode, ...locals: string[]): SchemaNode[] =>
   childElements(piece.node, piece.node.namespace)
     .filter(({ local }) => locals.includes(local))
     .map((node) => ({ ...piece, node }));
@@ -20,22 +20,22 @@ export const inside = (piece: Piece, ...locals: string[]): Piece[] =>
 /** Old tools write the schema namespaces of 1999 and 2000. */
 export const isBuiltIn = (name: QName): boolean => /^http:\/\/www\.w3\.org\/.*\/XMLSchema$/.test(namespaceOf(name));
 
-export function resolve({ node, schema, namespace }: Piece, written: string | undefined): QName | undefined {
+export function resolve({ node, schema, namespace }: SchemaNode, written: string | undefined): QName | undefined {
   const name = written ? resolveQName(written, node.namespaces ?? {}) : undefined;
   const isAdopted = name && !namespaceOf(name) && !attribute(schema, 'targetNamespace');
   return isAdopted ? qname(namespace, name.slice(2)) : name;
 }
 
-export const reference = (piece: Piece, local: string): QName | undefined =>
+export const qnameAttribute = (piece: SchemaNode, local: string): QName | undefined =>
   resolve(piece, attribute(piece.node, local));
 
-export const isAbstract = ({ node }: Piece): boolean => /^(true|1)$/.test(attribute(node, 'abstract') ?? '');
+export const isAbstract = ({ node }: SchemaNode): boolean => /^(true|1)$/.test(attribute(node, 'abstract') ?? '');
 
 /** The global components of a project's schemas. */
 export class Schemas {
   constructor(private readonly definitions: Definitions) {}
 
-  find(kind: Kind, name: QName | undefined): Piece | undefined {
+  find(kind: Kind, name: QName | undefined): SchemaNode | undefined {
     if (!name) return undefined;
     const namespace = namespaceOf(name);
     if (kind === 'element' || kind === 'type') {
@@ -53,20 +53,20 @@ export class Schemas {
   }
 
   /** Undefined for a type that is built in or missing. */
-  type(type: Piece | QName | undefined): Piece | undefined {
+  type(type: SchemaNode | QName | undefined): SchemaNode | undefined {
     return typeof type === 'string' ? this.find('type', type) : type;
   }
 
   /** Of an element or an attribute. An element that names none has that of its substitution group's head. */
-  typeOf(declaration: Piece | undefined): Piece | QName | undefined {
+  typeOf(declaration: SchemaNode | undefined): SchemaNode | QName | undefined {
     const seen = new Set<XmlElement>();
     for (
       let at = declaration;
       at && !seen.has(at.node);
-      at = this.find('element', reference(at, 'substitutionGroup'))
+      at = this.find('element', qnameAttribute(at, 'substitutionGroup'))
     ) {
       seen.add(at.node);
-      const type = reference(at, 'type') ?? inside(at, 'complexType', 'simpleType')[0];
+      const type = qnameAttribute(at, 'type') ?? schemaChildren(at, 'complexType', 'simpleType')[0];
       if (type) return type;
     }
     return undefined;
@@ -79,7 +79,8 @@ export class Schemas {
       for (const name of this.definitions[kind === 'element' ? 'elements' : 'types'].keys()) {
         const piece = this.find(kind, name)!;
         const derivation = kind === 'type' && derivationOf(piece);
-        if ((derivation ? reference(derivation, 'base') : reference(piece, 'substitutionGroup')) !== head) continue;
+        if ((derivation ? qnameAttribute(derivation, 'base') : qnameAttribute(piece, 'substitutionGroup')) !== head)
+          continue;
         if (!isAbstract(piece)) return name;
         heads.add(name);
       }
@@ -88,5 +89,7 @@ export class Schemas {
 }
 
 /** The `extension` or `restriction` of a complex type. */
-export const derivationOf = (type: Piece): Piece | undefined =>
-  inside(type, 'simpleContent', 'complexContent').flatMap((each) => inside(each, 'extension', 'restriction'))[0];
+export const derivationOf = (type: SchemaNode): SchemaNode | undefined =>
+  schemaChildren(type, 'simpleContent', 'complexContent').flatMap((each) =>
+    schemaChildren(each, 'extension', 'restriction'),
+  )[0];

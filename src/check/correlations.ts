@@ -3,11 +3,11 @@ import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { localOf, type QName } from '../xml/qname.js';
 import { lastStep } from './field-uses.js';
 import { about } from './messages.js';
-import type { Traffic } from './traffic.js';
-import type { Exchange, Unit } from './unit.js';
+import type { FieldTraffic } from './traffic.js';
+import type { MessageActivity, CheckedPartition } from './unit.js';
 
 /** Each message finds its own instance: it is correlated, on a set that is initiated, by a field that is filled. */
-export function checkCorrelations(unit: Unit, traffic: Traffic): Diagnostic[] {
+export function checkCorrelations(unit: CheckedPartition, traffic: FieldTraffic): Diagnostic[] {
   const initiated = new Set(
     unit.exchanges.flatMap(({ node, environment }) =>
       node.correlations.filter(({ initiate }) => initiate !== 'no').map(({ set }) => environment.correlationSet(set)),
@@ -35,7 +35,7 @@ export function checkCorrelations(unit: Unit, traffic: Traffic): Diagnostic[] {
   });
 }
 
-function messagesOf({ kind, operation, payloads }: Exchange, { pattern = 'request' }: Correlation): QName[] {
+function messagesOf({ kind, operation, payloads }: MessageActivity, { pattern = 'request' }: Correlation): QName[] {
   const messages =
     kind === 'invoke'
       ? [pattern !== 'response' && operation?.input, pattern !== 'request' && operation?.output]
@@ -43,7 +43,7 @@ function messagesOf({ kind, operation, payloads }: Exchange, { pattern = 'reques
   return messages.flatMap((each) => each || []);
 }
 
-function flawsOf(property: QName, message: QName, { site }: Unit, traffic: Traffic): string[] {
+function flawsOf(property: QName, message: QName, { site }: CheckedPartition, traffic: FieldTraffic): string[] {
   const alias = site.alias(property, message);
   const what = `the property ${localOf(property)}`;
   if (!alias?.query) return [`the site ${site.entry.name} has no alias that finds ${what} in ${localOf(message)}`];

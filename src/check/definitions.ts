@@ -1,23 +1,32 @@
 import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Document } from '../bpel/definitions.js';
-import { type Mentions, mentionsOf, TABLES, traceWants } from '../bpel/load/wanted.js';
+import {
+  type ProcessReferences,
+  referencesOf,
+  DEFINITION_TABLES,
+  resolveReferencedDefinitions,
+} from '../bpel/load/definition-refs.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import type { Span } from '../diagnostics/span.js';
 import { attribute } from '../xml/tree.js';
-import type { Site } from './site.js';
-import type { Unit } from './unit.js';
+import type { SiteDefinitions } from './site.js';
+import type { CheckedPartition } from './unit.js';
 
 /** A site's folder defines all that its partitions name, but for `missing`, which the original lacked too. */
-export function checkDefinitions(site: Site, units: readonly Unit[], missing: ReadonlySet<string>): Diagnostic[] {
+export function checkDefinitions(
+  site: SiteDefinitions,
+  units: readonly CheckedPartition[],
+  missing: ReadonlySet<string>,
+): Diagnostic[] {
   const { definitions, entry } = site;
-  const mentions = units.map(({ project }) => mentionsOf(project.process));
-  const all: Mentions = {
-    wants: mentions.flatMap(({ wants }) => wants),
+  const mentions = units.map(({ project }) => referencesOf(project.process));
+  const all: ProcessReferences = {
+    definitionRefs: mentions.flatMap(({ definitionRefs }) => definitionRefs),
     members: new Set(mentions.flatMap(({ members }) => [...members])),
     stylesheets: new Map(mentions.flatMap(({ stylesheets }) => [...stylesheets])),
   };
-  const undefinedNames = traceWants(all, definitions)
+  const undefinedNames = resolveReferencedDefinitions(all, definitions)
     .missing.filter(({ name }) => !missing.has(name))
     .map(({ kind, name, span }) => diagnostic('undefined-at-site', { kind, name, site: entry.name }, span));
 
@@ -53,14 +62,18 @@ function leadsTo(from: string, location: string, file: string): boolean {
 }
 
 /** An engine for 2.0 sees only what a process imports, whatever else is in the folder. */
-function checkImports({ project }: Unit, { wants }: Mentions, documents: ReadonlyMap<string, Document>): Diagnostic[] {
+function checkImports(
+  { project }: CheckedPartition,
+  { definitionRefs }: ProcessReferences,
+  documents: ReadonlyMap<string, Document>,
+): Diagnostic[] {
   const { process, definitions, importedFiles } = project;
   if (process.dialect !== '2.0') return [];
   const reached = new Set(process.imports.flatMap((each) => importedFiles?.get(each) ?? []));
   for (const file of reached)
     for (const each of documents.get(file)?.references ?? []) if (each.file) reached.add(each.file);
-  return wants.flatMap(({ kind, name, span }) => {
-    const file = definitions[TABLES[kind]].get(name)?.span?.file;
+  return definitionRefs.flatMap(({ kind, name, span }) => {
+    const file = definitions[DEFINITION_TABLES[kind]].get(name)?.span?.file;
     if (file === undefined || reached.has(file)) return [];
     reached.add(file);
     return diagnostic('not-imported', { kind, name, file }, span);

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import type { Host } from '../bpel/host.js';
-import { Sources } from '../bpel/load/sources.js';
+import { SourceDocuments } from '../bpel/load/sources.js';
 import type { PartnerRole } from '../bpel/lookup.js';
 import { ODE_DESCRIPTOR_FILE, ODE_DESCRIPTOR_NS } from '../config/topology-files.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { qname, resolveQName } from '../xml/qname.js';
 import { attribute, childElements, type XmlElement } from '../xml/tree.js';
-import type { Site } from './site.js';
-import type { Unit } from './unit.js';
+import type { SiteDefinitions } from './site.js';
+import type { CheckedPartition } from './unit.js';
 
 const ENTRIES: Readonly<Record<PartnerRole, string>> = { myRole: 'provide', partnerRole: 'invoke' };
 
@@ -15,8 +15,13 @@ const children = (parent: XmlElement, local: string) => childElements(parent, OD
 const nameOf = (element: XmlElement) => resolveQName(attribute(element, 'name') ?? '', element.namespaces ?? {});
 
 /** A site's `deploy.xml` deploys exactly its partitions, and binds each link in use to a port of the right type. */
-export function checkDescriptor(dir: string, site: Site, units: readonly Unit[], host: Host): readonly Diagnostic[] {
-  const { value: root, diagnostics } = new Sources(host).xml(join(dir, site.entry.folder, ODE_DESCRIPTOR_FILE));
+export function checkDescriptor(
+  dir: string,
+  site: SiteDefinitions,
+  units: readonly CheckedPartition[],
+  host: Host,
+): readonly Diagnostic[] {
+  const { value: root, diagnostics } = new SourceDocuments(host).xml(join(dir, site.entry.folder, ODE_DESCRIPTOR_FILE));
   if (!root) return diagnostics;
   const report = (cause: string, { span }: XmlElement) =>
     diagnostic('wrong-descriptor', { site: site.entry.name, cause }, span);
@@ -29,7 +34,7 @@ export function checkDescriptor(dir: string, site: Site, units: readonly Unit[],
     units.map((unit) => [qname(unit.project.process.targetNamespace, unit.project.process.name), unit]),
   );
 
-  const checkLinks = (unit: Unit, entry: XmlElement): Diagnostic[] => {
+  const checkLinks = (unit: CheckedPartition, entry: XmlElement): Diagnostic[] => {
     const bound = new Map(
       childElements(entry).map((each) => [`${each.local} ${attribute(each, 'partnerLink')}`, each]),
     );

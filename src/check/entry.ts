@@ -1,12 +1,15 @@
 import type { Dialect } from '../bpel/ast.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
-import type { Unit } from './unit.js';
+import type { CheckedPartition } from './unit.js';
 
 /** Other kinds may be replaced by generated code. */
 const KEPT_KINDS = /^(invoke|receive|reply|assign|throw|wait)$/;
 
 /** A partition is the process that the manifest says it is. */
-export function checkEntry({ entry, project: { process }, activities }: Unit, dialect: Dialect): Diagnostic[] {
+export function checkEntry(
+  { entry, project: { process }, activities }: CheckedPartition,
+  dialect: Dialect,
+): Diagnostic[] {
   const present = new Set(activities.map(({ kind, name }) => `${kind} ${name}`));
   // A receive that may have to be stopped is written as a pick.
   for (const { kind, name } of activities) if (kind === 'pick') present.add(`receive ${name}`);

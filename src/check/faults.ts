@@ -5,10 +5,10 @@ import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { groupBy } from '../util/collections.js';
 import { localOf, namespaceOf, type QName } from '../xml/qname.js';
 import type { FieldUses, Pack } from './field-uses.js';
-import { channelKey, type Channels } from './messages.js';
-import { destinationOf, type Raised, raisedIn, typeCaught, typeThrown } from './raised.js';
-import { FAULT_FIELD, NO_FAULT, type Traffic } from './traffic.js';
-import type { Unit } from './unit.js';
+import { channelKey, type UsesByOperation } from './messages.js';
+import { destinationOf, type RaisableFault, raisedIn, typeCaught, typeThrown } from './raised.js';
+import { FAULT_FIELD, NO_FAULT, type FieldTraffic } from './traffic.js';
+import type { CheckedPartition } from './unit.js';
 
 /** A handler that notes a fault in a message. With no `handler`, it is the scope's `catchAll`. */
 interface InsertedCatch {
@@ -19,14 +19,14 @@ interface InsertedCatch {
 
 /** A branch that throws again the fault that a message names. */
 interface Rethrow {
-  readonly unit: Unit;
+  readonly unit: CheckedPartition;
   readonly message: QName;
   readonly id: string;
   readonly body: Activity;
 }
 
 /** Every fault is caught in its partition, sent to the host, and thrown there under the same name. */
-export function checkFaults(traffic: Traffic, channels: Channels): Diagnostic[] {
+export function checkFaults(traffic: FieldTraffic, channels: UsesByOperation): Diagnostic[] {
   const all = [...traffic.uses.values()];
   const rethrows = all.flatMap((uses) => rethrowsIn(uses, traffic));
   const byId = groupBy(rethrows, ({ message, id }) => `${message} ${id}`);
@@ -43,7 +43,7 @@ export function checkFaults(traffic: Traffic, channels: Channels): Diagnostic[] 
   ];
 }
 
-function insertedCatchesIn({ unit, packs }: FieldUses, traffic: Traffic): InsertedCatch[] {
+function insertedCatchesIn({ unit, packs }: FieldUses, traffic: FieldTraffic): InsertedCatch[] {
   return packs
     .filter(
       ({ field, constant, envelope }) => field === FAULT_FIELD && constant !== NO_FAULT && traffic.sent.has(envelope),
@@ -56,16 +56,21 @@ function insertedCatchesIn({ unit, packs }: FieldUses, traffic: Traffic): Insert
     });
 }
 
-const rethrowsIn = ({ unit, tests }: FieldUses, traffic: Traffic): Rethrow[] =>
+const rethrowsIn = ({ unit, tests }: FieldUses, traffic: FieldTraffic): Rethrow[] =>
   [...tests]
     .filter(([, { field, envelope }]) => field === FAULT_FIELD && !traffic.sent.has(envelope))
     .map(([body, { envelope, value }]) => ({ unit, message: envelope.type.name, id: value, body }));
 
-function checkCaught(uses: FieldUses, inserted: InsertedCatch[], traffic: Traffic, channels: Channels): Diagnostic[] {
+function checkCaught(
+  uses: FieldUses,
+  inserted: InsertedCatch[],
+  traffic: FieldTraffic,
+  channels: UsesByOperation,
+): Diagnostic[] {
   const { unit } = uses;
   const partition = unit.name;
   const byScope = groupBy(inserted, ({ scope }) => scope);
-  const checkRaised = (raised: Raised): Diagnostic[] => {
+  const checkRaised = (raised: RaisableFault): Diagnostic[] => {
     const { activity, name, type } = raised;
     const scope = destinationOf(uses, raised, (each) => byScope.has(each));
     if (scope === 'handled') return [];
@@ -101,7 +106,7 @@ function checkCaught(uses: FieldUses, inserted: InsertedCatch[], traffic: Traffi
 }
 
 /** Any activity can raise a fault that has no catch of its own. */
-function checkCatchAll({ unit, packs }: FieldUses, inserted: InsertedCatch[], traffic: Traffic): Diagnostic[] {
+function checkCatchAll({ unit, packs }: FieldUses, inserted: InsertedCatch[], traffic: FieldTraffic): Diagnostic[] {
   const covered = new Set<object>(
     inserted.flatMap(({ handler, scope, pack }) => (handler ? [] : [scope, pack.envelope])),
   );
@@ -136,7 +141,7 @@ function checkThrown({ pack, scope, handler }: InsertedCatch, byId: ReadonlyMap<
   return [diagnostic('fault-not-thrown', details, span)];
 }
 
-function checkSent({ unit, message, id, body }: Rethrow, traffic: Traffic): Diagnostic[] {
+function checkSent({ unit, message, id, body }: Rethrow, traffic: FieldTraffic): Diagnostic[] {
   const details = { partition: unit.name, message: localOf(message) };
   const [step] = unit.around(body);
   const choice = step?.parent.kind === 'if' ? step.parent : undefined;

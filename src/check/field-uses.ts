@@ -1,13 +1,13 @@
 import type { Activity, Assign, DataType, Expression, From, Variable } from '../bpel/ast.js';
 import { expressionsOf } from '../bpel/expressions.js';
 import { partsOf } from '../bpel/lookup.js';
-import type { Environment } from '../bpel/resolve.js';
+import type { LexicalEnvironment } from '../bpel/resolve.js';
 import { bpelFunction } from '../bpel/xpath/functions.js';
 import { parseXPath } from '../bpel/xpath/parse.js';
 import { operandsOf, type XPath } from '../bpel/xpath/syntax.js';
 import type { Span } from '../diagnostics/span.js';
 import { isElement, type XmlElement } from '../xml/tree.js';
-import type { Unit } from './unit.js';
+import type { CheckedPartition } from './unit.js';
 
 /** One child of the element in a protocol message, which `envelope` holds. */
 export interface Field {
@@ -16,7 +16,7 @@ export interface Field {
 }
 
 export interface FieldUse extends Field {
-  readonly unit: Unit;
+  readonly unit: CheckedPartition;
   readonly activity: Activity;
   readonly span?: Span;
   /** The type of the variable or part at the other end of the copy, unless that is the protocol's own state. */
@@ -45,7 +45,7 @@ export class FieldUses {
 
   /** `isEnvelope` tells a variable that holds a protocol message. */
   constructor(
-    readonly unit: Unit,
+    readonly unit: CheckedPartition,
     private readonly isEnvelope: (variable: Variable) => boolean,
   ) {
     for (const activity of unit.activities) {
@@ -66,7 +66,7 @@ export class FieldUses {
     return undefined;
   }
 
-  private noteCopies(activity: Assign, environment: Environment): void {
+  private noteCopies(activity: Assign, environment: LexicalEnvironment): void {
     const { unit } = this;
     for (const copy of activity.operations) {
       if (copy.kind !== 'copy') continue;
@@ -85,26 +85,26 @@ export class FieldUses {
     }
   }
 
-  private noteTest({ text }: Expression, body: Activity, environment: Environment): void {
+  private noteTest({ text }: Expression, body: Activity, environment: LexicalEnvironment): void {
     const { tree } = parseXPath(text);
     if (tree?.kind !== 'operation' || tree.operators.join() !== '=') return;
     const [field] = this.fieldsIn(tree.operands[0], environment);
     if (field && tree.operands[1]?.kind === 'string') this.tests.set(body, { ...field, value: tree.operands[1].value });
   }
 
-  private envelope(name: string, environment: Environment): Variable | undefined {
+  private envelope(name: string, environment: LexicalEnvironment): Variable | undefined {
     const variable = environment.variable(name);
     return variable && this.isEnvelope(variable) ? variable : undefined;
   }
 
-  private fieldOf(spec: From, environment: Environment): Field | undefined {
+  private fieldOf(spec: From, environment: LexicalEnvironment): Field | undefined {
     if (spec.kind !== 'variable' || !spec.query) return undefined;
     const envelope = this.envelope(spec.variable, environment);
     return envelope && { envelope, field: lastStep(spec.query.text) };
   }
 
   /** `$message.body/field` in 2.0. In 1.1 the field ends a query of `getVariableData`, or follows the call. */
-  private fieldsIn(node: XPath | undefined, environment: Environment): Field[] {
+  private fieldsIn(node: XPath | undefined, environment: LexicalEnvironment): Field[] {
     if (!node) return [];
     const [start, step] = node.kind === 'path' ? node.steps : [node];
     const isCall = start?.kind === 'call' && bpelFunction(start.name) === 'getVariableData';
@@ -116,7 +116,7 @@ export class FieldUses {
       : operandsOf(node).flatMap((each) => this.fieldsIn(each, environment));
   }
 
-  private typeOf(spec: From, environment: Environment): DataType | undefined {
+  private typeOf(spec: From, environment: LexicalEnvironment): DataType | undefined {
     if (spec.kind !== 'variable' || spec.query) return undefined;
     const variable = environment.variable(spec.variable);
     if (!variable || (this.unit.isGenerated(variable.name) && variable.type.kind === 'type')) return undefined;

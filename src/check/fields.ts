@@ -3,7 +3,7 @@ import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { localOf, qname } from '../xml/qname.js';
 import { attribute, childElements, type XmlElement } from '../xml/tree.js';
 import type { FieldUse, FieldUses, Pack } from './field-uses.js';
-import { FAULT_FIELD, type Traffic } from './traffic.js';
+import { FAULT_FIELD, type FieldTraffic } from './traffic.js';
 
 const about = ({ unit, envelope, field }: FieldUse) => ({
   partition: unit.name,
@@ -12,7 +12,7 @@ const about = ({ unit, envelope, field }: FieldUse) => ({
 });
 
 /** What is unpacked was packed, with the same type, and what is packed has a place and a reader. */
-export function checkFields(traffic: Traffic): Diagnostic[] {
+export function checkFields(traffic: FieldTraffic): Diagnostic[] {
   const declared = new Map<XmlElement, ReadonlySet<string>>();
   const fieldsOf = (declaration: XmlElement) => {
     if (!declared.has(declaration)) declared.set(declaration, new Set(elementNamesIn(declaration)));
@@ -26,7 +26,7 @@ export function checkFields(traffic: Traffic): Diagnostic[] {
   ]);
 }
 
-function checkRead(read: FieldUse, uses: FieldUses, traffic: Traffic): Diagnostic[] {
+function checkRead(read: FieldUse, uses: FieldUses, traffic: FieldTraffic): Diagnostic[] {
   const { envelope, field, activity, span } = read;
   const message = envelope.type.name;
   // A message that nobody sends is reported as such.
@@ -42,7 +42,7 @@ function checkRead(read: FieldUse, uses: FieldUses, traffic: Traffic): Diagnosti
   return lacking ? [diagnostic('field-not-packed', { ...about(read), sender: lacking.unit.name }, span)] : [];
 }
 
-function checkReader(pack: Pack, traffic: Traffic): Diagnostic[] {
+function checkReader(pack: Pack, traffic: FieldTraffic): Diagnostic[] {
   const { envelope, field, carried, span } = pack;
   if (!carried || !traffic.sent.has(envelope)) return [];
   const reads = traffic.readsOf(envelope.type.name, field);
@@ -58,7 +58,7 @@ function checkReader(pack: Pack, traffic: Traffic): Diagnostic[] {
 function checkPlace(
   pack: Pack,
   { blanks }: FieldUses,
-  traffic: Traffic,
+  traffic: FieldTraffic,
   fieldsOf: (of: XmlElement) => ReadonlySet<string>,
 ): Diagnostic[] {
   const { unit, envelope, field, span } = pack;

@@ -3,44 +3,44 @@ import { fingerprint } from '../bpel/load/sources.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { groupBy } from '../util/collections.js';
 import { localOf, type QName } from '../xml/qname.js';
-import type { Exchange, Unit } from './unit.js';
+import type { MessageActivity, CheckedPartition } from './unit.js';
 
 /** The exchanges of one of the protocol's operations, over the whole topology. */
-export type Channel = Readonly<Record<Exchange['kind'], readonly Exchange[]>>;
-export type Channels = ReadonlyMap<string, Channel>;
+export type OperationUses = Readonly<Record<MessageActivity['kind'], readonly MessageActivity[]>>;
+export type UsesByOperation = ReadonlyMap<string, OperationUses>;
 
-export const channelKey = ({ portType, node }: Exchange): string => `${portType} ${node.operation}`;
+export const channelKey = ({ portType, node }: MessageActivity): string => `${portType} ${node.operation}`;
 
 /** Exchanges whose operation does not resolve are reported with the other names. */
-export function channelsOf(units: readonly Unit[]): Channels {
+export function channelsOf(units: readonly CheckedPartition[]): UsesByOperation {
   const exchanges = units.flatMap(({ protocol }) => protocol).filter(({ operation }) => operation);
-  const channelOf = (all: readonly Exchange[]): Channel => {
-    const only = (wanted: Exchange['kind']) => all.filter(({ kind }) => kind === wanted);
+  const channelOf = (all: readonly MessageActivity[]): OperationUses => {
+    const only = (wanted: MessageActivity['kind']) => all.filter(({ kind }) => kind === wanted);
     return { invoke: only('invoke'), receive: only('receive'), reply: only('reply') };
   };
   return new Map([...groupBy(exchanges, channelKey)].map(([key, all]) => [key, channelOf(all)]));
 }
 
-export const about = ({ unit, node }: Exchange): { partition: string; operation: string } => ({
+export const about = ({ unit, node }: MessageActivity): { partition: string; operation: string } => ({
   partition: unit.name,
   operation: node.operation,
 });
 
 /** Every send meets a receive of the same types at the address that it goes to, and the other way round. */
 export function checkMessages(
-  units: readonly Unit[],
-  channels: Channels,
+  units: readonly CheckedPartition[],
+  channels: UsesByOperation,
   readOriginal: () => Process | undefined,
 ): Diagnostic[] {
   return [...units.flatMap((unit) => checkStart(unit, readOriginal)), ...[...channels.values()].flatMap(checkChannel)];
 }
 
 /** Engines race where several messages may create an instance, or one that creates is received again. */
-function checkStart(unit: Unit, readOriginal: () => Process | undefined): Diagnostic[] {
+function checkStart(unit: CheckedPartition, readOriginal: () => Process | undefined): Diagnostic[] {
   const { name: partition, entry, exchanges, protocol, project } = unit;
   const starts = exchanges.filter(({ creates }) => creates);
   const own = protocol.filter(({ creates }) => creates);
-  const report = (cause: string, at?: Exchange) => [
+  const report = (cause: string, at?: MessageActivity) => [
     diagnostic('wrong-start', { partition, cause }, at?.node.span ?? project.process.scope.span),
   ];
   if (starts.length === 0) {
@@ -58,10 +58,12 @@ function checkStart(unit: Unit, readOriginal: () => Process | undefined): Diagno
   return again ? report(`${again.node.operation} creates an instance and is also received later`, again) : [];
 }
 
-function checkChannel({ invoke, receive, reply }: Channel): Diagnostic[] {
+function checkChannel({ invoke, receive, reply }: OperationUses): Diagnostic[] {
   const [receiver] = receive;
-  const each = (code: 'unreceived-message' | 'unsent-message' | 'unanswered-request', all: readonly Exchange[]) =>
-    all.map((exchange) => diagnostic(code, about(exchange), exchange.node.span));
+  const each = (
+    code: 'unreceived-message' | 'unsent-message' | 'unanswered-request',
+    all: readonly MessageActivity[],
+  ) => all.map((exchange) => diagnostic(code, about(exchange), exchange.node.span));
   const all = [...invoke, ...receive, ...reply];
   if (!receiver) return each('unreceived-message', all);
   const rivals = [...receive, ...reply].filter(({ unit }) => unit !== receiver.unit);
@@ -82,7 +84,7 @@ function checkChannel({ invoke, receive, reply }: Channel): Diagnostic[] {
   ];
 }
 
-const checkPayloads = (exchange: Exchange): Diagnostic[] =>
+const checkPayloads = (exchange: MessageActivity): Diagnostic[] =>
   exchange.payloads.flatMap(({ name, variable, message }) => {
     const isUndeclared = name !== undefined && !variable;
     if (isUndeclared || variable?.type.name === message) return [];
@@ -97,7 +99,10 @@ const checkPayloads = (exchange: Exchange): Diagnostic[] =>
 const normal = (address = ''): string => (URL.canParse(address) ? new URL(address).href : address);
 
 /** The receiver's own site publishes it somewhere under the site's address, and the others send to just there. */
-function checkAddress({ unit: { site }, portType, node }: Exchange, { site: home, name }: Unit): Diagnostic[] {
+function checkAddress(
+  { unit: { site }, portType, node }: MessageActivity,
+  { site: home, name }: CheckedPartition,
+): Diagnostic[] {
   const [port, published] = [site, home].map((each) => each.offer(portType!)?.port);
   const base = `${home.entry.address.replace(/\/$/, '')}/`;
   const isAtHome = normal(published?.address).startsWith(normal(base));
@@ -107,7 +112,7 @@ function checkAddress({ unit: { site }, portType, node }: Exchange, { site: home
   return isWrong ? [diagnostic('wrong-address', details, port?.span ?? node.span)] : [];
 }
 
-function checkContract(sender: Exchange, receiver: Exchange): Diagnostic[] {
+function checkContract(sender: MessageActivity, receiver: MessageActivity): Diagnostic[] {
   if (sender.unit.site === receiver.unit.site) return [];
   const [ours, theirs] = [contractOf(sender), contractOf(receiver)];
   const sites = { site: sender.unit.site.entry.name, other: receiver.unit.site.entry.name };
@@ -123,7 +128,7 @@ function checkContract(sender: Exchange, receiver: Exchange): Diagnostic[] {
 }
 
 /** All that one site's WSDL says of an operation, in a form that can be compared. */
-function contractOf({ unit: { site }, portType, operation }: Exchange): Record<string, string> {
+function contractOf({ unit: { site }, portType, operation }: MessageActivity): Record<string, string> {
   const { messages, elements } = site.definitions;
   const shape = (message: QName | undefined) =>
     (message && messages.get(message))?.parts.map(({ name, type }) => {

@@ -6,8 +6,8 @@ import { expressionFacts, type Reference } from '../bpel/xpath/facts.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import type { Span } from '../diagnostics/span.js';
 import { entryOf } from '../util/collections.js';
-import type { Site } from './site.js';
-import type { Exchange, Unit } from './unit.js';
+import type { SiteDefinitions } from './site.js';
+import type { MessageActivity, CheckedPartition } from './unit.js';
 
 interface Unresolved {
   readonly what: string;
@@ -16,15 +16,15 @@ interface Unresolved {
 
 const unresolved = (what: string, span: Span | undefined): Unresolved[] => [{ what, span }];
 
-const unresolvedIn = (unit: Unit): Unresolved[] => [
+const unresolvedIn = (unit: CheckedPartition): Unresolved[] => [
   ...unit.exchanges.flatMap(checkExchange),
   ...unit.activities.flatMap((each) => checkActivity(unit, each)),
 ];
 
 /** Every name in a partition is declared. Where the original has the same mistake, which its engine may allow, it is no damage. */
-export function checkNames(units: readonly Unit[], readOriginal: () => Process | undefined): Diagnostic[] {
-  const inherited = new Map<Site, ReadonlySet<string>>();
-  const inheritedAt = (unit: Unit) =>
+export function checkNames(units: readonly CheckedPartition[], readOriginal: () => Process | undefined): Diagnostic[] {
+  const inherited = new Map<SiteDefinitions, ReadonlySet<string>>();
+  const inheritedAt = (unit: CheckedPartition) =>
     entryOf(inherited, unit.site, () => {
       const original = readOriginal();
       return new Set(original && unresolvedIn(unit.replacedBy(original)).map(({ what }) => what));
@@ -40,7 +40,16 @@ export function checkNames(units: readonly Unit[], readOriginal: () => Process |
   );
 }
 
-function checkExchange({ unit, node, environment, role, link, portType, operation, payloads }: Exchange): Unresolved[] {
+function checkExchange({
+  unit,
+  node,
+  environment,
+  role,
+  link,
+  portType,
+  operation,
+  payloads,
+}: MessageActivity): Unresolved[] {
   const { definitions } = unit.site;
   const lacks = (what: string) => unresolved(what, node.span);
   const checkLink = () => {
@@ -58,7 +67,7 @@ function checkExchange({ unit, node, environment, role, link, portType, operatio
   ];
 }
 
-function checkActivity(unit: Unit, activity: Activity): Unresolved[] {
+function checkActivity(unit: CheckedPartition, activity: Activity): Unresolved[] {
   const environment = unit.within(activity);
   const checkReference = ({ variable: name, part }: Reference, span = activity.span): Unresolved[] => {
     const variable = environment.variable(name);
@@ -93,7 +102,7 @@ function checkActivity(unit: Unit, activity: Activity): Unresolved[] {
   ];
 }
 
-function checkTarget(unit: Unit, compensate: Activity, target: string | undefined): Unresolved[] {
+function checkTarget(unit: CheckedPartition, compensate: Activity, target: string | undefined): Unresolved[] {
   if (target === undefined) return [];
   const owner = [...unit.around(compensate)].find(({ role }) => isHandlerRole(role))?.parent;
   const isThere =

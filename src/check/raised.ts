@@ -5,19 +5,23 @@ import { descendants } from '../bpel/walk.js';
 import { namespaceOf, type QName } from '../xml/qname.js';
 import type { FieldUses } from './field-uses.js';
 import { FAULT_FIELD, NO_FAULT } from './traffic.js';
-import type { Unit } from './unit.js';
+import type { CheckedPartition } from './unit.js';
 
 /** A fault that an activity can raise. One with no name is any that nothing declares. */
-export interface Raised {
+export interface RaisableFault {
   readonly activity: Activity;
   readonly name?: QName;
   readonly type?: DataType;
 }
 
-export const typeThrown = (unit: Unit, activity: Activity & { kind: 'throw' }): DataType | undefined =>
+export const typeThrown = (unit: CheckedPartition, activity: Activity & { kind: 'throw' }): DataType | undefined =>
   activity.faultVariable === undefined ? undefined : unit.within(activity).variable(activity.faultVariable)?.type;
 
-export const typeCaught = (unit: Unit, scope: Activity, { faultType, faultVariable }: Catch): DataType | undefined =>
+export const typeCaught = (
+  unit: CheckedPartition,
+  scope: Activity,
+  { faultType, faultVariable }: Catch,
+): DataType | undefined =>
   faultType ?? (faultVariable === undefined ? undefined : unit.within(scope).variable(faultVariable)?.type);
 
 /** Whether it throws a fault that another partition has sent. */
@@ -27,20 +31,20 @@ const isSentHere = ({ unit, tests }: FieldUses, activity: Activity): boolean =>
   );
 
 /** What the user's activities in a partition surely can raise, and the faults that other partitions send it. */
-export function raisedIn(uses: FieldUses): Raised[] {
+export function raisedIn(uses: FieldUses): RaisableFault[] {
   const { unit } = uses;
   const calls = unit.exchanges
     .filter(({ kind, node }) => kind === 'invoke' && !unit.isGenerated(node.partnerLink))
-    .flatMap(({ node, operation }): Raised[] => {
+    .flatMap(({ node, operation }): RaisableFault[] => {
       const activity = node as Activity;
-      const declared = (operation?.faults ?? []).map(({ name, message }): Raised => ({
+      const declared = (operation?.faults ?? []).map(({ name, message }): RaisableFault => ({
         activity,
         name,
         type: { kind: 'message', name: message },
       }));
       return [{ activity }, ...declared];
     });
-  const others = unit.activities.flatMap((activity): Raised[] => {
+  const others = unit.activities.flatMap((activity): RaisableFault[] => {
     if (activity.kind === 'throw') {
       const counts = !unit.isGenerated(activity.name) || isSentHere(uses, activity);
       const hasName = namespaceOf(activity.faultName) !== PROTOCOL_NS;
@@ -52,7 +56,7 @@ export function raisedIn(uses: FieldUses): Raised[] {
   return [...calls, ...others];
 }
 
-function selectsUsersData(unit: Unit, assign: Activity): boolean {
+function selectsUsersData(unit: CheckedPartition, assign: Activity): boolean {
   const specs = specsOf(assign);
   const isGenerated = specs.some((spec) => 'variable' in spec && unit.isGenerated(spec.variable));
   const selects = (spec: (typeof specs)[number]) =>
@@ -66,7 +70,7 @@ function selectsUsersData(unit: Unit, assign: Activity): boolean {
  */
 export function destinationOf(
   uses: FieldUses,
-  { activity, name }: Raised,
+  { activity, name }: RaisableFault,
   isInserted: (scope: Scope) => boolean,
 ): Scope | 'handled' | 'lost' {
   const { unit } = uses;

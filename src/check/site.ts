@@ -5,7 +5,7 @@ import type { ManifestSite } from '../config/manifest.js';
 import type { QName } from '../xml/qname.js';
 
 /** One site's definitions, indexed, since a site may have thousands of partitions. */
-export class Site {
+export class SiteDefinitions {
   private readonly operations = new Map<string, Operation>();
   private readonly offers = new Map<QName, { port: Port; binding: Binding }>();
   private readonly bound = new Map<string, BoundOperation>();

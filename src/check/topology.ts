@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Process } from '../bpel/ast.js';
 import type { Host } from '../bpel/host.js';
-import { Sources } from '../bpel/load/sources.js';
+import { SourceDocuments } from '../bpel/load/sources.js';
 import { parseProcess } from '../bpel/parse/process.js';
 import { loadManifest, loadPartitions, type Topology } from '../config/load-topology.js';
 import type { Manifest } from '../config/manifest.js';
@@ -19,7 +19,7 @@ import { checkFields } from './fields.js';
 import { checkFiles } from './files.js';
 import { channelsOf, checkMessages } from './messages.js';
 import { checkNames } from './names.js';
-import { Traffic } from './traffic.js';
+import { FieldTraffic } from './traffic.js';
 import { unitsOf } from './unit.js';
 
 /** Checks a built topology from its files alone. The value is its manifest, if that can be read, whatever was found. */
@@ -37,7 +37,7 @@ function checkPartitions(dir: string, topology: Topology, host: Host): Diagnosti
   const units = unitsOf(topology);
   const missing = new Set(manifest.missing);
   const channels = channelsOf(units);
-  const traffic = new Traffic(units);
+  const traffic = new FieldTraffic(units);
   return [
     ...[...groupBy(units, ({ site }) => site)].flatMap(([site, here]) => [
       ...checkDefinitions(site, here, missing),
@@ -54,6 +54,6 @@ function checkPartitions(dir: string, topology: Topology, host: Host): Diagnosti
 }
 
 export function readOriginal(dir: string, host: Host): Process | undefined {
-  const { value } = new Sources(host).xml(join(dir, ORIGINAL_FILE));
+  const { value } = new SourceDocuments(host).xml(join(dir, ORIGINAL_FILE));
   return value && parseProcess(value).value;
 }

@@ -2,23 +2,23 @@ import type { Variable } from '../bpel/ast.js';
 import { groupBy } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import { type FieldUse, FieldUses, type Pack } from './field-uses.js';
-import type { Exchange, Unit } from './unit.js';
+import type { MessageActivity, CheckedPartition } from './unit.js';
 
 /** The field that names a fault, and its value when there is none. */
 export const FAULT_FIELD = 'fault';
 export const NO_FAULT = 'none';
 
 /** Who packs and who reads each field of each protocol message, over the whole topology. */
-export class Traffic {
-  readonly uses: ReadonlyMap<Unit, FieldUses>;
+export class FieldTraffic {
+  readonly uses: ReadonlyMap<CheckedPartition, FieldUses>;
   /** The variables that are sent, each with an exchange that sends it. */
-  readonly sent = new Map<Variable, Exchange>();
+  readonly sent = new Map<Variable, MessageActivity>();
   private readonly senders: ReadonlyMap<QName, readonly Variable[]>;
   private readonly packs: ReadonlyMap<string, readonly Pack[]>;
   private readonly constants: ReadonlyMap<string, readonly Pack[]>;
   private readonly reads: ReadonlyMap<string, readonly FieldUse[]>;
 
-  constructor(units: readonly Unit[]) {
+  constructor(units: readonly CheckedPartition[]) {
     const exchanges = units.flatMap(({ protocol }) => protocol);
     const messages = new Set(
       exchanges.flatMap(({ operation }) =>
@@ -55,7 +55,7 @@ export class Traffic {
   }
 
   /** The senders of a message, or just these, that never fill a field. */
-  lacking(message: QName, field: string, senders = this.sendersOf(message)): Exchange[] {
+  lacking(message: QName, field: string, senders = this.sendersOf(message)): MessageActivity[] {
     const packing = new Set(this.packsOf(message, field).map(({ envelope }) => envelope));
     return senders.filter((each) => !packing.has(each)).map((each) => this.sent.get(each)!);
   }

@@ -1,30 +1,30 @@
 import type { Activity, Messaging, PartnerLink, Process, Variable } from '../bpel/ast.js';
 import type { Operation, Project } from '../bpel/definitions.js';
 import type { PartnerRole } from '../bpel/lookup.js';
-import { type Environment, type Names, resolveNames } from '../bpel/resolve.js';
+import { type LexicalEnvironment, type ResolvedNames, resolveNames } from '../bpel/resolve.js';
 import { childrenOf, descendants, type Role } from '../bpel/walk.js';
 import type { Topology } from '../config/load-topology.js';
 import type { ManifestPartition } from '../config/manifest.js';
 import { entryOf } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
-import { Site } from './site.js';
+import { SiteDefinitions } from './site.js';
 
 /** One place where a partition sends or takes a message. */
-export interface Exchange {
-  readonly unit: Unit;
+export interface MessageActivity {
+  readonly unit: CheckedPartition;
   readonly kind: 'invoke' | 'receive' | 'reply';
   readonly node: Messaging;
-  readonly environment: Environment;
+  readonly environment: LexicalEnvironment;
   readonly role: PartnerRole;
   readonly link?: PartnerLink;
   readonly portType?: QName;
   readonly operation?: Operation;
   readonly creates: boolean;
   /** The variables that it names, each with the message type that the operation gives that place. */
-  readonly payloads: readonly Payload[];
+  readonly payloads: readonly MessagePayload[];
 }
 
-export interface Payload {
+export interface MessagePayload {
   readonly name: string | undefined;
   readonly variable?: Variable;
   readonly message?: QName;
@@ -32,18 +32,18 @@ export interface Payload {
 }
 
 /** A partition as it was read back, with what the checks need to know of it. */
-export class Unit {
-  readonly names: Names;
+export class CheckedPartition {
+  readonly names: ResolvedNames;
   readonly activities: readonly Activity[];
-  readonly exchanges: readonly Exchange[];
+  readonly exchanges: readonly MessageActivity[];
   /** The exchanges with other partitions. */
-  readonly protocol: readonly Exchange[];
+  readonly protocol: readonly MessageActivity[];
   private readonly parents = new Map<Activity, { parent: Activity; role: Role }>();
 
   constructor(
     readonly entry: ManifestPartition,
     readonly project: Project,
-    readonly site: Site,
+    readonly site: SiteDefinitions,
     private readonly prefix: string,
   ) {
     this.names = resolveNames(project.process, project.definitions);
@@ -59,8 +59,8 @@ export class Unit {
   }
 
   /** Another process, read with this one's definitions. */
-  replacedBy(process: Process): Unit {
-    return new Unit(this.entry, { ...this.project, process }, this.site, this.prefix);
+  replacedBy(process: Process): CheckedPartition {
+    return new CheckedPartition(this.entry, { ...this.project, process }, this.site, this.prefix);
   }
 
   isGenerated(name: string | undefined): boolean {
@@ -78,11 +78,11 @@ export class Unit {
   }
 
   /** Where the activity's own expressions and declarations resolve. */
-  within(activity: Activity): Environment {
+  within(activity: Activity): LexicalEnvironment {
     return activity.kind === 'scope' ? this.names.inside(activity) : this.names.at(activity);
   }
 
-  private exchangesOf(activity: Activity): Exchange[] {
+  private exchangesOf(activity: Activity): MessageActivity[] {
     const here = this.within(activity);
     switch (activity.kind) {
       case 'invoke':
@@ -110,19 +110,23 @@ export class Unit {
     }
   }
 
-  private inbound(node: Messaging & { variable?: string }, environment: Environment, creates = false): Exchange {
+  private inbound(
+    node: Messaging & { variable?: string },
+    environment: LexicalEnvironment,
+    creates = false,
+  ): MessageActivity {
     return this.exchange('receive', node, environment, creates, (operation) => [
       [node.variable, operation?.input, false],
     ]);
   }
 
   private exchange(
-    kind: Exchange['kind'],
+    kind: MessageActivity['kind'],
     node: Messaging,
-    environment: Environment,
+    environment: LexicalEnvironment,
     creates: boolean,
     places: (operation?: Operation) => [name: string | undefined, message: QName | undefined, isSent: boolean][],
-  ): Exchange {
+  ): MessageActivity {
     const role = kind === 'invoke' ? 'partnerRole' : 'myRole';
     const link = environment.partnerLink(node.partnerLink);
     const portType = link && this.site.portTypeOf(link, role);
@@ -135,11 +139,11 @@ export class Unit {
   }
 }
 
-export function unitsOf({ manifest, partitions }: Topology): Unit[] {
+export function unitsOf({ manifest, partitions }: Topology): CheckedPartition[] {
   const entries = new Map(manifest.sites.map((each) => [each.name, each]));
-  const sites = new Map<string, Site>();
+  const sites = new Map<string, SiteDefinitions>();
   return partitions.map(({ site: name, project }, index) => {
-    const site = entryOf(sites, name, () => new Site(entries.get(name)!, project.definitions));
-    return new Unit(manifest.partitions[index]!, project, site, manifest.prefix);
+    const site = entryOf(sites, name, () => new SiteDefinitions(entries.get(name)!, project.definitions));
+    return new CheckedPartition(manifest.partitions[index]!, project, site, manifest.prefix);
   });
 }

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { type Dump, DUMPS } from '../api/compile-options.js';
-import type { Manifest, Traffic } from '../config/manifest.js';
+import type { Manifest, ManifestTraffic } from '../config/manifest.js';
 import { type TargetName, TARGET_NAMES } from '../config/topology-files.js';
 import { renderBuildVerification } from '../report/verification.js';
 import {
@@ -82,7 +82,7 @@ function verifyCommandLine(file: string, out: string, { config, wsdl = [] }: Inp
   return ['bpel-partition', 'verify', file, out, ...inputs].map(shellWord).join(' ');
 }
 
-function outlook({ split, unsplit, pays }: Traffic): string[] {
+function outlook({ split, unsplit, pays }: ManifestTraffic): string[] {
   const gain = (split.requestsPerSecond / unsplit.requestsPerSecond || 1).toFixed(1);
   const rate = `${gain} times the throughput of the unsplit process, limited by the site ${split.busiest}`;
   return pays

@@ -1,5 +1,5 @@
 import type { Activity, Copy } from '../bpel/ast.js';
-import { assign, choose, EMPTY, noted, present, repeat, sequence, when } from '../bpel/builders.js';
+import { assign, choose, EMPTY, withComment, present, repeat, sequence, when } from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
 import { valuesOn } from '../protocol/channel.js';
 import { keySet, list, logEntryStart } from '../protocol/xpath.js';
@@ -58,7 +58,7 @@ export function writeCompensate(emitter: Emitter, { log: name, children, target,
       condition: xpath.of(currentEntry.isOf(emitter, child.label)),
       activity: compensateOne(emitter, child, isFrozen),
     }));
-    return noted(
+    return withComment(
       'Compensate the completed scopes, newest first.',
       drain(list.isNotEmpty(log), list.first(log), choose(branches)),
     );
@@ -68,7 +68,7 @@ export function writeCompensate(emitter: Emitter, { log: name, children, target,
     const entry = `concat('${start}', substring-before(substring-after(${log}, '|${start}'), '|'))`;
     return drain(`contains(${log}, '|${start}')`, entry, compensateOne(emitter, child, isFrozen));
   });
-  return each.length > 0 ? noted(`Compensate ${target}.`, sequence(each)) : EMPTY;
+  return each.length > 0 ? withComment(`Compensate ${target}.`, sequence(each)) : EMPTY;
 }
 
 /** It catches its own faults, because not every engine passes them to the `compensate`, and a 1.1 handler can leave nothing in a variable. */

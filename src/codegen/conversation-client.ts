@@ -1,5 +1,5 @@
 import type { Activity, Scope } from '../bpel/ast.js';
-import { assign, choose, present, sequence, type Step, when } from '../bpel/builders.js';
+import { assign, choose, present, sequence, type OptionalActivity, when } from '../bpel/builders.js';
 import { inboundOf } from '../bpel/expressions.js';
 import { standardFault } from '../bpel/namespaces.js';
 import { scopeAround } from '../bpel/walk.js';
@@ -13,7 +13,7 @@ import { request } from './requests.js';
 import { pack, unpackReceived } from './values.js';
 
 /** Sends a step to the conversation, and opens that first if need be. */
-function deliver(emitter: Emitter, { open, shielded }: ConversationAccess, ...sending: Step[]): Activity {
+function deliver(emitter: Emitter, { open, shielded }: ConversationAccess, ...sending: OptionalActivity[]): Activity {
   const { xpath } = emitter;
   const channel = emitter.channel(open);
   const { label } = channel.receiver;

@@ -1,5 +1,5 @@
 import type { Activity, OnMessage, Pick, Variable } from '../bpel/ast.js';
-import { assign, noted, repeat, sequence } from '../bpel/builders.js';
+import { assign, withComment, repeat, sequence } from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
 import { type Channel, returnsOn, valuesOn } from '../protocol/channel.js';
 import { keySet } from '../protocol/xpath.js';
@@ -97,7 +97,7 @@ export function writeConverse(emitter: Emitter, step: ConverseStep): Activity {
     { kind: 'receive', createInstance: true, ...emitter.serve(open, opening, keySet(xpath, 'instance'), 'yes') },
     assign(xpath.set('key', opening.field('key')), xpath.set('open', `'yes'`)),
     acknowledge(emitter, open),
-    noted(
+    withComment(
       `The partner answers the instance that called it, so this one takes every step with ${partition.peer.site}.`,
       repeat(xpath.is('open', 'yes'), { kind: 'pick', onMessages, onAlarms: [] }),
     ),

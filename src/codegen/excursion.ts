@@ -1,5 +1,5 @@
 import type { Activity, Copy } from '../bpel/ast.js';
-import { assign, choose, noted, present, sequence, simpleVariable, when } from '../bpel/builders.js';
+import { assign, choose, withComment, present, sequence, simpleVariable, when } from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
 import { type Channel, valuesOn } from '../protocol/channel.js';
 import { keys, keySet, list, sentMark } from '../protocol/xpath.js';
@@ -83,9 +83,9 @@ export function writeExcursion(emitter: Emitter, step: ExcursionStep): Activity 
     simpleVariable(xpath.name(name)),
   );
   const guarded = step.shielded
-    ? noted('As a fault handler, the exchange cannot be cut off half way.', shield(emitter, exchange))
+    ? withComment('As a fault handler, the exchange cannot be cut off half way.', shield(emitter, exchange))
     : exchange;
-  const raise = noted('Throw the fault again, for the handlers here.', when(hasFault, thrown.activity));
+  const raise = withComment('Throw the fault again, for the handlers here.', when(hasFault, thrown.activity));
   return scopeAround(sequence(guarded, raise), {
     comment: step.comment,
     variables: [

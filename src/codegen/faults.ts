@@ -1,6 +1,6 @@
 import type { Activity, Copy, Expression, Scope, Variable, VariableSpec } from '../bpel/ast.js';
 import { assign, copy } from '../bpel/builders.js';
-import { savingCause } from '../bpel/fault-causes.js';
+import { withSavedCause } from '../bpel/fault-causes.js';
 import { PROTOCOL_NS } from '../bpel/namespaces.js';
 import { scopeAround } from '../bpel/walk.js';
 import { type Channel, type FaultCase, faultsOn, NO_FAULT } from '../protocol/channel.js';
@@ -34,7 +34,7 @@ export function catchInto(
       envelope.put('fault', `'${fault.id}'`),
       ...copiesOf(code, fault, (field, piece) => envelope.put(field, piece)),
     ];
-    return savingCause({ kind: 'assign', operations }, envelope.name, withholdsText);
+    return withSavedCause({ kind: 'assign', operations }, envelope.name, withholdsText);
   };
   const handlers = context.shared.of(
     ['catch', withholdsText, ...envelope.identity, ...cases.flatMap(({ caught, sent }) => [caught, sent])],

@@ -1,5 +1,5 @@
 import type { Activity, Copy, OnMessage } from '../bpel/ast.js';
-import { assign, noted, present, repeat, sequence, when } from '../bpel/builders.js';
+import { assign, withComment, present, repeat, sequence, when } from '../bpel/builders.js';
 import { PROTOCOL_NS } from '../bpel/namespaces.js';
 import { scopeAround } from '../bpel/walk.js';
 import { required } from '../diagnostics/invariant.js';
@@ -28,7 +28,7 @@ const putControl = (emitter: Emitter, envelope: Envelope, except?: string): Copy
   );
 
 const introduced = (comment: string, [first, ...rest]: readonly Activity[]): Activity[] =>
-  present([noted(comment, first), ...rest]);
+  present([withComment(comment, first), ...rest]);
 
 export function writeStart(emitter: Emitter, { channel: name, state, marks, holds }: StartStep): Activity {
   const { xpath } = emitter;
@@ -55,7 +55,7 @@ export function writeSend(emitter: Emitter, { channel: name, as, comment }: Send
   const envelope = emitter.declare(emitter.envelope(as, channel.request));
   return sequence(
     pack(emitter, envelope, putControl(emitter, envelope), valuesOn(channel)),
-    noted(comment, emitter.send(channel, envelope)),
+    withComment(comment, emitter.send(channel, envelope)),
   );
 }
 
@@ -77,7 +77,7 @@ export function writeGuard(emitter: Emitter, { channel: name, stretches, hold }:
     emitter.send(channel, report),
   );
   const blank = pack(emitter, report, [report.put('key', xpath.get('key')), putNoFault(report)]);
-  const running = sequence(work, noted(`Send a fault straight to ${channel.receiver.label}.`, reporting));
+  const running = sequence(work, withComment(`Send a fault straight to ${channel.receiver.label}.`, reporting));
   const holding = hold && writeHold(emitter, hold);
   // Scopes can be compensated only from a handler, so a holder of scopes waits in one.
   const enterHandler: Activity = { kind: 'throw', name: xpath.name('hold'), faultName: qname(PROTOCOL_NS, 'hold') };
@@ -114,7 +114,7 @@ function writeHold(emitter: Emitter, { requests, scopes, onCommit, onAbort, note
     on(onCommit, () => sequence(assign(dropHold(emitter)))),
   ]);
   for (const each of answers.envelopes) emitter.declare(each);
-  return noted(
+  return withComment(
     'Stay until nothing here can be needed.',
     repeat(xpath.of(`${xpath.get('holds')} > 0`), { kind: 'pick', onMessages, onAlarms: [] }),
   );

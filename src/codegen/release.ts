@@ -1,5 +1,5 @@
 import type { Activity } from '../bpel/ast.js';
-import { assign, choose, EMPTY, noted, present, repeat, sequence, when } from '../bpel/builders.js';
+import { assign, choose, EMPTY, withComment, present, repeat, sequence, when } from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
 import { keys, list, logEntryStart } from '../protocol/xpath.js';
 import type { ReleaseStep } from '../topology/ir.js';
@@ -47,5 +47,5 @@ export function writeRelease(emitter: Emitter, { scopes, holders }: ReleaseStep)
     branches.length > 0 && repeat(xpath.of(list.isNotEmpty(pending)), takeEntry, choose(branches)),
     ...releaseHolders(emitter, holders, xpath.get('trail'), xpath.get('key')),
   ]);
-  return sequence(noted('Release the partitions that still wait.', first), rest);
+  return sequence(withComment('Release the partitions that still wait.', first), rest);
 }

@@ -1,5 +1,5 @@
 import type { Activity, Copy, CorrelationSet, OnMessage, Variable } from '../bpel/ast.js';
-import { assign, noted, repeat, sequence, simpleVariable, when } from '../bpel/builders.js';
+import { assign, withComment, repeat, sequence, simpleVariable, when } from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
 import { type Channel, returnsOn } from '../protocol/channel.js';
 import { keys, list } from '../protocol/xpath.js';
@@ -25,7 +25,7 @@ export function writeAsk(emitter: Emitter, { channel: name, levels, onlyIfIn, re
   const { label } = channel.receiver;
   const forget = releases ? [xpath.set('trail', list.remove(xpath.get('trail'), `'${label}'`))] : [];
   const exchange = request(emitter, channel, keys.outer(xpath.get('key'), levels), forget);
-  return noted(
+  return withComment(
     channel.kind === 'Fetch'
       ? `Fetch data straight from ${label}.`
       : `Collect from ${label} what only this handler reads.`,
@@ -50,7 +50,7 @@ export function answerRequests(
     const activity = sequence(
       pack(emitter, answer, [], returnsOn(channel)),
       { kind: 'reply', ...emitter.serve(channel, answer) },
-      releases && noted('Nobody asks after this, and no NormalComplete comes.', assign(dropHold(emitter))),
+      releases && withComment('Nobody asks after this, and no NormalComplete comes.', assign(dropHold(emitter))),
     );
     return { ...emitter.serve(channel, question, set), activity };
   });

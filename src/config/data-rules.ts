@@ -18,5 +18,5 @@ export interface Partner {
 export const allowsPartner = (rule: DataRule, { site, isClient }: Partner, rootSite: string): boolean =>
   isClient ? allowsSite(rule, rootSite) && !rule.never?.includes(site) : allowsSite(rule, site);
 
-export const subjectOf = ({ partner, variable, part }: DataRule): string =>
+export const ruleSubjectOf = ({ partner, variable, part }: DataRule): string =>
   variable === undefined ? `the partner ${partner}` : `${variable}${part === undefined ? '' : `.${part}`}`;

@@ -16,10 +16,10 @@ import { MANIFEST_FILE } from './topology-files.js';
 export interface Topology {
   readonly manifest: Manifest;
   /** In the manifest's order, so the root partition is first. Those of one site share their `definitions`. */
-  readonly partitions: readonly Partition[];
+  readonly partitions: readonly LoadedPartition[];
 }
 
-export interface Partition {
+export interface LoadedPartition {
   readonly name: string;
   readonly site: string;
   readonly project: Project;

@@ -115,5 +115,5 @@ export const manifestSchema = z.object({
 export type Manifest = z.output<typeof manifestSchema>;
 export type ManifestSite = z.output<typeof site>;
 export type ManifestPartition = z.output<typeof partition>;
-export type Traffic = z.output<typeof traffic>;
+export type ManifestTraffic = z.output<typeof traffic>;
 export type ManifestPin = z.output<typeof pin>;

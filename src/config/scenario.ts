@@ -69,4 +69,4 @@ export type PartnerAnswerInput = z.input<typeof partnerAnswerSchema>;
 export type Scenario = z.output<typeof scenarioSchema>;
 export type PartnerAnswer = z.output<typeof partnerAnswerSchema>;
 export type CallRule = z.output<typeof callRule>;
-export type Payload = Pick<PartnerAnswer, 'body' | 'parts'>;
+export type ScenarioPayload = Pick<PartnerAnswer, 'body' | 'parts'>;

@@ -1,6 +1,13 @@
 import type { Activity, Process } from '../bpel/ast.js';
 import type { Definitions, Document } from '../bpel/definitions.js';
-import { isDefined, type Mentions, mentionsOf, TABLES, traceWants, type Want } from '../bpel/load/wanted.js';
+import {
+  isDefined,
+  type ProcessReferences,
+  referencesOf,
+  DEFINITION_TABLES,
+  resolveReferencedDefinitions,
+  type DefinitionRef,
+} from '../bpel/load/definition-refs.js';
 import { descendants } from '../bpel/walk.js';
 import type { Span } from '../diagnostics/span.js';
 import { entryOf } from '../util/collections.js';
@@ -12,9 +19,9 @@ export interface FileNeeds {
   readonly imported: ReadonlySet<Document>;
   /** What it needs beside those and their imports: ports, bindings and stylesheets. */
   readonly companions: readonly Document[];
-  readonly stylesheets: Mentions['stylesheets'];
+  readonly stylesheets: ProcessReferences['stylesheets'];
   /** What none of the user's files defines. */
-  readonly missing: readonly Want[];
+  readonly missing: readonly DefinitionRef[];
 }
 
 interface Files {
@@ -27,7 +34,7 @@ interface Files {
 export class UserFiles {
   private readonly byFile: ReadonlyMap<string, Document>;
   private readonly aliases = new Map<QName, { on: QName; span?: Span }[]>();
-  private readonly namedByAliases = new Map<string | undefined, Want[]>();
+  private readonly namedByAliases = new Map<string | undefined, DefinitionRef[]>();
   private readonly portFiles = new Map<QName, (Span | undefined)[]>();
   private readonly numbers = new Map<object, number>();
   private readonly known = new Map<string, Files>();
@@ -62,9 +69,9 @@ export class UserFiles {
   /** `protocolProperties` are the user's properties for which the protocol's WSDL has aliases. */
   needsOf(process: Process, protocolProperties: readonly QName[] = []): FileNeeds {
     const activities = descendants(process.scope);
-    const mentions = mentionsOf(process, activities);
-    const { found, missing } = traceWants(mentions, this.definitions);
-    const named = mentions.wants.filter((each) => isDefined(each, this.definitions));
+    const mentions = referencesOf(process, activities);
+    const { found, missing } = resolveReferencedDefinitions(mentions, this.definitions);
+    const named = mentions.definitionRefs.filter((each) => isDefined(each, this.definitions));
     const needsEverySchema = activities.some(looksIntoSchemas);
     // Most partitions of a large process need the same few definitions.
     const key =
@@ -78,22 +85,24 @@ export class UserFiles {
     return { imported, companions: [...portFiles, ...sheets], stylesheets: mentions.stylesheets, missing };
   }
 
-  private numbersOf(wants: readonly Want[]): number[] {
+  private numbersOf(wants: readonly DefinitionRef[]): number[] {
     const { definitions, numbers } = this;
-    return wants.map(({ kind, name }) => entryOf(numbers, definitions[TABLES[kind]].get(name)!, () => numbers.size));
+    return wants.map(({ kind, name }) =>
+      entryOf(numbers, definitions[DEFINITION_TABLES[kind]].get(name)!, () => numbers.size),
+    );
   }
 
   /** `named` are the definitions that a process names, and `found` all that those lead to. */
   private filesFor(
-    named: readonly Want[],
-    found: readonly Want[],
+    named: readonly DefinitionRef[],
+    found: readonly DefinitionRef[],
     needsEverySchema: boolean,
     protocolProperties: readonly QName[],
   ): Files {
     const { definitions } = this;
     const holders = (spans: readonly (Span | undefined)[]) => spans.flatMap((span) => this.at(span?.file) ?? []);
-    const defining = (wants: readonly Want[]) =>
-      holders(wants.map(({ kind, name }) => definitions[TABLES[kind]].get(name)?.span));
+    const defining = (wants: readonly DefinitionRef[]) =>
+      holders(wants.map(({ kind, name }) => definitions[DEFINITION_TABLES[kind]].get(name)?.span));
     const names = new Set(found.map(({ name }) => name));
     const aliases = [...names].flatMap((name) => this.aliases.get(name) ?? []).filter(({ on }) => names.has(on));
 

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Project } from '../bpel/definitions.js';
-import { mentionsOf, traceWants } from '../bpel/load/wanted.js';
+import { referencesOf, resolveReferencedDefinitions } from '../bpel/load/definition-refs.js';
 import { UPGRADE_REVISION } from '../bpel/upgrade/revision.js';
 import { DistinctNames, safeName } from '../config/file-names.js';
 import type { Manifest, ManifestPartition, ManifestSite } from '../config/manifest.js';
@@ -87,10 +87,10 @@ const describe = ({ name, site, host, activities }: GeneratedPartition, file: st
 });
 
 function missingFrom({ process, definitions, importedFiles }: Project): string[] {
-  const mentions = mentionsOf(process);
+  const mentions = referencesOf(process);
   const references = definitions.documents.flatMap((each) => each.references);
   const missing = [
-    ...traceWants(mentions, definitions).missing.map(({ name }) => name),
+    ...resolveReferencedDefinitions(mentions, definitions).missing.map(({ name }) => name),
     ...[...mentions.stylesheets.keys()].filter((location) => !definitions.stylesheets.has(location)),
     ...process.imports.flatMap((each) => (importedFiles?.has(each) ? [] : (each.location ?? []))),
     ...references.flatMap(({ element, file }) => (file === undefined ? (locationOf(element) ?? []) : [])),

@@ -1,5 +1,15 @@
 import type { Activity, Branch, Invoke, Variable } from '../bpel/ast.js';
-import { assign, choose, EMPTY, noted, present, repeat, sequence, type Step, when } from '../bpel/builders.js';
+import {
+  assign,
+  choose,
+  EMPTY,
+  withComment,
+  present,
+  repeat,
+  sequence,
+  type OptionalActivity,
+  when,
+} from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
 import { pausesOf } from './policies/actions.js';
 import { type Classified, TIME_OUT } from './policies/classify.js';
@@ -23,7 +33,7 @@ function withinTimeOut(workshop: Workshop, call: Invoke, timeout: number | undef
 }
 
 /** Every pause is a constant, since engines differ in how they print a number that they have computed. */
-function pauseBeforeRetry(workshop: Workshop, plan: CallPlan, faults: FaultClass, count: Variable): Step[] {
+function pauseBeforeRetry(workshop: Workshop, plan: CallPlan, faults: FaultClass, count: Variable): OptionalActivity[] {
   const { wait, waitUntil } = plan.policy.on[faults] ?? {};
   const named = () => ({ name: workshop.fresh('wait', labelOf(plan.call)), span: plan.call.span });
   const pause = (milliseconds: number): Activity =>
@@ -32,7 +42,7 @@ function pauseBeforeRetry(workshop: Workshop, plan: CallPlan, faults: FaultClass
 
   const setting = settingFor(workshop, plan, plan.policy.at('on', faults, 'waitUntil'));
   const until = waitUntil !== undefined && translate(setting, waitUntil, workshop.namespaces);
-  const first: Step = until ? { kind: 'wait', ...named(), until } : wait !== undefined && pause(wait);
+  const first: OptionalActivity = until ? { kind: 'wait', ...named(), until } : wait !== undefined && pause(wait);
   const pauses = pausesOf(plan.policy.on[faults]);
   const runs = pauses.flatMap((each, i) =>
     each === pauses[i + 1] ? [] : [{ condition: below(i + 1), activity: pause(each) }],
@@ -72,7 +82,7 @@ export function writeAttempts(
   if (retried.length === 0) return { variables: [], activity: attempt };
 
   const variables = retried.map(({ count }) => count);
-  const again = noted(
+  const again = withComment(
     'Call again, while this class of fault has retries left.',
     choose(retried.map(({ branch }) => branch)),
   );

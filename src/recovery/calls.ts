@@ -3,6 +3,7 @@ import { compensationAround, contains, is, repeatsIn, type Statement } from '../
 import type { Activity, Invoke, Scope } from '../bpel/ast.js';
 import { assign, sequence, when } from '../bpel/builders.js';
 import { mapChildren } from '../bpel/walk.js';
+import { asPolicyScope } from '../bpel/recovery-marks.js';
 import { groupBy } from '../util/collections.js';
 import { findUndoing, inlineScopeOf, type Undoing } from './find-undoing.js';
 import { checkCallback, checkDefault } from './omissions.js';
@@ -77,7 +78,7 @@ export function protectCalls(tools: Tools, analysis: Analysis): Scope {
   /** Inline handlers go with their call to its partner's site. A call that was skipped has nothing to undo. */
   function asInline(scope: Scope, { plan, inline, undoing }: Protected): Scope {
     const { compensationHandler: handler } = scope;
-    const marked = { ...scope, unitOf: plan.call.partnerLink };
+    const marked = asPolicyScope(scope, plan.call.partnerLink);
     if (!plan.skips || !handler || !undoing || undoing.owner !== inline) return marked;
     const activity = when(workshop.is(undoing.way, 'primary', 'alternate'), handler.activity);
     return { ...marked, compensationHandler: { ...handler, activity } };

@@ -2,7 +2,7 @@ import type { Copy, Variable, VariableSpec } from '../bpel/ast.js';
 import { copy } from '../bpel/builders.js';
 import type { Operation } from '../bpel/definitions.js';
 import { partsOf, portTypeOf } from '../bpel/lookup.js';
-import type { Environment } from '../bpel/resolve.js';
+import type { LexicalEnvironment } from '../bpel/resolve.js';
 import type { DataPath } from '../config/data/syntax.js';
 import { didYouMean } from '../diagnostics/suggest.js';
 import type { Workshop } from './workshop.js';
@@ -15,7 +15,11 @@ export const copyAll = ({ definitions }: Workshop, from: Variable, to: Variable)
     copy(partOf(from), partOf(to)),
   ];
 
-export const operationsOf = ({ definitions }: Workshop, scope: Environment, link: string): readonly Operation[] => {
+export const operationsOf = (
+  { definitions }: Workshop,
+  scope: LexicalEnvironment,
+  link: string,
+): readonly Operation[] => {
   const declared = scope.partnerLink(link);
   return (declared && portTypeOf(definitions, declared, 'partnerRole')?.operations) ?? [];
 };
@@ -23,7 +27,7 @@ export const operationsOf = ({ definitions }: Workshop, scope: Environment, link
 /** An operation that the settings need, with the definitions of all its messages. */
 export function findOperation(
   workshop: Workshop,
-  scope: Environment,
+  scope: LexicalEnvironment,
   link: string,
   name: string,
   at: DataPath,

@@ -10,9 +10,9 @@ import type { Listener } from '../config/settings/recovery.js';
 import { diagnostic } from '../diagnostics/diagnostic.js';
 import type { Tools } from './calls.js';
 import { CALL_FAULTS } from './policies/classify.js';
-import { RecordedFaults, type Signature } from './recorded-faults.js';
+import { RecordedFaults, type RecordedFaultType } from './recorded-faults.js';
 import { hasOneStart, initialising, mapDescendants, replaced, requestsOf, wrapProcess } from './structure.js';
-import { type Telling, Tellings } from './tellings.js';
+import { type OutcomeNotification, NotificationWriter } from './tellings.js';
 import type { Workshop } from './workshop.js';
 
 const STANDARD_FAULTS = `selectionFailure conflictingReceive conflictingRequest mismatchedAssignmentFailure joinFailure
@@ -40,9 +40,9 @@ function checkEndings(workshop: Workshop, { statements, root, names, process }: 
 }
 
 /** 1.1 cannot rethrow, so it must name every fault that may leave the process. */
-function faultsOf({ definitions }: Workshop, process: Process): Signature[] {
+function faultsOf({ definitions }: Workshop, process: Process): RecordedFaultType[] {
   const names = resolveNames(process, definitions);
-  const raised = descendants(process.scope).flatMap((each): Signature[] => {
+  const raised = descendants(process.scope).flatMap((each): RecordedFaultType[] => {
     const environment = names.at(each);
     if (each.kind === 'throw')
       return [{ name: each.faultName, type: environment.variable(each.faultVariable ?? '')?.type }];
@@ -57,7 +57,7 @@ function faultsOf({ definitions }: Workshop, process: Process): Signature[] {
 /** `work`, then `tell`, and then whatever fault has left `work`. */
 function tellingAfterFaults(
   workshop: Workshop,
-  faults: Signature[],
+  faults: RecordedFaultType[],
   outcome: Variable,
   work: Scope,
   tell: Activity,
@@ -84,11 +84,11 @@ export function tellOutcome(
   analysis: Analysis,
   root: Scope,
   listeners: ReadonlyMap<string, Listener>,
-): { scope: Scope; tellings: ReadonlyMap<string, Telling> } {
+): { scope: Scope; tellings: ReadonlyMap<string, OutcomeNotification> } {
   const { workshop } = tools;
   const { process, names } = analysis;
   checkEndings(workshop, analysis);
-  const tellings = new Tellings(tools, listeners, names.inside(process.scope), root.span);
+  const tellings = new NotificationWriter(tools, listeners, names.inside(process.scope), root.span);
   const outcome = workshop.control('string', 'outcome');
   const abort = () => sequence(assign(workshop.set(outcome, `'aborted'`)));
   const aborting = <H extends Handler>(handler: H): H => ({

@@ -1,13 +1,13 @@
 import type { Copy, Invoke, Variable } from '../bpel/ast.js';
 import { copy } from '../bpel/builders.js';
 import { optionalPartsOf, partsOf } from '../bpel/lookup.js';
-import type { Environment } from '../bpel/resolve.js';
+import type { LexicalEnvironment } from '../bpel/resolve.js';
 import { partOf } from './messages.js';
 import type { Workshop } from './workshop.js';
 
 export interface CallInPlace {
   readonly call: Invoke;
-  readonly environment: Environment;
+  readonly environment: LexicalEnvironment;
 }
 
 export const keepsOutput = ({ outputVariable, fromParts = [] }: Invoke): boolean =>

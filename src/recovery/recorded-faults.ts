@@ -1,23 +1,23 @@
 import type { Activity, Catch, Copy, DataType, Variable } from '../bpel/ast.js';
 import { choose } from '../bpel/builders.js';
-import { restoringCause, savingCause } from '../bpel/fault-causes.js';
+import { withRestoredCause, withSavedCause } from '../bpel/fault-causes.js';
 import { localOf, type QName } from '../xml/qname.js';
 import { copyAll } from './messages.js';
 import type { Workshop } from './workshop.js';
 
-export interface Signature {
+export interface RecordedFaultType {
   readonly name: QName;
   readonly type?: DataType;
 }
 
-export interface Recorded extends Signature {
+export interface Recorded extends RecordedFaultType {
   /** What the state is set to when it is caught. */
   readonly id: string;
   readonly data?: Variable;
 }
 
 /** Faults that are noted in a state variable, with their data, so that they can be thrown again outside any handler. */
-export class RecordedFaults<S extends Signature> {
+export class RecordedFaults<S extends RecordedFaultType> {
   readonly all: readonly (S & Recorded)[];
   private readonly cause: Variable;
 
@@ -46,12 +46,12 @@ export class RecordedFaults<S extends Signature> {
   note(id: string, copies: readonly Copy[]): Activity {
     const { workshop, state, cause } = this;
     const operations = [workshop.set(state, `'${id}'`), workshop.set(cause, `'none'`), ...copies];
-    return savingCause({ kind: 'assign', operations }, cause.name, workshop.protectsData);
+    return withSavedCause({ kind: 'assign', operations }, cause.name, workshop.protectsData);
   }
 
   /** Throws a fault with the cause that was saved last. */
   raise(faultName: QName, faultVariable?: string): Activity {
-    return restoringCause(
+    return withRestoredCause(
       { kind: 'throw', name: this.workshop.fresh('raise'), faultName, faultVariable },
       this.cause.name,
     );

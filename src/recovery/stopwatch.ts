@@ -1,6 +1,7 @@
 import type { Activity, Scope, Variable } from '../bpel/ast.js';
-import { assign, choose, noted, sequence } from '../bpel/builders.js';
+import { assign, choose, withComment, sequence } from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
+import { asBudgetTimer } from '../bpel/recovery-marks.js';
 import { entryOf } from '../util/collections.js';
 import { initialising, wrapProcess } from './structure.js';
 import { durationOf, type Workshop } from './workshop.js';
@@ -14,7 +15,7 @@ export class Stopwatch {
   within(budget: number, call: Activity, skip: Activity): Activity {
     const flag = entryOf(this.flags, budget, () => this.workshop.control('string', 'budget'));
     const choice = choose([{ condition: this.workshop.is(flag, 'open'), activity: call }], skip);
-    return noted('An optional call, made only while its time budget lasts.', choice);
+    return withComment('An optional call, made only while its time budget lasts.', choice);
   }
 
   around(root: Scope): Scope {
@@ -29,6 +30,6 @@ export class Stopwatch {
     });
     const opening = [...flags.values()].map((flag) => workshop.set(flag, `'open'`));
     const declared = { ...initialising(root, opening), variables: [...root.variables, ...flags.values()] };
-    return wrapProcess(workshop.dialect, declared, (inner) => scopeAround(inner, { isStopwatch: true, onAlarms }));
+    return wrapProcess(workshop.dialect, declared, (inner) => asBudgetTimer(scopeAround(inner, { onAlarms })));
   }
 }

@@ -1,6 +1,6 @@
 import type { Activity, Invoke } from '../bpel/ast.js';
 import { present, sequence } from '../bpel/builders.js';
-import type { Environment } from '../bpel/resolve.js';
+import type { LexicalEnvironment } from '../bpel/resolve.js';
 import { keyOf } from '../config/data/validate.js';
 import type { Listener } from '../config/settings/recovery.js';
 import type { Span } from '../diagnostics/span.js';
@@ -11,26 +11,26 @@ import { whatever } from './structure.js';
 import { settingFor } from './templates/bindings.js';
 import { fillingWhatItCan, fillMessage } from './templates/message.js';
 
-export type Outcome = 'committed' | 'aborted';
+export type RequestOutcome = 'committed' | 'aborted';
 
 /** A call that tells a partner the outcome. */
-export interface Telling {
+export interface OutcomeNotification {
   readonly partnerLink: string;
   readonly operation: string;
-  readonly outcome: Outcome;
+  readonly outcome: RequestOutcome;
   /** Whether a policy may make the call again. */
   readonly isRetried: boolean;
 }
 
 /** Writes the calls that tell the listeners an outcome. None of them can fault, so none keeps another from being made. */
-export class Tellings {
+export class NotificationWriter {
   /** By the name of the invoke. */
-  readonly written = new Map<string, Telling>();
+  readonly written = new Map<string, OutcomeNotification>();
 
   constructor(
     private readonly tools: Tools,
     private readonly listeners: ReadonlyMap<string, Listener>,
-    private readonly environment: Environment,
+    private readonly environment: LexicalEnvironment,
     /** Of the process, where the calls are said to stand. */
     private readonly span: Span | undefined,
   ) {
@@ -44,11 +44,11 @@ export class Tellings {
     }
   }
 
-  tell(outcome: Outcome): Activity {
+  tell(outcome: RequestOutcome): Activity {
     return sequence([...this.listeners].map(([link, listener]) => this.tellOne(link, listener, outcome)));
   }
 
-  private tellOne(partnerLink: string, listener: Listener, outcome: Outcome): Activity | undefined {
+  private tellOne(partnerLink: string, listener: Listener, outcome: RequestOutcome): Activity | undefined {
     const { environment } = this;
     const { workshop, units } = this.tools;
     const at = (key: 'operation' | 'message') => [

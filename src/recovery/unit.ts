@@ -1,7 +1,8 @@
-import type { Activity, Branch, Copy, Invoke, Variable } from '../bpel/ast.js';
-import { assign, choose, EMPTY, noted, present, sequence } from '../bpel/builders.js';
-import type { Environment } from '../bpel/resolve.js';
+import type { Activity, Branch, Copy, Invoke, Scope, Variable } from '../bpel/ast.js';
+import { assign, choose, EMPTY, withComment, present, sequence } from '../bpel/builders.js';
+import type { LexicalEnvironment } from '../bpel/resolve.js';
 import { scopeAround } from '../bpel/walk.js';
+import { asPolicyScope } from '../bpel/recovery-marks.js';
 import { ANSWERED, writeAttempts } from './attempts.js';
 import { copyAll } from './messages.js';
 import { deliver, keepsOutput } from './output.js';
@@ -25,7 +26,7 @@ export class UnitWriter {
   ) {}
 
   /** A call that the settings add, with the retries that they give it. */
-  added(call: Invoke, environment: Environment, standing: 'added' | 'telling' = 'added'): Activity {
+  added(call: Invoke, environment: LexicalEnvironment, standing: 'added' | 'telling' = 'added'): Activity {
     const plan = this.planner.plan(call, environment, standing);
     return plan ? this.write(plan) : call;
   }
@@ -75,16 +76,17 @@ export class UnitWriter {
     const endings = present([
       upon(alternated, () => this.alternate(plan, state, recorded.rethrow(alternated), way)),
       upon(skipped, () => this.skip(plan, way)),
-      upon(passed, () => noted('Recovery has run out: the fault goes on.', recorded.rethrow(passed))),
+      upon(passed, () => withComment('Recovery has run out: the fault goes on.', recorded.rethrow(passed))),
     ]);
     const success = assign(response && deliver(workshop, plan, response));
-    const unit = (name: string) => ({ name, unitOf: call.partnerLink, span: call.span });
-    const calling = scopeAround(attempts.activity, {
-      ...unit(workshop.fresh(label, 'attempts')),
+    const policyScope = (body: Activity, parts: Partial<Scope>): Scope =>
+      asPolicyScope(scopeAround(body, { ...parts, span: call.span }), call.partnerLink);
+    const calling = policyScope(attempts.activity, {
+      name: workshop.fresh(label, 'attempts'),
       variables: attempts.variables,
     });
-    return scopeAround(sequence(taking, calling, choose(endings, success)), {
-      ...unit(workshop.fresh(label)),
+    return policyScope(sequence(taking, calling, choose(endings, success)), {
+      name: workshop.fresh(label),
       comment: `${label}, with its recovery policy.`,
       variables: present([state, taking && request, response, ...recorded.variables]),
     });

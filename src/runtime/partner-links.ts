@@ -1,14 +1,14 @@
 import type { Activity, Messaging, PartnerLink } from '../bpel/ast.js';
 import type { Binding, Port, Project } from '../bpel/definitions.js';
 import { operationOf, type PartnerRole, portFor, portTypeOf } from '../bpel/lookup.js';
-import { type Environment, resolveNames } from '../bpel/resolve.js';
+import { type LexicalEnvironment, resolveNames } from '../bpel/resolve.js';
 import { descendants } from '../bpel/walk.js';
 import { type OperationContract, contractOf } from './soap/contract.js';
 
 /** For each partner link, the first activity that uses each operation of one role. */
 export function operationsUsedBy({ process, definitions }: Project, role: PartnerRole): Map<PartnerLink, Messaging[]> {
   const names = resolveNames(process, definitions);
-  const usesIn = (activity: Activity): (readonly [Messaging, Environment])[] => {
+  const usesIn = (activity: Activity): (readonly [Messaging, LexicalEnvironment])[] => {
     if (activity.kind === (role === 'myRole' ? 'receive' : 'invoke')) return [[activity, names.at(activity)]];
     if (role === 'partnerRole') return [];
     if (activity.kind === 'pick') return activity.onMessages.map((each) => [each, names.at(activity)]);

@@ -3,7 +3,7 @@ import type { Adaptation } from '../codegen/emit.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { SitePackaging } from '../packaging/site.js';
 import type { EngineTraits } from '../partition/constrain.js';
-import type { Recovery } from '../recovery/apply.js';
+import type { RecoveryAdditions } from '../recovery/apply.js';
 
 /** An engine to build for: what it can do, what it needs changed in the code, and how it takes a site. */
 export interface Target extends EngineTraits, Adaptation, SitePackaging {
@@ -16,5 +16,5 @@ export interface Target extends EngineTraits, Adaptation, SitePackaging {
   /** Whether it honours the attributes that keep the cause of a fault. */
   readonly savesCauses: boolean;
   /** What it cannot do of the settings' recovery policies. */
-  caveats(recovery: Recovery | undefined): readonly Diagnostic[];
+  caveats(recovery: RecoveryAdditions | undefined): readonly Diagnostic[];
 }

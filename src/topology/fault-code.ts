@@ -1,6 +1,6 @@
 import type { Activity, Catch, Expression, Variable } from '../bpel/ast.js';
-import { choose, sequence, type Step } from '../bpel/builders.js';
-import { restoringCause } from '../bpel/fault-causes.js';
+import { choose, sequence, type OptionalActivity } from '../bpel/builders.js';
+import { withRestoredCause } from '../bpel/fault-causes.js';
 import { UNKNOWN_FAULT } from '../bpel/namespaces.js';
 import type { FaultCase } from '../protocol/channel.js';
 import type { XPathWriter } from '../protocol/xpath.js';
@@ -32,7 +32,7 @@ export class FaultCode {
   /** `cause` is the variable in which the fault's cause was saved. */
   throw(fault: FaultCase, cause: string): Activity {
     const [name, faultName] = [this.xpath.name('raise'), fault.name ?? UNKNOWN_FAULT];
-    return restoringCause({ kind: 'throw', name, faultName, faultVariable: this.variableOf(fault) }, cause);
+    return withRestoredCause({ kind: 'throw', name, faultName, faultVariable: this.variableOf(fault) }, cause);
   }
 
   /** Throws the one whose id `is` true of. */
@@ -40,7 +40,7 @@ export class FaultCode {
     faults: readonly FaultCase[],
     cause: string,
     is: (id: string) => Expression,
-    prepare?: (fault: FaultCase) => Step,
+    prepare?: (fault: FaultCase) => OptionalActivity,
   ): Activity {
     const branches = faults.map((each) => ({
       condition: is(each.id),

@@ -1,10 +1,10 @@
-import type { Recovery } from '../recovery/apply.js';
-import type { Outcome } from '../recovery/tellings.js';
+import type { RecoveryAdditions } from '../recovery/apply.js';
+import type { RequestOutcome } from '../recovery/tellings.js';
 import { isOver } from './allowed.js';
 import type { Sight } from './system/snapshot.js';
 import type { World } from './system/worlds.js';
 
-type Promises = Pick<Recovery, 'tellings' | 'requests'>;
+type Promises = Pick<RecoveryAdditions, 'outcomeNotifications' | 'requests'>;
 
 const CLIENT = 'the client';
 
@@ -14,7 +14,7 @@ export class Agreement {
 
   constructor(
     private readonly promises: Promises,
-    private readonly told: ReadonlyMap<string, Outcome> = new Map(),
+    private readonly told: ReadonlyMap<string, RequestOutcome> = new Map(),
     /** How the last event broke it. */
     readonly breach?: string,
   ) {
@@ -24,7 +24,7 @@ export class Agreement {
   after({ subject, place }: Sight): Agreement {
     const { kind, partnerLink, operation, fault, ending } = subject;
     if (kind === 'call') {
-      const telling = this.promises.tellings.get(place.actor.node(place.node).activity.name ?? '');
+      const telling = this.promises.outcomeNotifications.get(place.actor.node(place.node).activity.name ?? '');
       return telling ? this.learning(partnerLink, telling.outcome, telling.isRetried) : this;
     }
     const isRefusal = kind === 'end' ? ending !== 'completed' : kind === 'reply' && fault !== undefined;
@@ -38,11 +38,13 @@ export class Agreement {
   breachIn(world: World): string | undefined {
     if (this.breach || !isOver(world) || world.offers.some(({ subject }) => subject.kind === 'call'))
       return this.breach;
-    const untold = [...this.promises.tellings.values()].find(({ partnerLink }) => !this.told.has(partnerLink));
+    const untold = [...this.promises.outcomeNotifications.values()].find(
+      ({ partnerLink }) => !this.told.has(partnerLink),
+    );
     return untold && `the request has ended, and ${untold.partnerLink} has not been told its outcome`;
   }
 
-  private learning(party: string, outcome: Outcome, mayRepeat: boolean): Agreement {
+  private learning(party: string, outcome: RequestOutcome, mayRepeat: boolean): Agreement {
     const [other, theirs] = [...this.told].find(([, known]) => known !== outcome) ?? [];
     const breach = other
       ? `${party} learns that the request has ${outcome}, and ${other} that it has ${theirs}`

@@ -1,7 +1,7 @@
 import { getHeapStatistics } from 'node:v8';
 import type { Project } from '../bpel/definitions.js';
 import type { Topology } from '../config/load-topology.js';
-import type { Recovery } from '../recovery/apply.js';
+import type { RecoveryAdditions } from '../recovery/apply.js';
 import { Agreement } from './agreement.js';
 import { type Bounds, DEFAULT_BOUNDS, LimitReached, type Limits, Meter, type Progress } from './bounds.js';
 import { causePromiseOf } from './data/causes.js';
@@ -19,7 +19,7 @@ import { Vocabulary } from './vocabulary.js';
 
 /** What else says how the topology must behave. */
 export interface Source {
-  readonly recovery?: Recovery;
+  readonly recovery?: RecoveryAdditions;
   /** Where the process has been upgraded: as it was written, and as the upgrade left it. */
   readonly upgrade?: { readonly source: Project; readonly result: Project };
   readonly sideEffectFree?: FreeOperations;
@@ -62,14 +62,17 @@ export async function prepareComparison(
   topology: Topology,
   { recovery, upgrade, sideEffectFree }: Source,
 ): Promise<Comparison> {
-  const { controls, timeOuts } = recovery ?? {};
-  const steered = (side: Side): Side => ({ ...side, spelling: { ...side.spelling, controls, timeOuts } });
+  const { controlVariables, timeOuts } = recovery ?? {};
+  const steered = (side: Side): Side => ({
+    ...side,
+    spelling: { ...side.spelling, controls: controlVariables, timeOuts },
+  });
   const inOrder = steered(await originalSide(project));
   const original = sideEffectFree?.size
     ? steered(await originalSide(relaxOrder(project, actorOf(inOrder), sideEffectFree)))
     : inOrder;
   const split = steered(await topologySide(topology));
-  const agreement = recovery?.tellings.size ? new Agreement(recovery) : undefined;
+  const agreement = recovery?.outcomeNotifications.size ? new Agreement(recovery) : undefined;
   const causes = causePromiseOf(topology.manifest.target, split.members);
   const isUpgraded = upgrade && upgrade.source.process.dialect !== upgrade.result.process.dialect;
   const beginUpgrade = isUpgraded ? await prepareUpgradeSearch(upgrade.source, upgrade.result) : undefined;

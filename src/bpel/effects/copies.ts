@@ -5,10 +5,10 @@ import type { Definitions } from '../definitions.js';
 import { aliasOf, partsOf } from '../lookup.js';
 import { XSD_NS } from '../namespaces.js';
 import { type Reference, targetOf } from '../xpath/facts.js';
-import type { Recorder } from './recorder.js';
+import type { EffectRecorder } from './recorder.js';
 import { recordExtensions, selectsMetadata } from './vendor.js';
 
-export function recordFrom(from: From, recorder: Recorder): void {
+export function recordFrom(from: From, recorder: EffectRecorder): void {
   recordExtensions(from, recorder);
   recorder.effects.unknown ||= selectsMetadata(from);
   if (from.kind === 'variable' || from.kind === 'property') recorder.read(from);
@@ -17,7 +17,7 @@ export function recordFrom(from: From, recorder: Recorder): void {
   if (from.kind === 'partnerLink') recorder.partnerLink('partnerLinksRead', from.partnerLink);
 }
 
-export function recordCopy(copy: Copy, recorder: Recorder): void {
+export function recordCopy(copy: Copy, recorder: EffectRecorder): void {
   const { from, to } = copy;
   recordExtensions(copy, recorder);
   recordFrom(from, recorder);
@@ -50,14 +50,14 @@ export function recordCopy(copy: Copy, recorder: Recorder): void {
   }
 }
 
-function typeOf(reference: Reference, recorder: Recorder): DataType | undefined {
+function typeOf(reference: Reference, recorder: EffectRecorder): DataType | undefined {
   const access = recorder.access(reference);
   if (access?.part === undefined) return access?.variable.type;
   return partsOf(recorder.definitions, access.variable.type)?.find(({ name }) => name === access.part)?.type;
 }
 
 /** Copying text into an element replaces its content and leaves its attributes, so the old value still matters. */
-function keepsAttributes(from: From, target: Reference, recorder: Recorder): boolean {
+function keepsAttributes(from: From, target: Reference, recorder: EffectRecorder): boolean {
   const declaresAttributes = (type: DataType | undefined) =>
     type !== undefined && mayHaveAttributes(type, recorder.definitions);
   if (!declaresAttributes(typeOf(target, recorder))) return false;

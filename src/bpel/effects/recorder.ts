@@ -2,25 +2,25 @@ import type { QName } from '../../xml/qname.js';
 import type { Dialect, Expression, PartnerLink, Variable } from '../ast.js';
 import type { Definitions } from '../definitions.js';
 import { aliasOf, hasPart, partsOf } from '../lookup.js';
-import type { Environment } from '../resolve.js';
+import type { LexicalEnvironment } from '../resolve.js';
 import { expressionFacts, type ExpressionFacts, type Reference } from '../xpath/facts.js';
 
 /** Without a part, it stands for all of them. */
-export interface Access {
+export interface VariableAccess {
   readonly variable: Variable;
   readonly part?: string;
 }
 
-export interface Write extends Access {
+export interface VariableWrite extends VariableAccess {
   /** It replaces the value. Otherwise it changes something inside, and the rest of the old value lives on. */
   readonly whole: boolean;
   /** The activity can complete without it, as a `pick` does when another of its messages comes. */
   readonly conditional?: true;
 }
 
-export interface Effects {
-  readonly reads: Access[];
-  readonly writes: Write[];
+export interface ActivityEffects {
+  readonly reads: VariableAccess[];
+  readonly writes: VariableWrite[];
   /** It may also read and write anything else in scope. */
   unknown: boolean;
   /** Endpoint references that are copied. Sending and receiving do not count. */
@@ -35,12 +35,12 @@ const CHANGES_ARGUMENTS =
   /}(appendToList|copyList|setNodeValue|setVariableData|addChildNode|mergeChildNodes|clearTaskAssignees)$/;
 
 /** Collects effects, with names resolved in one environment. A name that is not declared has none. */
-export class Recorder {
+export class EffectRecorder {
   constructor(
     readonly dialect: Dialect,
-    readonly environment: Environment,
+    readonly environment: LexicalEnvironment,
     readonly definitions: Definitions,
-    readonly effects: Effects = {
+    readonly effects: ActivityEffects = {
       reads: [],
       writes: [],
       unknown: false,
@@ -50,11 +50,11 @@ export class Recorder {
     },
   ) {}
 
-  in(environment: Environment): Recorder {
-    return new Recorder(this.dialect, environment, this.definitions, this.effects);
+  in(environment: LexicalEnvironment): EffectRecorder {
+    return new EffectRecorder(this.dialect, environment, this.definitions, this.effects);
   }
 
-  access({ variable: name, part, property }: Reference): Access | undefined {
+  access({ variable: name, part, property }: Reference): VariableAccess | undefined {
     const variable = this.environment.variable(name);
     // Before 2.0 a variable's name may have a dot. A part of that name comes first.
     const dotted = part === undefined ? undefined : this.environment.variable(`${name}.${part}`);

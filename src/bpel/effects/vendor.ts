@@ -3,20 +3,24 @@ import { attribute, childElements, textOf, type XmlAttribute, type XmlElement } 
 import type { Expression, Extensions, Node } from '../ast.js';
 import { isJavaImport, isNote, ORACLE_NS } from '../vendors.js';
 import { targetOf } from '../xpath/facts.js';
-import { type Recorder, variablesIn } from './recorder.js';
+import { type EffectRecorder, variablesIn } from './recorder.js';
 
 /** Vendors' attributes and children of a standard element. */
-export function recordExtensions({ extensions }: Node, recorder: Recorder): void {
+export function recordExtensions({ extensions }: Node, recorder: EffectRecorder): void {
   if (extensions) record(extensions, recorder);
 }
 
-function record({ attributes, elements, namespaces, ofChildren = {} }: Extensions, recorder: Recorder): void {
+function record({ attributes, elements, namespaces, ofChildren = {} }: Extensions, recorder: EffectRecorder): void {
   for (const each of attributes) recordAttribute(each, namespaces, recorder);
   for (const each of elements) recordChild(each, recorder);
   for (const each of Object.values(ofChildren)) record(each, recorder);
 }
 
-function recordAttribute({ namespace, local, value }: XmlAttribute, namespaces: Namespaces, recorder: Recorder): void {
+function recordAttribute(
+  { namespace, local, value }: XmlAttribute,
+  namespaces: Namespaces,
+  recorder: EffectRecorder,
+): void {
   if (local === 'skipCondition' || local.startsWith('entity.')) {
     // A skipped activity writes nothing, and an entity variable lives in a database.
     if (local === 'skipCondition') recorder.evaluate({ text: value, namespaces });
@@ -39,7 +43,7 @@ export const selectsMetadata = ({ extensions }: Node): boolean =>
 const SENT = /^(inputProperty|toProperties)$/;
 const RECEIVED = /^(property|outputProperty|fromProperties)$/;
 
-function recordChild(element: XmlElement, recorder: Recorder): void {
+function recordChild(element: XmlElement, recorder: EffectRecorder): void {
   const { namespace, local } = element;
   // OpenESB's trace logs the values of its `from`s.
   if (local === 'trace')
@@ -56,7 +60,7 @@ function recordChild(element: XmlElement, recorder: Recorder): void {
 }
 
 /** Code, or an element of unknown meaning. What it visibly names is recorded too. */
-export function recordUnknown(element: XmlElement, recorder: Recorder): void {
+export function recordUnknown(element: XmlElement, recorder: EffectRecorder): void {
   recorder.effects.unknown = true;
   const pending = [element];
   for (const each of pending) {
@@ -72,7 +76,7 @@ const ORACLE_OPERATIONS = new Map([
   ...['remove', 'rename'].map((name) => [name, 'target'] as const),
 ]);
 
-export function recordOperation(element: XmlElement, recorder: Recorder): void {
+export function recordOperation(element: XmlElement, recorder: EffectRecorder): void {
   const changed = element.namespace === ORACLE_NS ? ORACLE_OPERATIONS.get(element.local) : undefined;
   const children = childElements(element).filter((child) => !isNote(child));
   if (!changed || !children.some(({ local }) => local === changed)) return recordUnknown(element, recorder);
@@ -90,7 +94,7 @@ function expressionIn(element: XmlElement): Expression | undefined {
 }
 
 /** Records the query of a `from` or `to` in either dialect's form, and returns its variable. */
-function variableIn(element: XmlElement, recorder: Recorder): { variable: string; part?: string } | undefined {
+function variableIn(element: XmlElement, recorder: EffectRecorder): { variable: string; part?: string } | undefined {
   const [child] = childElements(element, undefined, 'query');
   const text = child ? textOf(child) : attribute(element, 'query');
   const variable = attribute(element, 'variable');
@@ -98,13 +102,13 @@ function variableIn(element: XmlElement, recorder: Recorder): { variable: string
   return variable ? { variable, part: attribute(element, 'part') || undefined } : undefined;
 }
 
-function recordSource(element: XmlElement, recorder: Recorder): void {
+function recordSource(element: XmlElement, recorder: EffectRecorder): void {
   recorder.read(variableIn(element, recorder));
   recorder.evaluate(expressionIn(element));
   recorder.partnerLink('partnerLinksRead', attribute(element, 'partnerLink'));
 }
 
-function recordTarget(element: XmlElement, recorder: Recorder): void {
+function recordTarget(element: XmlElement, recorder: EffectRecorder): void {
   const expression = expressionIn(element);
   const selected = expression && targetOf(expression, recorder.dialect);
   const target = variableIn(element, recorder) ?? selected;

@@ -2,14 +2,14 @@ import type { QName } from '../../xml/qname.js';
 import { attribute, childElements, type XmlElement } from '../../xml/tree.js';
 import type { Binding, BoundMessage, Port } from '../definitions.js';
 import { WSDL_NS, WSDL_SOAP12_NS, WSDL_SOAP_NS } from '../namespaces.js';
-import { type References, setting } from './references.js';
+import { type WsdlNameReader, setting } from './references.js';
 
 const soapChildren = (parent: XmlElement, local: string): XmlElement[] =>
   childElements(parent, undefined, local).filter(
     ({ namespace }) => namespace === WSDL_SOAP_NS || namespace === WSDL_SOAP12_NS,
   );
 
-export function readBinding(element: XmlElement, name: QName, references: References): Binding[] {
+export function readBinding(element: XmlElement, name: QName, references: WsdlNameReader): Binding[] {
   const portType = references.reference(element, 'type');
   if (!portType) return references.ignore(element, 'it names no port type');
   const [soap] = soapChildren(element, 'binding');
@@ -32,7 +32,7 @@ export function readBinding(element: XmlElement, name: QName, references: Refere
   return [{ name, span: element.span, portType, protocol, operations }];
 }
 
-function readBoundMessage(element: XmlElement | undefined, references: References): BoundMessage | undefined {
+function readBoundMessage(element: XmlElement | undefined, references: WsdlNameReader): BoundMessage | undefined {
   if (!element) return undefined;
   const [body] = soapChildren(element, 'body');
   const parts = body && attribute(body, 'parts');
@@ -44,7 +44,7 @@ function readBoundMessage(element: XmlElement | undefined, references: Reference
   return { use, namespace: setting(body, 'namespace'), bodyParts: parts?.split(/\s+/).filter(Boolean), headers };
 }
 
-export function readPorts(service: XmlElement, serviceName: QName, references: References): Port[] {
+export function readPorts(service: XmlElement, serviceName: QName, references: WsdlNameReader): Port[] {
   return childElements(service, WSDL_NS, 'port').flatMap((port) => {
     const [name, binding] = [setting(port, 'name'), references.reference(port, 'binding')];
     const address = setting(childElements(port, undefined, 'address')[0], 'location');

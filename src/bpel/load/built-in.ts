@@ -4,7 +4,7 @@ import { qname } from '../../xml/qname.js';
 import { WSDL_NS, XSD_NS } from '../namespaces.js';
 import { ORACLE_NS } from '../vendors.js';
 import type { Loader } from './loader.js';
-import { type Mentions, traceWants } from './wanted.js';
+import { type ProcessReferences, resolveReferencedDefinitions } from './definition-refs.js';
 
 const MESSAGE = 'RuntimeFaultMessage';
 
@@ -19,8 +19,8 @@ ${['code', 'summary', 'detail'].map((name) => `    <wsdl:part name="${name}" typ
 `;
 
 /** Oracle's engine has this message itself, so projects leave it out. Missing, it would pin every call under its catch. */
-export function useBuiltIns(loader: Loader, mentions: Mentions, folder: string): void {
-  const { missing } = traceWants(mentions, loader.library.definitions);
+export function useBuiltIns(loader: Loader, mentions: ProcessReferences, folder: string): void {
+  const { missing } = resolveReferencedDefinitions(mentions, loader.library.definitions);
   const want = missing.find(({ kind, name }) => kind === 'message' && name === qname(ORACLE_NS, MESSAGE));
   if (!want) return;
   loader.use(loader.sources.invent(join(folder, 'RuntimeFault.wsdl'), RUNTIME_FAULT), 'search');

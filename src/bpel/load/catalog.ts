@@ -3,7 +3,7 @@ import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import { XML_NS } from '../../xml/names.js';
 import { attribute, childElements, type XmlElement } from '../../xml/tree.js';
 import { localFile, under } from './paths.js';
-import { asWarnings, type Sources } from './sources.js';
+import { asWarnings, type SourceDocuments } from './sources.js';
 import { setting } from './references.js';
 
 /** Sends locations elsewhere. */
@@ -59,7 +59,11 @@ const ENTRIES = new Map<string, readonly [Redirect['match'], string, string]>([
 ]);
 
 /** The entries of the OASIS catalogs in some folders, and of those that they hand on to. */
-export function readCatalogs(sources: Sources, folders: readonly string[], diagnostics: Diagnostic[]): Redirect[] {
+export function readCatalogs(
+  sources: SourceDocuments,
+  folders: readonly string[],
+  diagnostics: Diagnostic[],
+): Redirect[] {
   const exists = (file: string) => sources.bytes(file) !== undefined;
   const files = new Map<string, string>();
   const add = (file: string | undefined) =>

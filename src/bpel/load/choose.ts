@@ -5,19 +5,19 @@ import { childElements, type XmlElement } from '../../xml/tree.js';
 import type { Process } from '../ast.js';
 import { PARTNER_LINK_NS, PROPERTY_NS } from '../namespaces.js';
 import type { Loader } from './loader.js';
-import { declarationOf, fingerprint, type Source } from './sources.js';
-import type { Want } from './wanted.js';
+import { declarationOf, fingerprint, type SourceDocument } from './sources.js';
+import type { DefinitionRef } from './definition-refs.js';
 import { setting } from './references.js';
 
 interface Evidence {
   readonly process: Process;
   /** The roles, operations and parts that the process uses. */
   readonly members: ReadonlySet<string>;
-  readonly missing: readonly Want[];
+  readonly missing: readonly DefinitionRef[];
 }
 
 interface Offer {
-  readonly source: Source;
+  readonly source: SourceDocument;
   readonly declaration: XmlElement;
   /** Weightiest first, and the higher the better. */
   readonly merits: readonly number[];
@@ -26,7 +26,11 @@ interface Offer {
 const bestFirst = (a: Offer, b: Offer): number => a.merits.map((each, i) => b.merits[i]! - each).find(Boolean) ?? 0;
 
 /** Of the nearby files that define a name, the one that the process most likely means. Warns if nothing tells. */
-export function chooseSource(want: Want, loader: Loader, { process, members, missing }: Evidence): Source | undefined {
+export function chooseSource(
+  want: DefinitionRef,
+  loader: Loader,
+  { process, members, missing }: Evidence,
+): SourceDocument | undefined {
   const offers = loader.finder.mentioning(localOf(want.name)).flatMap((source): Offer[] => {
     const declaration = declarationOf(source, want.kind, want.name);
     if (!declaration) return [];

@@ -5,7 +5,7 @@ import { childElements, textOf, type XmlElement } from '../../xml/tree.js';
 import type { Process } from '../ast.js';
 import type { Endpoint } from '../definitions.js';
 import { folded } from './paths.js';
-import { asWarnings, type Sources } from './sources.js';
+import { asWarnings, type SourceDocuments } from './sources.js';
 import { setting } from './references.js';
 
 /** What a deployment descriptor says about one process. */
@@ -30,7 +30,7 @@ const READERS = { 'bpel.xml': readSuitcase, 'composite.xml': readComposite, 'dep
 
 /** The descriptors in some folders that name this process. */
 export function readDescriptors(
-  sources: Sources,
+  sources: SourceDocuments,
   folders: readonly string[],
   processFile: string,
   process: Process,

@@ -5,12 +5,12 @@ import { localOf, namespaceOf, type QName } from '../../xml/qname.js';
 import { type Redirect, readCatalogs, redirected } from './catalog.js';
 import type { Nearby } from './nearby.js';
 import { distance, folded, localFile, segmentsOf, under } from './paths.js';
-import { asWarnings, type Pointer, type Source, type Sources } from './sources.js';
+import { asWarnings, type ImportPointer, type SourceDocument, type SourceDocuments } from './sources.js';
 
 /** How much of the files around a process one search reads. */
 const MAX_SEARCHED_BYTES = 256 * 1024 * 1024;
 
-type Wanted = Omit<Pointer, 'element'>;
+type Wanted = Omit<ImportPointer, 'element'>;
 
 /** Turns locations and namespaces into local files. */
 export class Finder {
@@ -29,7 +29,7 @@ export class Finder {
   private listed?: { readonly named: number; readonly files: readonly string[] };
 
   constructor(
-    private readonly sources: Sources,
+    private readonly sources: SourceDocuments,
     private readonly folder: string,
     private readonly locations: readonly Redirect[],
     private readonly diagnostics: Diagnostic[],
@@ -73,7 +73,7 @@ export class Finder {
   }
 
   /** A file with the location's name and the right namespace. The more of its path agrees, the better. */
-  namesake(wanted: Wanted, from: string): Source | undefined {
+  namesake(wanted: Wanted, from: string): SourceDocument | undefined {
     const segments = segmentsOf(wanted.location ?? '')
       .map(folded)
       .reverse();
@@ -89,7 +89,7 @@ export class Finder {
   }
 
   /** The well-formed WSDLs and schemas whose text has a word, best placed first. */
-  mentioning(word: string): Source[] {
+  mentioning(word: string): SourceDocument[] {
     const files = this.candidates().filter((file) => !/\.xslt?$/i.test(file) && this.textOf(file).includes(word));
     return files.flatMap((file) => this.usable(file) ?? []);
   }
@@ -99,7 +99,7 @@ export class Finder {
     return this.preferred.some((each) => resolve(each) === resolve(file)) ? 0 : distance(this.folder, file);
   }
 
-  private usable(file: string): Source | undefined {
+  private usable(file: string): SourceDocument | undefined {
     const { value, diagnostics } = this.sources.source(file);
     this.diagnostics.push(...asWarnings(diagnostics));
     return value;
@@ -136,7 +136,7 @@ export class Finder {
 }
 
 /** Whether a file can stand for a location. A wrapper that only points to the same location cannot. */
-export function fits(source: Source, { kind, namespace, location, isInclude }: Wanted, from: string): boolean {
+export function fits(source: SourceDocument, { kind, namespace, location, isInclude }: Wanted, from: string): boolean {
   const expected = kind ?? (/[.?]xsd\b/i.test(location ?? '') ? 'schema' : 'wsdl');
   if (resolve(source.file) === resolve(from) || source.kind !== expected) return false;
   if (location && source.pointers.some((each) => each.location === location)) return false;

@@ -3,22 +3,22 @@ import type { Span } from '../../diagnostics/span.js';
 import { localOf, type QName } from '../../xml/qname.js';
 import type { XmlElement } from '../../xml/tree.js';
 import type { Definitions, Document } from '../definitions.js';
-import { componentsOf, declarationOf, fingerprint, type Source } from './sources.js';
+import { componentsOf, declarationOf, fingerprint, type SourceDocument } from './sources.js';
 
-export type Origin = NonNullable<Document['origin']>;
+export type DocumentOrigin = NonNullable<Document['origin']>;
 
 type Mutable<T> = T extends ReadonlyMap<infer K, infer V> ? Map<K, V> : T extends readonly (infer E)[] ? E[] : T;
 
 interface Entry {
-  readonly source: Source;
-  readonly origin: Origin;
+  readonly source: SourceDocument;
+  readonly origin: DocumentOrigin;
   readonly references: { element: XmlElement; file?: string }[];
   /** The namespaces under which its schema components are known. */
   readonly namespaces: Set<string>;
 }
 
 /** The definitions of the files in use. Of two with one name, the first stays. */
-export class Library {
+export class DefinitionLibrary {
   readonly definitions: { readonly [K in keyof Definitions]: Mutable<Definitions[K]> } = {
     messages: new Map(),
     portTypes: new Map(),
@@ -33,16 +33,16 @@ export class Library {
     stylesheets: new Map(),
     documents: [],
   };
-  readonly entries = new Map<Source, Entry>();
+  readonly entries = new Map<SourceDocument, Entry>();
   /** The files that the process itself imports. */
-  readonly imported = new Set<Source>();
+  readonly imported = new Set<SourceDocument>();
   private readonly firsts = new Map<string, Claim>();
   private readonly reported = new Set<string>();
 
   constructor(private readonly diagnostics: Diagnostic[]) {}
 
   /** `adopted` is the namespace of the schema that includes this one. */
-  add(source: Source, origin: Origin, adopted = ''): Entry {
+  add(source: SourceDocument, origin: DocumentOrigin, adopted = ''): Entry {
     const entry = this.entries.get(source) ?? this.addDocument(source, origin);
     if (entry.namespaces.has(source.targetNamespace || adopted)) return entry;
     entry.namespaces.add(source.targetNamespace || adopted);
@@ -55,7 +55,7 @@ export class Library {
     return entry;
   }
 
-  private addDocument(source: Source, origin: Origin): Entry {
+  private addDocument(source: SourceDocument, origin: DocumentOrigin): Entry {
     const { kind, file, targetNamespace, bytes, root, wsdl } = source;
     const { definitions } = this;
     const entry: Entry = {

@@ -4,9 +4,9 @@ import type { Host } from '../host.js';
 import { diskHost } from '../hosts.js';
 import { redirectsOf } from './catalog.js';
 import { Finder, fits } from './finder.js';
-import { Library, type Origin } from './library.js';
+import { DefinitionLibrary, type DocumentOrigin } from './library.js';
 import { Nearby } from './nearby.js';
-import { asWarnings, isSchemaNamespace, type Pointer, type Source, Sources } from './sources.js';
+import { asWarnings, isSchemaNamespace, type ImportPointer, type SourceDocument, SourceDocuments } from './sources.js';
 
 export interface LoadOptions {
   /** The disk, by default. */
@@ -22,30 +22,30 @@ export interface LoadOptions {
 export const MAX_DOCUMENTS = 5000;
 
 /** A location to be turned into a file. */
-export interface Request extends Omit<Pointer, 'element'> {
+export interface ImportRequest extends Omit<ImportPointer, 'element'> {
   readonly from: string;
-  readonly origin: Origin;
+  readonly origin: DocumentOrigin;
   readonly span?: Span;
   /** Whether a file that is there but broken is an error. */
   readonly isEssential?: boolean;
-  readonly onFound?: (source: Source) => void;
+  readonly onFound?: (source: SourceDocument) => void;
 }
 
 /** Brings files into a library, with all that they import. */
 export class Loader {
   readonly diagnostics: Diagnostic[] = [];
-  readonly library = new Library(this.diagnostics);
-  readonly sources: Sources;
+  readonly library = new DefinitionLibrary(this.diagnostics);
+  readonly sources: SourceDocuments;
   readonly nearby: Nearby;
   readonly finder: Finder;
-  private readonly pending: Request[] = [];
+  private readonly pending: ImportRequest[] = [];
   /** Requests with no file so far, which one that is loaded for its definitions may yet meet. */
-  private unmet: Request[] = [];
+  private unmet: ImportRequest[] = [];
   private readonly said = new Set<string>();
 
   constructor(folder: string, options: LoadOptions) {
     const host = options.host ?? diskHost;
-    this.sources = new Sources(host);
+    this.sources = new SourceDocuments(host);
     this.nearby = new Nearby(host, folder);
     const redirects = redirectsOf(options.locations ?? {}, folder);
     this.finder = new Finder(
@@ -63,7 +63,7 @@ export class Loader {
   }
 
   /** Makes the files that the user gave the first choice for any location, and returns those that must be used. */
-  offer(paths: readonly string[]): Source[] {
+  offer(paths: readonly string[]): SourceDocument[] {
     return paths.flatMap((path) => {
       if (this.sources.host.readFolder(path)) {
         this.finder.preferred.push(...this.nearby.filesUnder(path));
@@ -77,18 +77,18 @@ export class Loader {
   }
 
   /** Loads some locations, and then what they refer to. */
-  request(requests: readonly Request[]): void {
+  request(requests: readonly ImportRequest[]): void {
     for (const each of requests) this.pending.push(each);
     for (const each of this.pending) this.meet(each);
     this.pending.length = 0;
   }
 
-  use(source: Source, origin: Origin): void {
+  use(source: SourceDocument, origin: DocumentOrigin): void {
     this.add(source, origin);
     this.request([]);
   }
 
-  private add(source: Source, origin: Origin, adopted?: string): void {
+  private add(source: SourceDocument, origin: DocumentOrigin, adopted?: string): void {
     const { library } = this;
     const isNew = !library.entries.has(source);
     if (isNew && library.entries.size >= MAX_DOCUMENTS) {
@@ -101,19 +101,19 @@ export class Loader {
     source.pointers.forEach(({ element, ...pointer }, index) => {
       if (!isNew && !(isNewNamespace && pointer.isInclude)) return;
       const namespace = pointer.isInclude ? pointer.namespace || adopted || '' : pointer.namespace;
-      const onFound = ({ file }: Source) => void (references[index]!.file = file);
+      const onFound = ({ file }: SourceDocument) => void (references[index]!.file = file);
       this.pending.push({ ...pointer, namespace, from: source.file, origin, span: element.span, onFound });
     });
   }
 
-  private accept(request: Request, source: Source, isGuess: boolean): void {
+  private accept(request: ImportRequest, source: SourceDocument, isGuess: boolean): void {
     const { location, span, origin, isInclude, namespace } = request;
     if (isGuess && location) this.sayOnce(diagnostic('local-copy', { location, file: source.file }, span));
     request.onFound?.(source);
     this.add(source, origin, isInclude ? namespace : undefined);
   }
 
-  private meet(request: Request): void {
+  private meet(request: ImportRequest): void {
     if (!request.location && request.kind === 'schema' && isSchemaNamespace(request.namespace ?? '')) return;
     const file = this.finder.stated(request, request.from);
     if (file === undefined) {
@@ -133,11 +133,11 @@ export class Loader {
     const left = waiting.filter((request) => {
       const { namespace, location, isInclude, kind, from } = request;
       if (!namespace || isInclude) return true;
-      const isInline = (source: Source) =>
+      const isInline = (source: SourceDocument) =>
         source.kind === 'wsdl' &&
         source.schemas.some((each) => each.attributes.some(({ value }) => value === namespace));
       if (!location && kind === 'schema' && used.some(isInline)) return false;
-      const fitting = (source: Source) => fits(source, request, from) && !this.leadsTo(source, from);
+      const fitting = (source: SourceDocument) => fits(source, request, from) && !this.leadsTo(source, from);
       const source = used.find(fitting) ?? this.finder.mentioning(namespace.split('&')[0]!).find(fitting);
       if (source) this.accept(request, source, true);
       return !source;
@@ -148,7 +148,7 @@ export class Loader {
   }
 
   /** A file that imports another is no copy of what that one imports. */
-  private leadsTo(source: Source, file: string): boolean {
+  private leadsTo(source: SourceDocument, file: string): boolean {
     return this.library.entries.get(source)?.references.some((each) => each.file === file) ?? false;
   }
 

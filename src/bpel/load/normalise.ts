@@ -1,7 +1,7 @@
 import type { Activity, Invoke, OnEvent, Process } from '../ast.js';
 import type { Definitions } from '../definitions.js';
 import { operationUsed } from '../lookup.js';
-import { type Names, resolveNames } from '../resolve.js';
+import { type ResolvedNames, resolveNames } from '../resolve.js';
 import { descendants, mapChildren } from '../walk.js';
 
 /**
@@ -26,7 +26,7 @@ const mayNeedRewriting = (activity: Activity): boolean =>
   activity.kind === 'invoke' || (activity.kind === 'scope' && activity.onEvents.length > 0);
 
 /** The operation decides. Where its definition is missing, a place for the answer does. */
-function awaitsAnswer(invoke: Invoke, names: Names, definitions: Definitions): boolean {
+function awaitsAnswer(invoke: Invoke, names: ResolvedNames, definitions: Definitions): boolean {
   const link = names.at(invoke).partnerLink(invoke.partnerLink);
   const operation = operationUsed(definitions, link, 'partnerRole', invoke);
   return Boolean(operation ? operation.output : (invoke.outputVariable ?? invoke.fromParts));
@@ -41,7 +41,7 @@ function asOneWay({ outputVariable: _, fromParts: __, ...invoke }: Invoke): Invo
 }
 
 /** A variable that the event declares with no type has that of the operation's input. */
-function withVariableType(event: OnEvent, names: Names): OnEvent {
+function withVariableType(event: OnEvent, names: ResolvedNames): OnEvent {
   const type = names.declaredBy(event).find(({ name }) => name === event.variable)?.type;
   return !event.variableType && type?.kind === 'message' ? { ...event, variableType: type } : event;
 }

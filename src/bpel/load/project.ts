@@ -10,8 +10,8 @@ import { readDescriptors } from './descriptors.js';
 import { Loader, type LoadOptions } from './loader.js';
 import { normaliseMessaging } from './normalise.js';
 import { reportMissing, searchForMissing } from './search.js';
-import type { Source } from './sources.js';
-import { mentionsOf } from './wanted.js';
+import type { SourceDocument } from './sources.js';
+import { referencesOf } from './definition-refs.js';
 
 export type { LoadOptions } from './loader.js';
 
@@ -68,7 +68,7 @@ function findDefinitions(file: string, process: Process, options: LoadOptions, l
     }
   }
 
-  const mentions = mentionsOf(process);
+  const mentions = referencesOf(process);
   const endpoints = descriptors.flatMap((each) => each.endpoints);
   searchForMissing(loader, mentions, process, endpoints);
   if (options.nearby !== false) useBuiltIns(loader, mentions, dirname(file));
@@ -121,7 +121,10 @@ function loadImports(from: string, process: Process, loader: Loader): Map<Import
   return files;
 }
 
-function checkImport({ namespace, importType, span }: Import, { kind, targetNamespace: actual }: Source): Diagnostic[] {
+function checkImport(
+  { namespace, importType, span }: Import,
+  { kind, targetNamespace: actual }: SourceDocument,
+): Diagnostic[] {
   if (kind === 'stylesheet') return [];
   const type = kind === 'wsdl' ? WSDL_NS : XSD_NS;
   return [

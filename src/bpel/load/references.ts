@@ -8,7 +8,7 @@ export const setting = (element: XmlElement | undefined, name: string): string |
   (element && attribute(element, name)?.trim()) || undefined;
 
 /** Reads the names in one WSDL document, and warns of those that cannot be used. */
-export class References {
+export class WsdlNameReader {
   constructor(
     readonly namespace: string,
     protected readonly diagnostics: Diagnostic[],

@@ -7,8 +7,13 @@ import { aliasOf, portOf } from '../lookup.js';
 import { UNDECLARED_NS } from '../namespaces.js';
 import { chooseSource } from './choose.js';
 import type { Loader } from './loader.js';
-import { declarationOf, type Source } from './sources.js';
-import { isDefined, type Mentions, traceWants, type Want } from './wanted.js';
+import { declarationOf, type SourceDocument } from './sources.js';
+import {
+  isDefined,
+  type ProcessReferences,
+  resolveReferencedDefinitions,
+  type DefinitionRef,
+} from './definition-refs.js';
 
 /** How many missing names are looked for in the folders around the project. */
 const MAX_LEADS = 500;
@@ -16,7 +21,7 @@ const MAX_LEADS = 500;
 /** Loads nearby files for what the process names and its imports do not define, until no more are found. */
 export function searchForMissing(
   loader: Loader,
-  mentions: Mentions,
+  mentions: ProcessReferences,
   process: Process,
   endpoints: readonly Endpoint[],
 ): void {
@@ -24,8 +29,8 @@ export function searchForMissing(
   let leads = 0;
   for (let before = -1; entries.size > before || loader.matchByNamespace();) {
     before = entries.size;
-    const { found, missing } = traceWants(mentions, definitions);
-    const choose = (want: Want) => chooseSource(want, loader, { process, members: mentions.members, missing });
+    const { found, missing } = resolveReferencedDefinitions(mentions, definitions);
+    const choose = (want: DefinitionRef) => chooseSource(want, loader, { process, members: mentions.members, missing });
     for (const want of missing) {
       if (isDefined(want, definitions)) continue;
       let source = choose(want);
@@ -36,7 +41,7 @@ export function searchForMissing(
       if (source) loader.use(source, 'search');
     }
     if (entries.size > before) continue;
-    const named = (kind: Want['kind']) => found.filter((each) => each.kind === kind).map(({ name }) => name);
+    const named = (kind: DefinitionRef['kind']) => found.filter((each) => each.kind === kind).map(({ name }) => name);
     useBoundServices(loader, endpoints);
     for (const portType of named('portType')) usePortFor(portType, loader);
     const types = new Set(found.map(({ name }) => name));
@@ -46,7 +51,7 @@ export function searchForMissing(
   }
 }
 
-function useFirst(loader: Loader, name: QName, suits: (source: Source) => unknown): void {
+function useFirst(loader: Loader, name: QName, suits: (source: SourceDocument) => unknown): void {
   const source = loader.finder.mentioning(localOf(name)).find(suits);
   if (source) loader.use(source, 'search');
 }
@@ -89,9 +94,9 @@ function useAliasesOf(property: QName, types: ReadonlySet<QName>, loader: Loader
 }
 
 /** One warning for each namespace, since one file usually holds all of it. */
-export function reportMissing(loader: Loader, mentions: Mentions): void {
-  const byNamespace = new Map<string, Want[]>();
-  for (const want of traceWants(mentions, loader.library.definitions).missing) {
+export function reportMissing(loader: Loader, mentions: ProcessReferences): void {
+  const byNamespace = new Map<string, DefinitionRef[]>();
+  for (const want of resolveReferencedDefinitions(mentions, loader.library.definitions).missing) {
     const namespace = namespaceOf(want.name);
     if (!byNamespace.get(namespace)?.push(want)) byNamespace.set(namespace, [want]);
   }

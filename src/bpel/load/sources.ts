@@ -15,7 +15,7 @@ export const isSchemaNamespace = (namespace: string): boolean =>
   /^http:\/\/www\.w3\.org\/(2001|2000\/10|1999)\/XMLSchema$/.test(namespace);
 
 /** A file's pointer to another. */
-export interface Pointer {
+export interface ImportPointer {
   readonly element: XmlElement;
   readonly location?: string;
   /** The namespace that the other file should have. */
@@ -27,14 +27,14 @@ export interface Pointer {
 export type Component = SchemaComponent & { readonly kind: string; readonly isRedefinition: boolean };
 
 /** A WSDL, a schema or a stylesheet on its own, before it is joined with others. */
-export interface Source {
+export interface SourceDocument {
   readonly kind: Document['kind'];
   readonly file: string;
   readonly bytes: Uint8Array;
   readonly root: XmlElement;
   readonly targetNamespace: string;
   readonly schemas: readonly XmlElement[];
-  readonly pointers: readonly Pointer[];
+  readonly pointers: readonly ImportPointer[];
   readonly wsdl?: Wsdl;
   readonly declarations: ReadonlyMap<string, XmlElement>;
   /** Reported only if the file is used. */
@@ -42,9 +42,9 @@ export interface Source {
 }
 
 /** Reads each file at most once. */
-export class Sources {
+export class SourceDocuments {
   private readonly contents = new Map<string, Uint8Array | undefined>();
-  private readonly sources = new Map<string, Result<Source>>();
+  private readonly sources = new Map<string, Result<SourceDocument>>();
 
   constructor(readonly host: Host) {}
 
@@ -55,7 +55,7 @@ export class Sources {
   }
 
   /** Makes up a file, under a name that no real one has. */
-  invent(wish: string, text: string): Source {
+  invent(wish: string, text: string): SourceDocument {
     let file = wish;
     while (this.bytes(file)) file = file.replace(/\.\w+$/, '_$&');
     this.contents.set(resolve(file), new TextEncoder().encode(text));
@@ -68,14 +68,14 @@ export class Sources {
     return bytes ? parseXml(bytes, file) : { diagnostics: [diagnostic('file-not-found', { path: file })] };
   }
 
-  source(file: string): Result<Source> {
+  source(file: string): Result<SourceDocument> {
     const key = resolve(file);
     const result = this.sources.get(key) ?? this.read(file);
     this.sources.set(key, result);
     return result;
   }
 
-  private read(file: string): Result<Source> {
+  private read(file: string): Result<SourceDocument> {
     const { value: root, diagnostics: failures } = this.xml(file);
     if (!root) return { diagnostics: failures };
     const kind = kindOf(root);
@@ -87,7 +87,7 @@ export class Sources {
         : childElements(root, WSDL_NS, 'types').flatMap((types) =>
             childElements(types).filter((each) => kindOf(each) === 'schema'),
           );
-    const source: Source = {
+    const source: SourceDocument = {
       kind,
       file,
       bytes: this.bytes(file)!,
@@ -112,14 +112,14 @@ function kindOf({ namespace, local, attributes }: XmlElement): Document['kind'] 
 const pointersIn = (parent: XmlElement): XmlElement[] =>
   childElements(parent, parent.namespace).filter(({ local }) => /^(import|include|redefine)$/.test(local));
 
-const documentPointers = (root: XmlElement, kind: Document['kind']): Pointer[] =>
+const documentPointers = (root: XmlElement, kind: Document['kind']): ImportPointer[] =>
   pointersIn(root).map((element) =>
     kind === 'stylesheet'
       ? { element, kind, location: setting(element, 'href') }
       : { element, location: setting(element, 'location'), namespace: setting(element, 'namespace') },
   );
 
-const schemaPointers = (schema: XmlElement): Pointer[] =>
+const schemaPointers = (schema: XmlElement): ImportPointer[] =>
   pointersIn(schema).map((element) => {
     const isInclude = element.local !== 'import';
     const namespace = (isInclude ? setting(schema, 'targetNamespace') : setting(element, 'namespace')) ?? '';
@@ -127,7 +127,7 @@ const schemaPointers = (schema: XmlElement): Pointer[] =>
   });
 
 /** A schema with no target namespace takes on that of the schema that includes it. */
-export function componentsOf({ schemas }: Pick<Source, 'schemas'>, adopted = ''): Component[] {
+export function componentsOf({ schemas }: Pick<SourceDocument, 'schemas'>, adopted = ''): Component[] {
   return schemas.flatMap((schema) =>
     childElements(schema, schema.namespace).flatMap((child) => {
       const isRedefinition = child.local === 'redefine';
@@ -143,7 +143,7 @@ export function componentsOf({ schemas }: Pick<Source, 'schemas'>, adopted = '')
 }
 
 /** The element that defines a name, by the kind of definition as WSDL and XSD spell it. */
-export const declarationOf = (source: Source, kind: string, name: QName): XmlElement | undefined =>
+export const declarationOf = (source: SourceDocument, kind: string, name: QName): XmlElement | undefined =>
   source.declarations.get(`${kind} ${name}`);
 
 function declarationsOf(root: XmlElement, schemas: readonly XmlElement[]): Map<string, XmlElement> {

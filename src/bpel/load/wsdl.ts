@@ -15,7 +15,7 @@ import type {
 } from '../definitions.js';
 import { PARTNER_LINK_NS, PROPERTY_NS, WSDL_NS, XSD_NS } from '../namespaces.js';
 import { readBinding, readPorts } from './bindings.js';
-import { References, setting } from './references.js';
+import { WsdlNameReader, setting } from './references.js';
 
 export interface Wsdl {
   readonly messages: Message[];
@@ -63,7 +63,7 @@ export function readWsdl(root: XmlElement, diagnostics: Diagnostic[]): Wsdl {
   };
 }
 
-class WsdlReader extends References {
+class WsdlReader extends WsdlNameReader {
   private types(element: XmlElement): Part['type'][] {
     return (['element', 'type'] as const).flatMap((kind) => {
       const name = this.reference(element, kind);

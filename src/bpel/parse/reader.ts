@@ -7,7 +7,7 @@ import type { Dialect, Expression, Extensions, Node } from '../ast.js';
 import { BPEL_NS, UNDECLARED_NS, XSD_NS } from '../namespaces.js';
 import { isNote } from '../vendors.js';
 
-export interface Context {
+export interface ParseContext {
   readonly dialect: Dialect;
   readonly diagnostics: Diagnostic[];
   /** How many activities enclose the one being read. */
@@ -37,7 +37,7 @@ export class Reader {
 
   constructor(
     readonly element: XmlElement,
-    readonly context: Context,
+    readonly context: ParseContext,
     readonly comment?: string,
   ) {
     let before: string | undefined;

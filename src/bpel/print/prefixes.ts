@@ -44,7 +44,7 @@ export class RootPrefixes {
 }
 
 /** The prefixes that one element needs. Those that the root does not provide are declared on it. */
-export class Needs {
+export class ElementPrefixes {
   private readonly needed = new Map<string, string>();
 
   constructor(private readonly root: RootPrefixes) {}
@@ -102,7 +102,7 @@ export class Needs {
     if (element.namespaces) this.need('', namespaces[''] ?? '');
     const attributes = element.attributes.map((each) => this.attribute(each, namespaces));
     const children = element.children.map((child) => {
-      if (isElement(child)) return new Needs(this.root).foreign(child);
+      if (isElement(child)) return new ElementPrefixes(this.root).foreign(child);
       return typeof child === 'string' ? this.text(child, namespaces) : child;
     });
     return { kind: 'element', namespace, local, prefix, attributes, children, namespaces: this.namespaces };

@@ -2,7 +2,7 @@ import { printDocument } from '../../xml/print.js';
 import { element, type XmlElement } from '../../xml/tree.js';
 import type { Process } from '../ast.js';
 import { BPEL_NS } from '../namespaces.js';
-import { Needs, RootPrefixes } from './prefixes.js';
+import { ElementPrefixes, RootPrefixes } from './prefixes.js';
 import { isolationAttribute, writeScopeContent } from './scopes.js';
 import { withoutNamed, Writer, yesOrNo } from './writer.js';
 
@@ -33,7 +33,7 @@ function rootElement(process: Process, prefixes: RootPrefixes): XmlElement {
     exitOnStandardFault: yesOrNo(scope.exitOnStandardFault),
   });
   if (!scope.extensions) return standard;
-  const needs = new Needs(prefixes);
+  const needs = new ElementPrefixes(prefixes);
   const { attributes, namespaces } = scope.extensions;
   const kept = standard.attributes
     .reduce((rest, { local }) => withoutNamed(rest, local), attributes)

@@ -4,7 +4,7 @@ import type { Namespaces, QName } from '../../xml/qname.js';
 import { isElement, type XmlAttribute, type XmlElement, type XmlNode } from '../../xml/tree.js';
 import type { DataType, Dialect, Expression, Extensions, Node, Process } from '../ast.js';
 import { BPEL_NS } from '../namespaces.js';
-import { Needs, type RootPrefixes } from './prefixes.js';
+import { ElementPrefixes, type RootPrefixes } from './prefixes.js';
 
 type Language = 'expressionLanguage' | 'queryLanguage';
 
@@ -37,7 +37,7 @@ export class Writer {
   /** The start tag that is not printed yet, since what it must declare is known only at its end. */
   private local: string | undefined = undefined;
   private attributes = '';
-  private needed: Needs | undefined = undefined;
+  private needed: ElementPrefixes | undefined = undefined;
   private kept: Kept | undefined = undefined;
 
   constructor(
@@ -53,8 +53,8 @@ export class Writer {
     return this.printer.printed;
   }
 
-  private get needs(): Needs {
-    return (this.needed ??= new Needs(this.root));
+  private get needs(): ElementPrefixes {
+    return (this.needed ??= new ElementPrefixes(this.root));
   }
 
   comment({ comment }: Node): void {
@@ -146,7 +146,7 @@ export class Writer {
   closeWithLiteral(content: readonly XmlNode[], namespaces: Namespaces = {}): void {
     const written = content.map((node) => {
       if (typeof node === 'string') return this.withPrefixes(node, namespaces);
-      return isElement(node) ? new Needs(this.root).foreign(node) : node;
+      return isElement(node) ? new ElementPrefixes(this.root).foreign(node) : node;
     });
     this.endStartTag(true);
     this.nodes(written);
@@ -161,7 +161,7 @@ export class Writer {
 
   /** A vendor's element as it is. The empty text keeps what is inside from being indented. */
   verbatim(element: XmlElement): XmlElement {
-    const printed = new Needs(this.root).foreign(element);
+    const printed = new ElementPrefixes(this.root).foreign(element);
     return element.span || element.namespaces ? { ...printed, children: [...printed.children, ''] } : printed;
   }
 

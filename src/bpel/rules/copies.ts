@@ -2,23 +2,23 @@ import { localOf } from '../../xml/qname.js';
 import { isElement } from '../../xml/tree.js';
 import type { Copy, DataType, From, Scope } from '../ast.js';
 import { sameType } from '../lookup.js';
-import { nearest, type Place } from '../places.js';
+import { nearest, type ActivityNode } from '../activity-tree.js';
 import { substitutionChain } from '../substitution.js';
 import { startsInstance } from '../walk.js';
 import { expressionFacts, targetOf } from '../xpath/facts.js';
 import { isSimpleType } from './definitions.js';
-import { References } from './references.js';
-import type { Subject } from './subject.js';
+import { ReferenceChecker } from './references.js';
+import type { RuleContext } from './subject.js';
 
 /** Assigns, initial values, and the other activities that name a variable and no message. */
-export function checkCopies(subject: Subject): void {
-  const aroundStart = new Set<Place>();
+export function checkCopies(subject: RuleContext): void {
+  const aroundStart = new Set<ActivityNode>();
   for (const place of subject.places)
     if (startsInstance(place.activity)) nearest(place, (each) => aroundStart.size === aroundStart.add(each).size);
 
   for (const place of subject.places) {
     const { activity } = place;
-    const references = References.inside(subject, place);
+    const references = ReferenceChecker.inside(subject, place);
     if (activity.kind === 'assign')
       for (const each of activity.operations) if (each.kind === 'copy') checkCopy(each, references);
     if (activity.kind === 'scope') checkInitialValues(activity, references, aroundStart.has(place));
@@ -30,7 +30,7 @@ export function checkCopies(subject: Subject): void {
   }
 }
 
-function checkInitialValues({ variables }: Scope, references: References, holdsStart: boolean): void {
+function checkInitialValues({ variables }: Scope, references: ReferenceChecker, holdsStart: boolean): void {
   for (const { initial } of variables) {
     if (initial) checkSpec(initial, references);
     const [name] = holdsStart && initial?.kind === 'expression' ? expressionFacts(initial.expression).functions : [];
@@ -39,7 +39,7 @@ function checkInitialValues({ variables }: Scope, references: References, holdsS
 }
 
 /** Returns the type of what it selects, where that is all of a variable or part. */
-function checkSpec(spec: From, references: References): DataType | undefined {
+function checkSpec(spec: From, references: ReferenceChecker): DataType | undefined {
   const { span } = spec;
   if (spec.kind === 'partnerLink') {
     const link = references.partnerLink(spec.partnerLink, span);
@@ -55,7 +55,7 @@ function checkSpec(spec: From, references: References): DataType | undefined {
   return spec.query ? undefined : type;
 }
 
-function checkCopy({ from, to, keepSrcElementName, span }: Copy, references: References): void {
+function checkCopy({ from, to, keepSrcElementName, span }: Copy, references: ReferenceChecker): void {
   const { subject } = references;
   const { definitions } = subject;
   const [source, target] = [checkSpec(from, references), checkSpec(to, references)];

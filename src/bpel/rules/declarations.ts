@@ -4,13 +4,13 @@ import type { Activity, CorrelationSet, Named, PartnerLink, Scope } from '../ast
 import type { Definitions } from '../definitions.js';
 import { sameType } from '../lookup.js';
 import { isSimpleType } from './definitions.js';
-import { repeatsAmong, type Subject } from './subject.js';
+import { repeatsAmong, type RuleContext } from './subject.js';
 
 const LINK_FIELDS = ['partnerLinkType', 'myRole', 'partnerRole', 'initializePartnerRole'] as const;
 
 const repeated = <T extends Named>(items: readonly T[]) => repeatsAmong(items, ({ name }) => name);
 
-export function checkDeclarations(subject: Subject): void {
+export function checkDeclarations(subject: RuleContext): void {
   for (const { activity } of subject.places) {
     if (activity.kind === 'scope') checkScope(activity, subject);
     for (const { name, span } of variablesDeclaredBy(activity, subject))
@@ -21,7 +21,7 @@ export function checkDeclarations(subject: Subject): void {
   }
 }
 
-function variablesDeclaredBy(activity: Activity, { names }: Subject): readonly Named[] {
+function variablesDeclaredBy(activity: Activity, { names }: RuleContext): readonly Named[] {
   if (activity.kind === 'forEach') return names.declaredBy(activity);
   if (activity.kind === 'invoke') return (activity.catches ?? []).flatMap((each) => names.declaredBy(each));
   if (activity.kind !== 'scope') return [];
@@ -31,7 +31,7 @@ function variablesDeclaredBy(activity: Activity, { names }: Subject): readonly N
   ];
 }
 
-function checkScope(scope: Scope, subject: Subject): void {
+function checkScope(scope: Scope, subject: RuleContext): void {
   for (const [link, first] of repeated(scope.partnerLinks)) {
     const isSame = LINK_FIELDS.every((field) => link[field] === first[field]);
     subject.report(isSame ? 'repeated-partner-link' : 'duplicate-partner-link', { name: link.name }, link.span);
@@ -53,7 +53,7 @@ function checkScope(scope: Scope, subject: Subject): void {
   }
 }
 
-function checkPartnerLink(link: PartnerLink, subject: Subject): void {
+function checkPartnerLink(link: PartnerLink, subject: RuleContext): void {
   const { name, myRole, partnerRole, partnerLinkType, span } = link;
   if (!myRole && !partnerRole) subject.report('link-without-roles', { name }, span);
   if (!partnerRole && link.initializePartnerRole !== undefined) subject.report('nothing-to-initialize', { name }, span);
@@ -66,7 +66,7 @@ function checkPartnerLink(link: PartnerLink, subject: Subject): void {
   }
 }
 
-function checkProperties({ properties, span }: CorrelationSet, subject: Subject): void {
+function checkProperties({ properties, span }: CorrelationSet, subject: RuleContext): void {
   const { definitions } = subject;
   for (const name of properties) {
     const property = definitions.properties.get(name);

@@ -1,11 +1,11 @@
 import { localOf, namespaceOf, type QName } from '../../xml/qname.js';
 import type { Definitions } from '../definitions.js';
-import { mentionsOf, TABLES } from '../load/wanted.js';
+import { referencesOf, DEFINITION_TABLES } from '../load/definition-refs.js';
 import { ODE_NS, ODE_RECOVERY_NS, XSD_NS } from '../namespaces.js';
 import { ORACLE_NS } from '../vendors.js';
 import { expressionFacts } from '../xpath/facts.js';
 import { isXPath } from '../xpath/functions.js';
-import { repeatsAmong, type Subject } from './subject.js';
+import { repeatsAmong, type RuleContext } from './subject.js';
 
 const KNOWN_EXTENSIONS = [ORACLE_NS, ODE_NS, ODE_RECOVERY_NS];
 
@@ -17,7 +17,7 @@ const BUILT_IN_TYPES = new Set(
 );
 
 /** What the process takes from elsewhere: languages, extensions, imports and aliases. */
-export function checkDefinitions(subject: Subject): void {
+export function checkDefinitions(subject: RuleContext): void {
   const { process, definitions } = subject;
   for (const language of new Set([process.expressionLanguage, process.queryLanguage]))
     if (language && !isXPath(language)) subject.report('unsupported-language', { language }, process.scope.span);
@@ -26,11 +26,11 @@ export function checkDefinitions(subject: Subject): void {
       subject.report('mandatory-extension', { namespace }, span);
 
   const imported = importedFiles(subject);
-  for (const { kind, name, span } of mentionsOf(process).wants) {
+  for (const { kind, name, span } of referencesOf(process).definitionRefs) {
     const local = localOf(name);
     if (namespaceOf(name) === XSD_NS && (kind !== 'type' || !BUILT_IN_TYPES.has(local)))
       subject.report('unknown-built-in-type', { name: local, guess: subject.guess(local, () => BUILT_IN_TYPES) }, span);
-    const file = definitions[TABLES[kind]].get(name)?.span?.file;
+    const file = definitions[DEFINITION_TABLES[kind]].get(name)?.span?.file;
     if (!subject.isVersion2 || file === undefined || imported.has(file)) continue;
     subject.report('definition-not-imported', { name: local, file }, span);
     imported.add(file);
@@ -50,7 +50,7 @@ export function checkDefinitions(subject: Subject): void {
   }
 }
 
-function importedFiles({ project, definitions }: Subject): Set<string> {
+function importedFiles({ project, definitions }: RuleContext): Set<string> {
   const documents = new Map(definitions.documents.map((each) => [each.file, each]));
   const files = new Set(project.importedFiles?.values());
   for (const file of files)

@@ -5,28 +5,28 @@ import { controlExpressionsOf, specsOf } from '../expressions.js';
 import { linksOf, parsedOf } from '../xpath/facts.js';
 import { bpelFunction, isXPath } from '../xpath/functions.js';
 import { operandsOf, type XPath } from '../xpath/syntax.js';
-import { References } from './references.js';
-import type { Subject } from './subject.js';
+import { ReferenceChecker } from './references.js';
+import type { RuleContext } from './subject.js';
 
 type Call = XPath & { kind: 'call' };
 
-export function checkExpressions(subject: Subject): void {
+export function checkExpressions(subject: RuleContext): void {
   for (const place of subject.places) {
     const { activity } = place;
-    const inside = References.inside(subject, place);
+    const inside = ReferenceChecker.inside(subject, place);
     for (const each of controlExpressionsOf(activity)) checkExpression(each, inside);
     for (const spec of specsOf(activity)) {
       if (spec.kind === 'expression') checkExpression(spec.expression, inside);
       if (spec.kind === 'variable' && spec.query) checkExpression(spec.query, inside, true);
     }
     for (const { transitionCondition } of activity.sources ?? [])
-      if (transitionCondition) checkExpression(transitionCondition, new References(subject, place));
+      if (transitionCondition) checkExpression(transitionCondition, new ReferenceChecker(subject, place));
     if (activity.joinCondition) checkJoin(activity, activity.joinCondition, subject);
     if (activity.kind === 'forEach') checkCounters(activity, subject);
   }
 }
 
-function treeOf(expression: Expression, subject: Subject): XPath | undefined {
+function treeOf(expression: Expression, subject: RuleContext): XPath | undefined {
   const { language, span } = expression;
   const { expressionLanguage, queryLanguage } = subject.process;
   if (language && !isXPath(language)) {
@@ -39,7 +39,7 @@ function treeOf(expression: Expression, subject: Subject): XPath | undefined {
   return tree;
 }
 
-function checkExpression(expression: Expression, references: References, isQuery = false): void {
+function checkExpression(expression: Expression, references: ReferenceChecker, isQuery = false): void {
   const { subject, environment } = references;
   const { span } = expression;
   const visit = (node: XPath, hasContext: boolean, bound: readonly string[]): void => {
@@ -63,7 +63,7 @@ function checkExpression(expression: Expression, references: References, isQuery
   if (tree) visit(tree, isQuery, []);
 }
 
-function checkCall({ name, operands }: Call, { namespaces, span }: Expression, references: References): void {
+function checkCall({ name, operands }: Call, { namespaces, span }: Expression, references: ReferenceChecker): void {
   const { subject } = references;
   const known = bpelFunction(name);
   if (!known) return;
@@ -86,7 +86,7 @@ function checkCall({ name, operands }: Call, { namespaces, span }: Expression, r
     subject.report('parameter-name', {}, span);
 }
 
-function checkJoin({ targets = [] }: Activity, condition: Expression, subject: Subject): void {
+function checkJoin({ targets = [] }: Activity, condition: Expression, subject: RuleContext): void {
   const { span } = condition;
   const visit = (node: XPath): void => {
     const known = node.kind === 'call' ? bpelFunction(node.name) : undefined;
@@ -101,7 +101,7 @@ function checkJoin({ targets = [] }: Activity, condition: Expression, subject: S
     if (!own.has(name)) subject.report('join-reads-other', { name, guess: subject.guess(name, () => own) }, span);
 }
 
-function checkCounters({ start, final, completion }: ForEach, subject: Subject): void {
+function checkCounters({ start, final, completion }: ForEach, subject: RuleContext): void {
   const [first, last, branches] = [start, final, completion?.branches].map((each) => {
     const [, value] = /^\s*(-?[\d.]+|'[^']*'|"[^"]*")\s*$/.exec(each?.text ?? '') ?? [];
     if (value === undefined) return NaN;

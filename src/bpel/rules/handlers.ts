@@ -1,25 +1,25 @@
 import { localOf, namespaceOf } from '../../xml/qname.js';
 import type { Activity, Catch, Compensate, Invoke, Scope } from '../ast.js';
 import { BPEL_NS, STANDARD_FAULTS } from '../namespaces.js';
-import { isHandlerTop, nearest, type Place } from '../places.js';
+import { isHandlerTop, nearest, type ActivityNode } from '../activity-tree.js';
 import { hasInlineHandlers } from '../walk.js';
-import { repeatsAmong, type Subject } from './subject.js';
+import { repeatsAmong, type RuleContext } from './subject.js';
 
 const mayHaveHandlers = (activity: Activity): activity is Scope | Invoke =>
   activity.kind === 'scope' || activity.kind === 'invoke';
-const isScope = ({ activity }: Place): boolean =>
+const isScope = ({ activity }: ActivityNode): boolean =>
   activity.kind === 'scope' || (activity.kind === 'invoke' && hasInlineHandlers(activity));
 
 /** Scopes, their handlers, and the activities that belong in those. */
-export function checkHandlers(subject: Subject): void {
-  const enclosed = new Map<Place | undefined, Place[]>();
+export function checkHandlers(subject: RuleContext): void {
+  const enclosed = new Map<ActivityNode | undefined, ActivityNode[]>();
   for (const place of subject.places) {
     if (!mayHaveHandlers(place.activity)) continue;
     const owner = nearest(place.parent, isScope);
     if (!enclosed.get(owner)?.push(place)) enclosed.set(owner, [place]);
     checkScope(place.activity, place, subject);
   }
-  const targets = new Map<Place | undefined, Map<string, Scope | Invoke>>();
+  const targets = new Map<ActivityNode | undefined, Map<string, Scope | Invoke>>();
   for (const [owner, places] of enclosed) {
     const scopes = places.filter(isScope);
     for (const [{ activity }] of subject.isVersion2 ? repeatsAmong(scopes, ({ activity }) => activity.name ?? '') : [])
@@ -44,7 +44,7 @@ export function checkHandlers(subject: Subject): void {
 function checkTarget(
   { target: name, span }: Compensate,
   known: ReadonlyMap<string, Scope | Invoke>,
-  subject: Subject,
+  subject: RuleContext,
 ): void {
   if (!name) return;
   const target = known.get(name);
@@ -53,13 +53,14 @@ function checkTarget(
     subject.report('target-without-handler', { name }, span);
 }
 
-function checkScope(scope: Scope | Invoke, place: Place, subject: Subject): void {
+function checkScope(scope: Scope | Invoke, place: ActivityNode, subject: RuleContext): void {
   const { catches = [], compensationHandler } = scope;
   const keyOf = ({ faultName, faultType, faultVariable }: Catch) =>
     JSON.stringify([faultName, faultType?.kind, faultType?.name ?? faultVariable]);
   for (const [{ span }] of repeatsAmong(catches, keyOf)) subject.report('duplicate-catch', {}, span);
 
-  const policyOf = ({ activity }: Place) => (activity.kind === 'scope' ? activity.exitOnStandardFault : undefined);
+  const policyOf = ({ activity }: ActivityNode) =>
+    activity.kind === 'scope' ? activity.exitOnStandardFault : undefined;
   for (const { faultName, span } of catches) {
     const name = faultName && namespaceOf(faultName) === BPEL_NS[subject.process.dialect] ? localOf(faultName) : '';
     const stating =
@@ -70,6 +71,6 @@ function checkScope(scope: Scope | Invoke, place: Place, subject: Subject): void
   const top =
     compensationHandler && nearest(place, (each) => isHandlerTop(each) || (each.parent && isScope(each.parent)));
   if (top && isHandlerTop(top)) subject.report('unreachable-compensation', {}, compensationHandler.span);
-  const isIsolated = ({ activity }: Place) => activity.kind === 'scope' && activity.isolated;
+  const isIsolated = ({ activity }: ActivityNode) => activity.kind === 'scope' && activity.isolated;
   if (isIsolated(place) && nearest(place.parent, isIsolated)) subject.report('nested-isolation', {}, scope.span);
 }

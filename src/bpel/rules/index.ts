@@ -9,14 +9,14 @@ import { checkLinks } from './links.js';
 import { checkMessaging } from './messaging.js';
 import { checkOrder } from './order.js';
 import { checkStarts } from './starts.js';
-import { Subject } from './subject.js';
+import { RuleContext } from './subject.js';
 
 /**
  * The static rules of WS-BPEL 2.0 that the parsers have not applied already. A rule whose definitions are missing says
  * nothing. It takes the best reading of a process with errors too.
  */
 export function checkRules(project: Project): Diagnostic[] {
-  const subject = new Subject(project);
+  const subject = new RuleContext(project);
   checkDefinitions(subject);
   checkDeclarations(subject);
   checkExpressions(subject);

@@ -1,21 +1,21 @@
 import type { Named } from '../ast.js';
-import { isHandlerTop, isInside, nearest, type Place, repeats } from '../places.js';
-import { namesOf, repeatsAmong, type Subject } from './subject.js';
+import { isHandlerTop, isInside, nearest, type ActivityNode, repeats } from '../activity-tree.js';
+import { namesOf, repeatsAmong, type RuleContext } from './subject.js';
 
 /** A link that has one source and one target. */
 export interface Connection {
   readonly link: Named;
-  readonly source: Place;
-  readonly target: Place;
+  readonly source: ActivityNode;
+  readonly target: ActivityNode;
 }
 
 interface Ends {
-  readonly flow: Place;
-  readonly sources: Place[];
-  readonly targets: Place[];
+  readonly flow: ActivityNode;
+  readonly sources: ActivityNode[];
+  readonly targets: ActivityNode[];
 }
 
-export function checkLinks(subject: Subject): Connection[] {
+export function checkLinks(subject: RuleContext): Connection[] {
   const all = new Map<Named, Ends>();
   for (const place of subject.places) {
     const { activity } = place;
@@ -42,7 +42,7 @@ export function checkLinks(subject: Subject): Connection[] {
     const { sources, targets } = ends;
     checkBoundaries(link, ends, subject);
     if (sources.length === 1 && targets.length === 1) return [{ link, source: sources[0]!, target: targets[0]! }];
-    const count = ({ length }: Place[], noun: string) => `${length || 'no'} ${noun}${length > 1 ? 's' : ''}`;
+    const count = ({ length }: ActivityNode[], noun: string) => `${length || 'no'} ${noun}${length > 1 ? 's' : ''}`;
     const found = `${count(sources, 'source')} and ${count(targets, 'target')}`;
     subject.report(
       targets.length === 0 && sources.length < 2 ? 'unused-link' : 'link-ends',
@@ -56,14 +56,14 @@ export function checkLinks(subject: Subject): Connection[] {
   return connections;
 }
 
-function linksAround({ parent }: Place): string[] {
+function linksAround({ parent }: ActivityNode): string[] {
   return parent
     ? [...(parent.activity.kind === 'flow' ? namesOf(parent.activity.links) : []), ...linksAround(parent)]
     : [];
 }
 
-function checkBoundaries({ name }: Named, { flow, sources, targets }: Ends, subject: Subject): void {
-  const isClosed = (place: Place) => repeats(place) || place.role === 'compensationHandler';
+function checkBoundaries({ name }: Named, { flow, sources, targets }: Ends, subject: RuleContext): void {
+  const isClosed = (place: ActivityNode) => repeats(place) || place.role === 'compensationHandler';
   for (const end of [...sources, ...targets]) {
     const inner = nearest(end, (each) => each === flow || isClosed(each))!;
     if (inner === flow) continue;
@@ -75,7 +75,7 @@ function checkBoundaries({ name }: Named, { flow, sources, targets }: Ends, subj
   }
   const [source, target] = [sources[0], targets[0]];
   if (!source || !target) return;
-  const handlerAround = (end: Place, passes: (handler: Place) => boolean) =>
+  const handlerAround = (end: ActivityNode, passes: (handler: ActivityNode) => boolean) =>
     nearest(end, (each) => each === flow || (isHandlerTop(each) && !isClosed(each) && passes(each))) !== flow;
   const enters = handlerAround(target, (handler) => !isInside(source, handler));
   const returns = handlerAround(source, (handler) => !isInside(target, handler) && isInside(target, handler.parent!));

@@ -3,13 +3,13 @@ import type { Inbound, Invoke, Messaging, OnEvent, Reply } from '../ast.js';
 import type { Operation } from '../definitions.js';
 import type { PartnerRole } from '../lookup.js';
 import { checkPayload } from './payloads.js';
-import { References } from './references.js';
-import { namesOf, type Subject } from './subject.js';
+import { ReferenceChecker } from './references.js';
+import { namesOf, type RuleContext } from './subject.js';
 
-export function checkMessaging(subject: Subject): void {
+export function checkMessaging(subject: RuleContext): void {
   for (const place of subject.places) {
     const { activity } = place;
-    const references = References.inside(subject, place);
+    const references = ReferenceChecker.inside(subject, place);
     if (activity.kind === 'invoke') checkInvoke(activity, references);
     if (activity.kind === 'reply') checkReply(activity, references);
     if (activity.kind === 'receive') checkInbound(activity, references, 'receive-and-parts');
@@ -19,13 +19,13 @@ export function checkMessaging(subject: Subject): void {
     const handlers = place.children.filter(({ role }) => role === 'eventHandler');
     activity.onEvents.forEach((event, index) => {
       const declares = subject.isVersion2 || subject.names.declaredBy(event).length > 0;
-      if (declares) checkEvent(event, References.inside(subject, handlers[index]!));
+      if (declares) checkEvent(event, ReferenceChecker.inside(subject, handlers[index]!));
       else checkInbound(event, references, 'on-message-and-parts');
     });
   }
 }
 
-function operationOf(messaging: Messaging, role: PartnerRole, references: References): Operation | undefined {
+function operationOf(messaging: Messaging, role: PartnerRole, references: ReferenceChecker): Operation | undefined {
   const { subject } = references;
   const { definitions } = subject;
   const { partnerLink: name, operation, portType: stated, span } = messaging;
@@ -47,7 +47,7 @@ function operationOf(messaging: Messaging, role: PartnerRole, references: Refere
 /** Returns the sets that are not declared, or have a property that a message lacks. */
 function checkCorrelations(
   { correlations }: Messaging,
-  references: References,
+  references: ReferenceChecker,
   message: QName | undefined,
   answer?: QName,
 ): string[] {
@@ -67,7 +67,7 @@ function checkCorrelations(
 
 function checkExchange(
   { messageExchange: name, span }: Inbound | Reply,
-  references: References,
+  references: ReferenceChecker,
   isEvent = false,
 ): void {
   const { subject, environment, place } = references;
@@ -79,7 +79,7 @@ function checkExchange(
   if (isEvent) subject.report('event-exchange', details, span);
 }
 
-function checkInvoke(invoke: Invoke, references: References): void {
+function checkInvoke(invoke: Invoke, references: ReferenceChecker): void {
   const { subject } = references;
   const { inputVariable, outputVariable, toParts, fromParts, span } = invoke;
   const operation = operationOf(invoke, 'partnerRole', references);
@@ -102,7 +102,7 @@ function checkInvoke(invoke: Invoke, references: References): void {
     if (Boolean(each.pattern) !== Boolean(output)) subject.report('correlation-pattern', details, each.span);
 }
 
-function checkReply(reply: Reply, references: References): void {
+function checkReply(reply: Reply, references: ReferenceChecker): void {
   const { subject } = references;
   const { variable, toParts, faultName, span } = reply;
   const operation = operationOf(reply, 'myRole', references);
@@ -126,7 +126,7 @@ function checkReply(reply: Reply, references: References): void {
 
 function checkInbound(
   inbound: Inbound,
-  references: References,
+  references: ReferenceChecker,
   both: 'receive-and-parts' | 'on-message-and-parts',
 ): void {
   const { variable, fromParts, span } = inbound;
@@ -137,7 +137,7 @@ function checkInbound(
 }
 
 /** Its names resolve in its own scope first. */
-function checkEvent(event: OnEvent, references: References): void {
+function checkEvent(event: OnEvent, references: ReferenceChecker): void {
   const { subject, environment } = references;
   const { partnerLink: name, variable, variableType, fromParts, span } = event;
   const message = operationOf(event, 'myRole', references)?.input;

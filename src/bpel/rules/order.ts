@@ -1,15 +1,15 @@
-import { isHandlerTop, isInside, nearest, type Place } from '../places.js';
+import { isHandlerTop, isInside, nearest, type ActivityNode } from '../activity-tree.js';
 import { startsInstance } from '../walk.js';
 import type { Connection } from './links.js';
-import type { Subject } from './subject.js';
+import type { RuleContext } from './subject.js';
 
 /** What must happen before what. Each place has two nodes: its beginning and its end. */
 type Graph = readonly (readonly number[])[];
 
-const begin = ({ order }: Place): number => 2 * order;
-const end = ({ order }: Place): number => 2 * order + 1;
+const begin = ({ order }: ActivityNode): number => 2 * order;
+const end = ({ order }: ActivityNode): number => 2 * order + 1;
 
-function graphOf(places: readonly Place[], connections: readonly Connection[]): Graph {
+function graphOf(places: readonly ActivityNode[], connections: readonly Connection[]): Graph {
   const next = places.flatMap((): number[][] => [[], []]);
   for (const place of places) {
     next[begin(place)]!.push(end(place));
@@ -24,7 +24,7 @@ function graphOf(places: readonly Place[], connections: readonly Connection[]): 
   return next;
 }
 
-export function checkOrder(subject: Subject, connections: readonly Connection[]): void {
+export function checkOrder(subject: RuleContext, connections: readonly Connection[]): void {
   const graph = graphOf(subject.places, connections);
   checkStartsFirst(graph, subject);
   if (connections.length === 0) return;
@@ -39,12 +39,12 @@ const listed = (cycle: readonly Connection[]): string =>
     .map(({ link }) => link.name)
     .join(', ')}${cycle.length > 8 ? ' and more' : ''}`;
 
-function checkStartsFirst(graph: Graph, subject: Subject): void {
+function checkStartsFirst(graph: Graph, subject: RuleContext): void {
   const starts = subject.places.filter(({ activity }) => startsInstance(activity));
   if (starts.length === 0) return;
   const after = new Set(starts.flatMap((each) => graph[begin(each)]!));
   for (const node of after) for (const next of graph[node]!) after.add(next);
-  const visit = (place: Place): void => {
+  const visit = (place: ActivityNode): void => {
     const { activity } = place;
     if (place.role !== 'body' || after.has(begin(place)) || startsInstance(activity)) return;
     if (/^(scope|flow|sequence|empty|extension)$/.test(activity.kind)) place.children.forEach(visit);
@@ -54,13 +54,13 @@ function checkStartsFirst(graph: Graph, subject: Subject): void {
 }
 
 /** With each end of a link moved out to its peer scope, a cycle through two such scopes is one between them. */
-function checkPeerScopes(connections: readonly Connection[], subject: Subject): void {
-  const peerOf = (place: Place, other: Place): Place => {
+function checkPeerScopes(connections: readonly Connection[], subject: RuleContext): void {
+  const peerOf = (place: ActivityNode, other: ActivityNode): ActivityNode => {
     let peer = place;
     for (let each = place; !isInside(other, each); each = each.parent!) if (each.activity.kind === 'scope') peer = each;
     return peer;
   };
-  const ownerOf = ({ parent }: Place) => nearest(parent, ({ activity }) => activity.kind === 'scope');
+  const ownerOf = ({ parent }: ActivityNode) => nearest(parent, ({ activity }) => activity.kind === 'scope');
   const lifted = connections.map(({ link, source, target }) => ({
     link,
     source: peerOf(source, target),
@@ -68,7 +68,7 @@ function checkPeerScopes(connections: readonly Connection[], subject: Subject): 
   }));
   const components = componentsOf(graphOf(subject.places, lifted));
   const peers = new Map<string, number>();
-  const keyOf = (place: Place, node: number) => `${components[node]} ${ownerOf(place)?.order}`;
+  const keyOf = (place: ActivityNode, node: number) => `${components[node]} ${ownerOf(place)?.order}`;
   for (const each of subject.places)
     if (each.activity.kind === 'scope' && !isHandlerTop(each) && components[begin(each)] === components[end(each)])
       peers.set(keyOf(each, end(each)), (peers.get(keyOf(each, end(each))) ?? 0) + 1);

@@ -2,11 +2,11 @@ import type { Span } from '../../diagnostics/span.js';
 import { localOf, type QName } from '../../xml/qname.js';
 import type { DataType, PartBinding } from '../ast.js';
 import { sameType } from '../lookup.js';
-import type { References } from './references.js';
+import type { ReferenceChecker } from './references.js';
 import { namesOf } from './subject.js';
 
 /** One message of an activity, and what holds it. The standard numbers the same rule anew for each activity. */
-export interface Payload {
+export interface MessageUse {
   readonly message?: QName;
   readonly variable?: string;
   /** The one that an `onEvent` states. */
@@ -19,7 +19,7 @@ export interface Payload {
   readonly both: `${'input' | 'output' | 'receive' | 'reply' | 'on-message' | 'event'}-and-parts`;
 }
 
-export function checkPayload(payload: Payload, references: References): void {
+export function checkPayload(payload: MessageUse, references: ReferenceChecker): void {
   const { subject } = references;
   const { variable: name, isSent, span } = payload;
   const bindings = payload.toParts ?? payload.fromParts;

@@ -2,17 +2,17 @@ import type { Span } from '../../diagnostics/span.js';
 import { localOf, type QName } from '../../xml/qname.js';
 import type { DataType, PartnerLink, Variable } from '../ast.js';
 import { partsOf } from '../lookup.js';
-import type { Place } from '../places.js';
-import type { Environment } from '../resolve.js';
-import { namesOf, type Subject } from './subject.js';
+import type { ActivityNode } from '../activity-tree.js';
+import type { LexicalEnvironment } from '../resolve.js';
+import { namesOf, type RuleContext } from './subject.js';
 
 interface Index {
   readonly eventVariables: ReadonlySet<string>;
   readonly aliases: ReadonlySet<string>;
 }
-const indexes = new WeakMap<Subject, Index>();
+const indexes = new WeakMap<RuleContext, Index>();
 
-function indexOf(subject: Subject): Index {
+function indexOf(subject: RuleContext): Index {
   const { places, names, definitions } = subject;
   if (!indexes.has(subject)) {
     const events = places.flatMap(({ activity }) => (activity.kind === 'scope' ? activity.onEvents : []));
@@ -25,17 +25,17 @@ function indexOf(subject: Subject): Index {
 }
 
 /** Resolves the names at one place, and reports those that lead nowhere. */
-export class References {
+export class ReferenceChecker {
   constructor(
-    readonly subject: Subject,
-    readonly place: Place,
-    readonly environment: Environment = subject.names.at(place.activity),
+    readonly subject: RuleContext,
+    readonly place: ActivityNode,
+    readonly environment: LexicalEnvironment = subject.names.at(place.activity),
   ) {}
 
   /** With the declarations of the activity, if it is a scope. */
-  static inside(subject: Subject, place: Place): References {
+  static inside(subject: RuleContext, place: ActivityNode): ReferenceChecker {
     const { activity } = place;
-    return new References(subject, place, activity.kind === 'scope' ? subject.names.inside(activity) : undefined);
+    return new ReferenceChecker(subject, place, activity.kind === 'scope' ? subject.names.inside(activity) : undefined);
   }
 
   variable(

@@ -2,10 +2,10 @@ import type { Activity, Inbound, OnEvent } from '../ast.js';
 import { inboundOf } from '../expressions.js';
 import { operationOf } from '../lookup.js';
 import { startsInstance } from '../walk.js';
-import type { Subject } from './subject.js';
+import type { RuleContext } from './subject.js';
 
 /** How instances begin, and how requests pair with replies. */
-export function checkStarts(subject: Subject): void {
+export function checkStarts(subject: RuleContext): void {
   const starts = subject.places.map(({ activity }) => activity).filter(startsInstance);
   if (starts.length === 0) subject.report('no-start-activity', {}, subject.process.scope.span);
   for (const start of starts)
@@ -16,7 +16,7 @@ export function checkStarts(subject: Subject): void {
     if (activity.kind === 'sequence') checkOverlap(activity.activities, subject);
 }
 
-function checkJoining(messages: readonly Inbound[], subject: Subject): void {
+function checkJoining(messages: readonly Inbound[], subject: RuleContext): void {
   if (messages.every(({ correlations }) => correlations.length === 0)) return;
   const initiate = subject.process.dialect === '1.1' ? 'yes' : 'join';
   const shared = messages
@@ -29,7 +29,7 @@ function checkJoining(messages: readonly Inbound[], subject: Subject): void {
 }
 
 /** A request that is never answered faults when it runs. One that is answered in another exchange is a slip. */
-function checkPairs(subject: Subject): void {
+function checkPairs(subject: RuleContext): void {
   const { names } = subject;
   const ends = subject.places.flatMap(({ activity }) =>
     (activity.kind === 'reply' ? [activity] : inboundOf(activity)).map((messaging) => {
@@ -49,7 +49,7 @@ function checkPairs(subject: Subject): void {
 }
 
 /** Only what is certain: two receives in a row of basic activities, with no reply between them. */
-function checkOverlap(steps: readonly Activity[], subject: Subject): void {
+function checkOverlap(steps: readonly Activity[], subject: RuleContext): void {
   const open = new Set<string>();
   for (const step of steps) {
     if (step.kind !== 'receive' && step.kind !== 'reply') {

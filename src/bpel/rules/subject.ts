@@ -2,18 +2,18 @@ import { type Code, type Diagnostic, diagnostic } from '../../diagnostics/diagno
 import { didYouMean } from '../../diagnostics/suggest.js';
 import type { Named, Process, Scope } from '../ast.js';
 import type { Definitions, Project } from '../definitions.js';
-import { nearest, type Place, placesOf } from '../places.js';
-import { type Names, resolveNames } from '../resolve.js';
+import { nearest, type ActivityNode, activityNodesOf } from '../activity-tree.js';
+import { type ResolvedNames, resolveNames } from '../resolve.js';
 
 /** A guess reads every candidate, so a process with thousands of mistakes gets one for the first few. */
 const MAX_GUESSES = 200;
 
 /** The project that the rules examine, and what they have found. */
-export class Subject {
+export class RuleContext {
   readonly process: Process;
   readonly definitions: Definitions;
-  readonly names: Names;
-  readonly places: readonly Place[];
+  readonly names: ResolvedNames;
+  readonly places: readonly ActivityNode[];
   /** The earlier dialects have most of the rules, but not all. */
   readonly isVersion2: boolean;
   readonly diagnostics: Diagnostic[] = [];
@@ -22,7 +22,7 @@ export class Subject {
   constructor(readonly project: Project) {
     ({ process: this.process, definitions: this.definitions } = project);
     this.names = resolveNames(this.process, this.definitions);
-    this.places = placesOf(this.process);
+    this.places = activityNodesOf(this.process);
     this.isVersion2 = this.process.dialect === '2.0';
   }
 
@@ -35,7 +35,7 @@ export class Subject {
   }
 
   /** The details of a name that no scope at or around the place declares. */
-  undeclared(name: string, place: Place, kind: Declared): { name: string; guess?: string } {
+  undeclared(name: string, place: ActivityNode, kind: Declared): { name: string; guess?: string } {
     const guess = this.guess(name, () => {
       const visible: (readonly Named[])[] = [];
       nearest(place, ({ activity }) => void (activity.kind === 'scope' && visible.push(activity[kind])));

@@ -1,7 +1,7 @@
 import type { Activity, Expression, OnAlarm, Timer } from '../ast.js';
-import type { Place } from '../places.js';
+import type { ActivityNode } from '../activity-tree.js';
 import { mapChildren } from '../walk.js';
-import type { Site } from './context.js';
+import type { UpgradeContext } from './context.js';
 import { upgradeAssign } from './copies.js';
 import { upgradeExpression } from './expressions.js';
 import { upgradeFaultName } from './faults.js';
@@ -14,7 +14,7 @@ import { upgradeExtension, upgradeExtensions } from './vendors.js';
 export const MAX_ADDED = 50_000;
 
 /** The activity in 2.0. What it grows into takes over its links. */
-export function upgradeActivity(original: Activity, around: Site): Activity {
+export function upgradeActivity(original: Activity, around: UpgradeContext): Activity {
   const site = around.at(original);
   const { upgrade } = site;
   if (++upgrade.written > upgrade.survey.places.length + MAX_ADDED) return { kind: 'empty' };
@@ -35,7 +35,7 @@ export function upgradeActivity(original: Activity, around: Site): Activity {
 
 export function upgradeTimer<T extends Timer & Pick<OnAlarm, 'repeatEvery'>>(
   timer: T,
-  site: Site,
+  site: UpgradeContext,
 ): { timer: T; fails?: Expression } {
   const [wait, until, repeatEvery] = [timer.for, timer.until, timer.repeatEvery].map(
     (each) => each && upgradeExpression(each, site),
@@ -46,7 +46,7 @@ export function upgradeTimer<T extends Timer & Pick<OnAlarm, 'repeatEvery'>>(
   };
 }
 
-function upgradeOwn(activity: Activity, place: Place, site: Site): Activity {
+function upgradeOwn(activity: Activity, place: ActivityNode, site: UpgradeContext): Activity {
   const withChildren = <A extends Activity>(parent: A) => mapChildren(parent, (child) => upgradeActivity(child, site));
   const plain = (expression: Expression) => upgradeExpression(expression, site).expression;
   // The exchanges are known by the nodes of the original.

@@ -1,13 +1,13 @@
 import type { XPath } from '../xpath/syntax.js';
 
-export interface Rewritten {
+export interface RewrittenXPath {
   readonly text: string;
   /** The original faults if any of these is true. */
   readonly checks: readonly string[];
 }
 
 /** An operand of `and`, `or` or `if` faults only if it is evaluated. */
-export function checksOf(node: XPath, operands: readonly Rewritten[]): string[] {
+export function checksOf(node: XPath, operands: readonly RewrittenXPath[]): string[] {
   if (node.kind === 'binding') return [...operands[0]!.checks];
   const operator = node.kind === 'operation' ? node.operators[0] : undefined;
   const reached = (index: number): string[] => {

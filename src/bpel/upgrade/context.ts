@@ -2,7 +2,7 @@ import { type Code, type Diagnostic, diagnostic } from '../../diagnostics/diagno
 import { isNCName } from '../../xml/names.js';
 import type { Activity, Variable } from '../ast.js';
 import type { Project } from '../definitions.js';
-import type { Environment } from '../resolve.js';
+import type { LexicalEnvironment } from '../resolve.js';
 import { Requests } from './requests.js';
 import { UPGRADE_REVISION } from './revision.js';
 import { Survey } from './survey.js';
@@ -56,25 +56,25 @@ export class Upgrade {
 }
 
 /** One point of the original, and what its names become there. */
-export class Site {
+export class UpgradeContext {
   constructor(
     readonly upgrade: Upgrade,
-    readonly environment: Environment,
+    readonly environment: LexicalEnvironment,
     /** Inside a compensation handler, the frozen copies that stand in for variables. */
     private readonly standIns: ReadonlyMap<Variable, string> = new Map(),
   ) {}
 
-  at(activity: Activity): Site {
-    return new Site(this.upgrade, this.upgrade.survey.names.at(activity), this.standIns);
+  at(activity: Activity): UpgradeContext {
+    return new UpgradeContext(this.upgrade, this.upgrade.survey.names.at(activity), this.standIns);
   }
 
-  inside(activity: Activity): Site {
+  inside(activity: Activity): UpgradeContext {
     const { names } = this.upgrade.survey;
-    return activity.kind === 'scope' ? new Site(this.upgrade, names.inside(activity), this.standIns) : this;
+    return activity.kind === 'scope' ? new UpgradeContext(this.upgrade, names.inside(activity), this.standIns) : this;
   }
 
-  with(standIns: ReadonlyMap<Variable, string>): Site {
-    return new Site(this.upgrade, this.environment, new Map([...this.standIns, ...standIns]));
+  with(standIns: ReadonlyMap<Variable, string>): UpgradeContext {
+    return new UpgradeContext(this.upgrade, this.environment, new Map([...this.standIns, ...standIns]));
   }
 
   nameOf<N extends string | undefined>(written: N): N {

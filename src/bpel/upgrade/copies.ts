@@ -2,17 +2,17 @@ import { element, isElement } from '../../xml/tree.js';
 import type { Activity, Assign, Copy, ExtensionOperation, From, To, Variable, VariableSpec } from '../ast.js';
 import { copy } from '../builders.js';
 import { scopeAround } from '../walk.js';
-import type { Site } from './context.js';
+import type { UpgradeContext } from './context.js';
 import { withEndpointForms } from './endpoints.js';
 import { referenceTo, type Upgraded, upgradeExpression } from './expressions.js';
-import { holderOf, rebased } from './queries.js';
+import { queryRootOf, rebased } from './queries.js';
 import { builtInVariable, computed, DEMANDS_ONE_NODE, whole } from './syntax.js';
 import { upgradeOperation } from './vendors.js';
 
 /** Gives a variable that lives only as long as one assign. */
 export type Scratch = (wish: string, type: string) => string;
 
-export function upgradeAssign(assign: Assign, site: Site): Activity {
+export function upgradeAssign(assign: Assign, site: UpgradeContext): Activity {
   if (assign.operations.length === 0) return { kind: 'empty', name: assign.name, span: assign.span };
   const variables = new Map<string, Variable>();
   const scratch: Scratch = (wish, type) => {
@@ -48,7 +48,7 @@ export function upgradeAssign(assign: Assign, site: Site): Activity {
 }
 
 /** `evaluated` gets its expression or query. */
-export function upgradeSpec(spec: From, site: Site, evaluated: Upgraded[] = []): From {
+export function upgradeSpec(spec: From, site: UpgradeContext, evaluated: Upgraded[] = []): From {
   switch (spec.kind) {
     case 'variable':
       return { ...spec, variable: site.nameOf(spec.variable), query: upgradeQuery(spec, site, evaluated) };
@@ -67,9 +67,14 @@ export function upgradeSpec(spec: From, site: Site, evaluated: Upgraded[] = []):
   }
 }
 
-function upgradeQuery({ variable, part, query }: VariableSpec, site: Site, evaluated: Upgraded[]) {
+function upgradeQuery({ variable, part, query }: VariableSpec, site: UpgradeContext, evaluated: Upgraded[]) {
   if (!query) return undefined;
-  const holder = holderOf(site.upgrade.project.definitions, site.environment.variable(variable)?.type, variable, part);
+  const holder = queryRootOf(
+    site.upgrade.project.definitions,
+    site.environment.variable(variable)?.type,
+    variable,
+    part,
+  );
   const text = rebased(query.text, query.namespaces, holder, { top: '', inner: referenceTo(site, variable, part) });
   if (text === '.') return undefined;
   evaluated.push(upgradeExpression({ ...query, text: text ?? query.text }, site));

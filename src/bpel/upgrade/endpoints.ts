@@ -3,9 +3,9 @@ import type { Copy, From } from '../ast.js';
 import { copy } from '../builders.js';
 import { specsOf } from '../expressions.js';
 import { ADDRESSING_2003_NS, SERVICE_REF_NS } from '../namespaces.js';
-import type { Site } from './context.js';
+import type { UpgradeContext } from './context.js';
 import type { Scratch } from './copies.js';
-import { holderOf } from './queries.js';
+import { queryRootOf } from './queries.js';
 import { computed, whole } from './syntax.js';
 
 const literal = (root: XmlElement): From => ({ kind: 'literal', content: [root] });
@@ -14,7 +14,7 @@ const addressing = (local: string, ...children: XmlNode[]) => element(ADDRESSING
 const holding = (child: XmlElement) => literal(element('', 'endpoint', {}, [child]));
 
 /** A partner link gives and takes a bare WS-Addressing reference before 2.0, and one in a `service-ref` since. */
-export function withEndpointForms(upgraded: Copy, original: Copy, site: Site, scratch: Scratch): Copy[] {
+export function withEndpointForms(upgraded: Copy, original: Copy, site: UpgradeContext, scratch: Scratch): Copy[] {
   const { from, to } = upgraded;
   if ((from.kind === 'partnerLink') === (to.kind === 'partnerLink')) return [upgraded];
   const steps = (...copies: Copy[]) => copies.map((each) => ({ ...each, span: upgraded.span }));
@@ -47,7 +47,7 @@ export function withEndpointForms(upgraded: Copy, original: Copy, site: Site, sc
   );
 }
 
-const isAssigned = (partnerLink: string, { upgrade }: Site): boolean =>
+const isAssigned = (partnerLink: string, { upgrade }: UpgradeContext): boolean =>
   upgrade.survey.places.some(({ activity }) =>
     specsOf(activity).some(
       (spec) => spec.kind === 'partnerLink' && spec.partnerLink === partnerLink && !spec.endpointReference,
@@ -55,11 +55,11 @@ const isAssigned = (partnerLink: string, { upgrade }: Site): boolean =>
   );
 
 /** Anything else may be a bare address, which engines take as it is. */
-function holdsReference(from: From, { upgrade, environment }: Site): boolean {
+function holdsReference(from: From, { upgrade, environment }: UpgradeContext): boolean {
   if (from.kind !== 'variable') return false;
   if (from.query) return /EndpointReference\s*$/i.test(from.query.text);
   const { variable, part } = from;
-  const { root, isSimple } = holderOf(
+  const { root, isSimple } = queryRootOf(
     upgrade.project.definitions,
     environment.variable(variable)?.type,
     variable,

@@ -5,9 +5,9 @@ import { BPEL_NS } from '../namespaces.js';
 import { bpelFunction, isCoreFunction, isXPath, localPart } from '../xpath/functions.js';
 import { parseXPath } from '../xpath/parse.js';
 import type { XPath } from '../xpath/syntax.js';
-import { checksOf, type Rewritten } from './checks.js';
-import type { Site } from './context.js';
-import { holderOf, rebased, spliced } from './queries.js';
+import { checksOf, type RewrittenXPath } from './checks.js';
+import type { UpgradeContext } from './context.js';
+import { queryRootOf, rebased, spliced } from './queries.js';
 
 export interface Upgraded {
   readonly expression: Expression;
@@ -23,7 +23,7 @@ export const upgradedLanguage = (language: string | undefined): string | undefin
   !isXPath(language) ? language : /xpath[-_ ]?2/i.test(language ?? '') ? XPATH_2 : undefined;
 
 /** `isSource`: it is all of a `from` or a `to`, which demands one node by itself. */
-export function upgradeExpression(original: Expression, site: Site, isSource = false): Upgraded {
+export function upgradeExpression(original: Expression, site: UpgradeContext, isSource = false): Upgraded {
   const language = upgradedLanguage(original.language);
   const rewriter = new Rewriter(original, site);
   if (!isXPath(original.language)) return { expression: original };
@@ -34,7 +34,7 @@ export function upgradeExpression(original: Expression, site: Site, isSource = f
 }
 
 /** How 2.0 names a variable or a part in XPath. */
-export const referenceTo = (site: Site, variable: string, part?: string): string =>
+export const referenceTo = (site: UpgradeContext, variable: string, part?: string): string =>
   `$${site.nameOf(variable)}${part === undefined ? '' : `.${part}`}`;
 
 type Call = XPath & { kind: 'call' };
@@ -48,22 +48,22 @@ class Rewriter {
 
   constructor(
     private readonly original: Expression,
-    private readonly site: Site,
+    private readonly site: UpgradeContext,
   ) {
     this.namespaces = original.namespaces;
   }
 
-  whole(text: string, isSource = false): Rewritten {
+  whole(text: string, isSource = false): RewrittenXPath {
     const { tree } = parseXPath(text);
     return tree ? this.visit(text, tree, undefined, isSource) : this.keep(text, 'it does not parse');
   }
 
-  private keep(text: string, cause: string): Rewritten {
+  private keep(text: string, cause: string): RewrittenXPath {
     this.site.upgrade.report('not-upgraded', { what: 'This expression', cause }, this.original.span);
     return { text, checks: [] };
   }
 
-  private visit(text: string, node: XPath, parent?: XPath, isSource = false): Rewritten {
+  private visit(text: string, node: XPath, parent?: XPath, isSource = false): RewrittenXPath {
     const written = text.slice(node.start, node.end);
     if (node.kind === 'variable') return { text: this.variable(node.name), checks: [] };
     if (node.kind === 'string' && parent?.kind === 'call' && this.namesVariable(node, parent))
@@ -76,7 +76,7 @@ class Rewriter {
       // A name would swallow the minus of `f()-1`.
       return /^[\w.-]/.test(text.slice(node.end)) ? { ...result, text: `${result.text} ` } : result;
     }
-    const operands: Rewritten[] = [];
+    const operands: RewrittenXPath[] = [];
     const result = spliced(text, node, (child) => operands[operands.push(this.visit(text, child, node)) - 1]!.text);
     const renamed = known && this.inBpel(known) + result.slice(result.indexOf('('));
     return { text: renamed || result, checks: checksOf(node, operands) };
@@ -100,7 +100,12 @@ class Rewriter {
   }
 
   /** Engines also take a query in place of the part, and no part for a message that has only one. */
-  private variableData(text: string, call: Call, parent: XPath | undefined, isSource: boolean): Rewritten | undefined {
+  private variableData(
+    text: string,
+    call: Call,
+    parent: XPath | undefined,
+    isSource: boolean,
+  ): RewrittenXPath | undefined {
     const { definitions } = this.site.upgrade.project;
     const [variable, second, third] = call.operands.map((each) => literalOf(each) ?? indexedPath(text, each));
     if (!variable || [second, third].slice(0, call.operands.length - 1).includes(undefined)) return undefined;
@@ -113,7 +118,7 @@ class Rewriter {
     if (!isNCName(reference.slice(1))) return undefined;
     if (!query) return { text: reference, checks: [] };
 
-    const holder = holderOf(definitions, type, variable, part);
+    const holder = queryRootOf(definitions, type, variable, part);
     const path = rebased(query, this.namespaces, holder, { top: reference, inner: reference });
     if (path === undefined) return undefined;
     if (path === reference) return { text: holder.isSimple && !isSource ? `string(${path})` : path, checks: [] };
@@ -127,7 +132,7 @@ class Rewriter {
   }
 }
 
-function linkStatus({ operands: [first] }: Call): Rewritten | undefined {
+function linkStatus({ operands: [first] }: Call): RewrittenXPath | undefined {
   const link = literalOf(first);
   return link && isNCName(link) ? { text: `$${link}`, checks: [] } : undefined;
 }

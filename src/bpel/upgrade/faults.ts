@@ -2,16 +2,16 @@ import { localOf, namespaceOf, type QName } from '../../xml/qname.js';
 import type { Activity, Catch, DataType, Handler, Scope } from '../ast.js';
 import { sameType } from '../lookup.js';
 import { BPEL_NS, STANDARD_FAULTS, standardFault } from '../namespaces.js';
-import { nearest, type Place } from '../places.js';
+import { nearest, type ActivityNode } from '../activity-tree.js';
 import { upgradeActivity } from './activities.js';
-import type { Site } from './context.js';
+import type { UpgradeContext } from './context.js';
 import { secondCopy } from './second-copy.js';
 import { copyAll, inOrder } from './syntax.js';
 
 const FORCED = standardFault('1.1', 'forcedTermination');
 
 /** A standard fault moves to the namespace of 2.0. Any other keeps its name. */
-export function upgradeFaultName(name: QName, { upgrade }: Site): QName {
+export function upgradeFaultName(name: QName, { upgrade }: UpgradeContext): QName {
   const local = localOf(name) === 'invalidReply' ? 'missingRequest' : localOf(name);
   const isStandard = namespaceOf(name) === BPEL_NS[upgrade.project.process.dialect] && STANDARD_FAULTS.has(local);
   return isStandard ? standardFault('2.0', local) : name;
@@ -20,7 +20,7 @@ export function upgradeFaultName(name: QName, { upgrade }: Site): QName {
 type Handlers = Pick<Scope, 'catches' | 'catchAll' | 'terminationHandler'>;
 
 /** The handlers with which 2.0's rules choose, for each fault, what the original's rules choose. */
-export function upgradeFaultHandlers(scope: Handlers, place: Place, site: Site): Handlers {
+export function upgradeFaultHandlers(scope: Handlers, place: ActivityNode, site: UpgradeContext): Handlers {
   const { upgrade } = site;
   const { catches, catchAll, terminationHandler } = scope;
   const written = new Set<Handler>();
@@ -96,8 +96,8 @@ export function upgradeFaultHandlers(scope: Handlers, place: Place, site: Site):
 const NO_DATA: DataType = { kind: 'type', name: '{}' };
 
 /** Only a fault in something that runs beside it terminates a scope. Whoever compensates may have such a neighbour. */
-function canBeTerminated(place: Place): boolean {
-  const hasNeighbour = ({ parent, role }: Place): boolean =>
+function canBeTerminated(place: ActivityNode): boolean {
+  const hasNeighbour = ({ parent, role }: ActivityNode): boolean =>
     role === 'compensationHandler' ||
     (parent?.activity.kind === 'flow' && parent.children.length > 1) ||
     (parent?.activity.kind === 'scope' && parent.children.some((each) => each.role === 'eventHandler'));

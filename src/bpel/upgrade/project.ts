@@ -4,7 +4,7 @@ import type { Project } from '../definitions.js';
 import { BPEL_NS, standardFault } from '../namespaces.js';
 import { MAX_ADDED, upgradeActivity } from './activities.js';
 import { reportReorderedCompensation } from './compensation-order.js';
-import { Site, Upgrade } from './context.js';
+import { UpgradeContext, Upgrade } from './context.js';
 import { upgradedLanguage, upgradeExpression } from './expressions.js';
 import { withDocumentationMoved } from './vendors.js';
 import { upgradeDefinitions } from './wsdl.js';
@@ -56,8 +56,8 @@ export function upgradeSetting(expression: Expression, project: Project): Expres
   return upgradeExpression(expression, site).expression;
 }
 
-const outermostSite = (upgrade: Upgrade): Site =>
-  new Site(upgrade, upgrade.survey.names.at(upgrade.project.process.scope));
+const outermostSite = (upgrade: Upgrade): UpgradeContext =>
+  new UpgradeContext(upgrade, upgrade.survey.names.at(upgrade.project.process.scope));
 
 const ENDS_UNANSWERED: Catch = {
   faultName: standardFault('2.0', 'missingReply'),

@@ -8,13 +8,18 @@ import { parseXPath } from '../xpath/parse.js';
 import { operandsOf, type XPath } from '../xpath/syntax.js';
 
 /** The variable or part that a query looks into. */
-export interface Holder {
+export interface QueryRoot {
   /** The name of its element. Undefined where its definition is missing. */
   readonly root?: QName;
   readonly isSimple: boolean;
 }
 
-export function holderOf(definitions: Definitions, of: DataType | undefined, name: string, part?: string): Holder {
+export function queryRootOf(
+  definitions: Definitions,
+  of: DataType | undefined,
+  name: string,
+  part?: string,
+): QueryRoot {
   const type = of?.kind === 'message' ? partsOf(definitions, of)?.find((each) => each.name === part)?.type : of;
   if (type?.kind !== 'type') return { root: type?.name, isSimple: false };
   const isSimple =
@@ -44,7 +49,7 @@ export interface Base {
  * A query whose paths start at the holder's element, as 2.0 has it. Before 2.0 an absolute path names that element
  * first or, with some tools, starts inside it. Undefined if it does not parse.
  */
-export function rebased(text: string, namespaces: Namespaces, holder: Holder, base: Base): string | undefined {
+export function rebased(text: string, namespaces: Namespaces, holder: QueryRoot, base: Base): string | undefined {
   const namesRoot = (step: XPath | undefined): boolean => {
     const bare = step?.kind === 'filter' ? step.base : step;
     if (bare?.kind !== 'step' || bare.axis !== 'child' || bare.test.endsWith(')')) return false;

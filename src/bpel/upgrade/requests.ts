@@ -1,14 +1,14 @@
 import type { Activity, Messaging, Named } from '../ast.js';
 import { inboundOf } from '../expressions.js';
 import { operationUsed } from '../lookup.js';
-import { nearest, type Place, repeats } from '../places.js';
+import { nearest, type ActivityNode, repeats } from '../activity-tree.js';
 import { startsInstance } from '../walk.js';
 import type { Upgrade } from './context.js';
 
 interface End {
   readonly messaging: Messaging;
   /** For an event, its handler. */
-  readonly place: Place;
+  readonly place: ActivityNode;
 }
 
 const keyOf = ({ partnerLink, operation }: Messaging): string => `${partnerLink}_${operation}`;
@@ -72,7 +72,7 @@ export class Requests {
 }
 
 /** Whether it has replied to the operation whenever it completes. */
-function answers({ activity, children, parent }: Place, key: string): boolean {
+function answers({ activity, children, parent }: ActivityNode, key: string): boolean {
   if (activity.targets) return false;
   if (activity.kind === 'reply') return keyOf(activity) === key;
   if (activity.kind === 'sequence' || activity.kind === 'flow') return children.some((each) => answers(each, key));

@@ -1,15 +1,15 @@
 import type { Activity, Invoke, OnEvent, Scope } from '../ast.js';
-import { isHandlerTop, isInside, nearest, type Place, repeats } from '../places.js';
+import { isHandlerTop, isInside, nearest, type ActivityNode, repeats } from '../activity-tree.js';
 import { hasInlineHandlers, implicitScope, scopeAround, startsInstance } from '../walk.js';
 import { upgradeActivity, upgradeTimer } from './activities.js';
-import type { Site } from './context.js';
+import type { UpgradeContext } from './context.js';
 import { upgradeSpec } from './copies.js';
 import { upgradeFaultHandlers } from './faults.js';
 import { upgradeInbound, upgradeInvoke } from './messaging.js';
 import { snapshotFor } from './snapshots.js';
 import { copyAll, guard, inOrder } from './syntax.js';
 
-export function upgradeScope(scope: Scope, place: Place, outside: Site, body?: Activity): Scope {
+export function upgradeScope(scope: Scope, place: ActivityNode, outside: UpgradeContext, body?: Activity): Scope {
   const { upgrade } = outside;
   const { survey } = upgrade;
   const site = outside.inside(place.activity);
@@ -87,7 +87,7 @@ const declaresLinks = ({ correlationSets, partnerLinks }: Scope, isVersion11: bo
   isVersion11 && correlationSets.length + partnerLinks.length > 0;
 
 /** Inline handlers stay inline, unless their scope now needs what only a `scope` can have. */
-export function upgradeCall(invoke: Invoke, place: Place, site: Site): Activity {
+export function upgradeCall(invoke: Invoke, place: ActivityNode, site: UpgradeContext): Activity {
   const call = upgradeInvoke(invoke, site);
   if (!hasInlineHandlers(invoke)) return call;
   const implicit = implicitScope(call);
@@ -98,19 +98,19 @@ export function upgradeCall(invoke: Invoke, place: Place, site: Site): Activity 
 }
 
 /** Nothing can compensate the process, or a scope at the top of a handler, and 2.0 allows neither a handler. */
-function canBeCompensated(place: Place): boolean {
+function canBeCompensated(place: ActivityNode): boolean {
   const found = nearest(place, (each) => isHandlerTop(each) || each.parent?.activity.kind === 'scope');
   return found !== undefined && !isHandlerTop(found);
 }
 
 /** 1.1 faults when a scope is compensated again, and 2.0 does nothing. */
-function reportRepeats(scope: Place, { upgrade }: Site): void {
+function reportRepeats(scope: ActivityNode, { upgrade }: UpgradeContext): void {
   for (const handler of scope.children.filter(isHandlerTop)) {
     const requests = upgrade.survey
       .subtreeOf(handler)
       .filter((each) => each.activity.kind === 'compensate' && nearest(each, isHandlerTop) === handler);
-    const targetOf = ({ activity }: Place) => (activity.kind === 'compensate' ? activity.target : undefined);
-    const follows = (earlier: Place, later: Place) =>
+    const targetOf = ({ activity }: ActivityNode) => (activity.kind === 'compensate' ? activity.target : undefined);
+    const follows = (earlier: ActivityNode, later: ActivityNode) =>
       (targetOf(later) === undefined
         ? targetOf(earlier) === undefined
         : (targetOf(earlier) ?? targetOf(later)) === targetOf(later)) &&

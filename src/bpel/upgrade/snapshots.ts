@@ -2,14 +2,14 @@ import type { Activity, Copy, Variable } from '../ast.js';
 import { copy } from '../builders.js';
 import { optionalPartsOf } from '../lookup.js';
 import { standardFault } from '../namespaces.js';
-import { isInside, nearest, type Place, repeats } from '../places.js';
+import { isInside, nearest, type ActivityNode, repeats } from '../activity-tree.js';
 import { scopeAround } from '../walk.js';
-import type { Site } from './context.js';
+import type { UpgradeContext } from './context.js';
 import type { Use } from './survey.js';
 import { cellsOf, inOrder, whole } from './syntax.js';
 
 /** What makes a 2.0 compensation handler see, like a 1.1 one, every variable as it was when its scope completed. */
-export interface Snapshot {
+export interface CompensationSnapshot {
   /** For the scope to declare, since 2.0 keeps a scope's own variables for its handler. */
   readonly variables: readonly Variable[];
   readonly standIns: ReadonlyMap<Variable, string>;
@@ -18,7 +18,7 @@ export interface Snapshot {
 }
 
 /** A variable gets a frozen copy only if the handler writes it, or something else may after the scope. */
-export function snapshotFor(scope: Place, handler: Place, site: Site): Snapshot {
+export function snapshotFor(scope: ActivityNode, handler: ActivityNode, site: UpgradeContext): CompensationSnapshot {
   const { upgrade } = site;
   const { survey, project } = upgrade;
   const used = new Map<Variable, Use[]>();
@@ -28,7 +28,7 @@ export function snapshotFor(scope: Place, handler: Place, site: Site): Snapshot 
   if (code) upgrade.report('upgrade-differs', { difference: 'live-variables' }, code.activity.span);
 
   // What another compensation handler writes stays in that handler.
-  const counts = (place: Place) => {
+  const counts = (place: ActivityNode) => {
     const world = nearest(place, ({ role }) => role === 'compensationHandler');
     return !world || isInside(scope, world);
   };
@@ -78,10 +78,11 @@ const ifSet = (assign: Activity): Activity =>
   });
 
 /** The child of `around` that holds `place`. */
-const legOf = (place: Place, around: Place): Place | undefined => nearest(place, ({ parent }) => parent === around);
+const legOf = (place: ActivityNode, around: ActivityNode): ActivityNode | undefined =>
+  nearest(place, ({ parent }) => parent === around);
 
 /** Whether the writer may run after the scope has completed, in the same run of the variable's owner. */
-function mayFollow(writer: Place, scope: Place, owner: Place): boolean {
+function mayFollow(writer: ActivityNode, scope: ActivityNode, owner: ActivityNode): boolean {
   const both = nearest(scope, (each) => isInside(writer, each))!;
   if (!isInside(both, owner)) return false;
   if (nearest(both, (each) => each === owner || repeats(each)) !== owner) return true;
@@ -94,9 +95,9 @@ function mayFollow(writer: Place, scope: Place, owner: Place): boolean {
 }
 
 /** Whether the writer has always run when the scope completes. */
-function hasRun(writer: Place, scope: Place): boolean {
+function hasRun(writer: ActivityNode, scope: ActivityNode): boolean {
   const both = nearest(scope, (each) => isInside(writer, each))!;
-  const isCertain = ({ activity, role, parent }: Place): boolean => {
+  const isCertain = ({ activity, role, parent }: ActivityNode): boolean => {
     const around = parent!.activity;
     const absorbs = parent !== scope && around.kind === 'scope' && (around.catchAll || around.catches.length > 0);
     return !activity.targets && role === 'body' && /^(sequence|flow|scope)$/.test(around.kind) && !absorbs;

@@ -1,14 +1,15 @@
+import { entryOf } from '../../util/collections.js';
 import { namespaceOf, type QName } from '../../xml/qname.js';
 import type { Activity, DataType, Variable } from '../ast.js';
 import type { Project } from '../definitions.js';
 import { effectsOf } from '../effects.js';
 import { operationUsed } from '../lookup.js';
 import { BPEL_NS } from '../namespaces.js';
-import { isHandlerTop, isInside, type Place, placesOf } from '../places.js';
-import { type Names, resolveNames } from '../resolve.js';
+import { isHandlerTop, isInside, type ActivityNode, activityNodesOf } from '../activity-tree.js';
+import { type ResolvedNames, resolveNames } from '../resolve.js';
 
 export interface Use {
-  readonly place: Place;
+  readonly place: ActivityNode;
   readonly variable: Variable;
   readonly part?: string;
   /** `arrives`: a fault or an event sets it on the way into the handler at `place`. */
@@ -17,16 +18,16 @@ export interface Use {
 
 /** What the upgrade must know of the whole original: who uses each variable, and where each fault comes from. */
 export class Survey {
-  readonly names: Names;
-  readonly places: readonly Place[];
+  readonly names: ResolvedNames;
+  readonly places: readonly ActivityNode[];
   /** Those that may read and write anything. */
-  readonly opaque: Place[] = [];
-  private readonly byActivity: ReadonlyMap<Activity, Place>;
-  private readonly owners = new Map<Variable, Place>();
-  private readonly uses = new Map<Variable | Place, Use[]>();
-  private readonly faults = new Map<QName, { place: Place; data?: DataType }[]>();
+  readonly opaque: ActivityNode[] = [];
+  private readonly byActivity: ReadonlyMap<Activity, ActivityNode>;
+  private readonly owners = new Map<Variable, ActivityNode>();
+  private readonly uses = new Map<Variable | ActivityNode, Use[]>();
+  private readonly faults = new Map<QName, { place: ActivityNode; data?: DataType }[]>();
   /** The faults of each call that has an answer. */
-  private readonly declared = new Map<Place, QName[]>();
+  private readonly declared = new Map<ActivityNode, QName[]>();
   private readonly privacy = new Map<Variable, boolean>();
 
   constructor(
@@ -34,27 +35,29 @@ export class Survey {
     private readonly revision: number,
   ) {
     this.names = resolveNames(project.process, project.definitions);
-    this.places = placesOf(project.process);
+    this.places = activityNodesOf(project.process);
     this.byActivity = new Map(this.places.map((each) => [each.activity, each]));
     for (const place of this.places) this.noteFaults(place);
     for (const place of this.places) this.noteUses(place);
   }
 
-  placeOf = (activity: Activity): Place => this.byActivity.get(activity)!;
-  ownerOf = (variable: Variable): Place | undefined => this.owners.get(variable);
-  usesOf = (key: Variable | Place): readonly Use[] => this.uses.get(key) ?? [];
-  subtreeOf = ({ order, last }: Place): readonly Place[] => this.places.slice(order, last + 1);
+  placeOf = (activity: Activity): ActivityNode => this.byActivity.get(activity)!;
+  ownerOf = (variable: Variable): ActivityNode | undefined => this.owners.get(variable);
+  usesOf = (key: Variable | ActivityNode): readonly Use[] => this.uses.get(key) ?? [];
+  subtreeOf = ({ order, last }: ActivityNode): readonly ActivityNode[] => this.places.slice(order, last + 1);
   variables = (): Variable[] => [...this.owners.keys()];
   isThrown = (fault: QName): boolean => this.faults.has(fault);
 
   /** The data with which a fault of this name may reach the handlers of a scope or invoke. Undefined stands for none. */
-  dataOf(fault: QName, scope: Place): (DataType | undefined)[] {
+  dataOf(fault: QName, scope: ActivityNode): (DataType | undefined)[] {
     const ownHandlers = scope.children.filter(isHandlerTop);
-    const reaches = (place: Place) => isInside(place, scope) && !ownHandlers.some((each) => isInside(place, each));
+    const reaches = (place: ActivityNode) =>
+      isInside(place, scope) && !ownHandlers.some((each) => isInside(place, each));
     const raised = (this.faults.get(fault) ?? []).filter(({ place }) => reaches(place));
     const kinds = new Map(raised.map(({ data }) => [data && data.kind + data.name, data]));
     // A partner may send a fault that its operation does not declare, which has a name and no message.
-    const mayBeUndeclared = (place: Place) => this.declared.get(place)?.includes(fault) === false && reaches(place);
+    const mayBeUndeclared = (place: ActivityNode) =>
+      this.declared.get(place)?.includes(fault) === false && reaches(place);
     const isStandard = namespaceOf(fault) === BPEL_NS[this.project.process.dialect];
     if (isStandard || this.subtreeOf(scope).some(mayBeUndeclared)) kinds.set(undefined, undefined);
     return [...kinds.values()];
@@ -65,7 +68,8 @@ export class Survey {
     if (!this.privacy.has(variable)) {
       const uses = this.usesOf(variable);
       const handlers = new Set(uses.flatMap(({ kind, place }) => (kind === 'arrives' ? place : [])));
-      const holders = (place?: Place): number => (place ? Number(handlers.has(place)) + holders(place.parent) : 0);
+      const holders = (place?: ActivityNode): number =>
+        place ? Number(handlers.has(place)) + holders(place.parent) : 0;
       const users = [...uses.map(({ place }) => place), ...this.opaque];
       this.privacy.set(
         variable,
@@ -75,11 +79,11 @@ export class Survey {
     return this.privacy.get(variable)!;
   }
 
-  private noteFaults(place: Place): void {
+  private noteFaults(place: ActivityNode): void {
     const { activity } = place;
     const environment = this.names.at(activity);
     if (activity.kind === 'throw')
-      append(this.faults, activity.faultName, {
+      entryOf(this.faults, activity.faultName, () => []).push({
         place,
         data: environment.variable(activity.faultVariable ?? '')?.type,
       });
@@ -96,13 +100,13 @@ export class Survey {
         operation.faults.map(({ name }) => name),
       );
     for (const { name, message } of operation?.faults ?? [])
-      append(this.faults, name, { place, data: { kind: 'message', name: message } });
+      entryOf(this.faults, name, () => []).push({ place, data: { kind: 'message', name: message } });
   }
 
-  private noteUses(place: Place): void {
+  private noteUses(place: ActivityNode): void {
     const { activity } = place;
     const { process, definitions } = this.project;
-    const note = (use: Use) => [use.variable, use.place].forEach((key) => append(this.uses, key, use));
+    const note = (use: Use) => [use.variable, use.place].forEach((key) => entryOf(this.uses, key, () => []).push(use));
     const { reads, writes, unknown } = effectsOf(activity, process.dialect, this.names.at(activity), definitions);
     const hasHandlers = activity.kind === 'scope' || activity.kind === 'invoke';
     if (unknown) this.opaque.push(place);
@@ -125,8 +129,4 @@ export class Survey {
     for (const each of activity.onEvents) if (!each.variableType) arrive(each.variable, each.activity);
     for (const each of activity.variables) this.owners.set(each, place);
   }
-}
-
-function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
-  if (!lists.get(key)?.push(value)) lists.set(key, [value]);
 }

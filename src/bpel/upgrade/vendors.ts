@@ -2,13 +2,13 @@ import { attribute, childElements, element, isElement, textOf, type XmlElement }
 import type { Activity, ExtensionActivity, ExtensionOperation, Extensions, From } from '../ast.js';
 import { BPEL_NS } from '../namespaces.js';
 import { ORACLE_NS } from '../vendors.js';
-import type { Site } from './context.js';
+import type { UpgradeContext } from './context.js';
 import { upgradeExpression } from './expressions.js';
 
 const namesVariable = (local: string): boolean => /variable$/i.test(local);
 
 /** The vendors' attributes and children of a standard element, with the names that variables have here. */
-export function upgradeExtensions({ extensions }: Activity, site: Site): Extensions | undefined {
+export function upgradeExtensions({ extensions }: Activity, site: UpgradeContext): Extensions | undefined {
   if (!extensions) return undefined;
   const attributes = extensions.attributes
     // Both speak of the earlier dialect alone.
@@ -22,7 +22,7 @@ export function upgradeExtensions({ extensions }: Activity, site: Site): Extensi
   return { ...extensions, attributes, elements: extensions.elements.map((each) => renamed(each, site)) };
 }
 
-const renamed = (node: XmlElement, site: Site): XmlElement => ({
+const renamed = (node: XmlElement, site: UpgradeContext): XmlElement => ({
   ...node,
   attributes: node.attributes.map((each) =>
     namesVariable(each.local) ? { ...each, value: site.nameOf(each.value) } : each,
@@ -48,12 +48,12 @@ export function withDocumentationMoved<T>(node: T): T {
 const holdsOldBpel = (node: XmlElement): boolean =>
   node.namespace === BPEL_NS['1.1'] || node.namespace === BPEL_NS.draft || childElements(node).some(holdsOldBpel);
 
-export function upgradeExtension(activity: ExtensionActivity, site: Site): Activity {
+export function upgradeExtension(activity: ExtensionActivity, site: UpgradeContext): Activity {
   site.upgrade.extensionNamespaces.add(activity.element.namespace);
   return keptAsWritten(activity, site);
 }
 
-function keptAsWritten<T extends ExtensionActivity | ExtensionOperation>(node: T, site: Site): T {
+function keptAsWritten<T extends ExtensionActivity | ExtensionOperation>(node: T, site: UpgradeContext): T {
   if (holdsOldBpel(node.element)) {
     const details = { what: `<${node.element.local}>`, cause: "only its vendor's engine knows what it means" };
     site.upgrade.report('not-upgraded', details, node.span);
@@ -64,7 +64,7 @@ function keptAsWritten<T extends ExtensionActivity | ExtensionOperation>(node: T
 /** Oracle's `from`, `to` and `target` change their form as the standard's do. */
 export function upgradeOperation(
   operation: ExtensionOperation,
-  site: Site,
+  site: UpgradeContext,
   upgradeSpec: (spec: From) => From,
 ): ExtensionOperation {
   const { element: step } = operation;

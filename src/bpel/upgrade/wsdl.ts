@@ -4,7 +4,7 @@ import { attribute, childElements, element, isElement, type XmlElement } from '.
 import type { Definitions, Document, PropertyAlias } from '../definitions.js';
 import { isBpelNamespace } from '../load/wsdl.js';
 import { PARTNER_LINK_NS, PROPERTY_NS } from '../namespaces.js';
-import { holderOf, rebased } from './queries.js';
+import { queryRootOf, rebased } from './queries.js';
 
 const HEADING = 'Copied by bpel-partition, with its partner link types, properties and aliases in WS-BPEL 2.0.';
 
@@ -16,7 +16,7 @@ export function upgradeDefinitions(definitions: Definitions): Definitions {
   const aliases = definitions.aliases.map((alias): PropertyAlias => {
     const { on, part, query } = alias;
     if (!query) return alias;
-    const holder = holderOf(definitions, on, localOf(on.name), part);
+    const holder = queryRootOf(definitions, on, localOf(on.name), part);
     const text = rebased(query.text, query.namespaces, holder, FROM_THE_TOP) ?? query.text;
     return text === query.text ? alias : { ...alias, query: text === '.' ? undefined : { ...query, text } };
   });

@@ -26,7 +26,7 @@ export interface ExpressionFacts {
   readonly constant: boolean;
 }
 
-export interface Target extends Reference {
+export interface CopyTarget extends Reference {
   /** Whether the expression selects the variable or part itself, rather than something inside it. */
   readonly whole: boolean;
   /** What it reads besides, in order to find the place. */
@@ -59,7 +59,7 @@ export function linksOf(joinCondition: Expression, dialect?: Dialect): string[] 
 }
 
 /** What the expression of a `to` writes into. Undefined when it does not start from one variable. */
-export const targetOf = once((expression): Target | undefined => {
+export const targetOf = once((expression): CopyTarget | undefined => {
   const tree = treeOf(expression);
   let [start, whole] = [tree, true];
   while (

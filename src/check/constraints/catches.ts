@@ -1,7 +1,7 @@
 import type { Activity, Scope, Variable } from '../../bpel/ast.js';
 import { childrenOf, descendants, isHandlerRole } from '../../bpel/walk.js';
 import type { QName } from '../../xml/qname.js';
-import type { Unit } from '../unit.js';
+import type { CheckedPartition } from '../unit.js';
 
 const holds = (activity: Activity, kind: Activity['kind']): boolean =>
   descendants(activity).some((each) => each.kind === kind);
@@ -11,7 +11,7 @@ export interface Taker {
   readonly variable: Variable;
 }
 
-const faultVariablesOf = (unit: Unit, scope: Scope): Taker[] =>
+const faultVariablesOf = (unit: CheckedPartition, scope: Scope): Taker[] =>
   scope.catches.flatMap((each) => {
     const variable = unit.names.declaredBy(each)[0] ?? unit.names.inside(scope).variable(each.faultVariable ?? '');
     return variable ? [{ name: each.faultName, variable }] : [];
@@ -19,7 +19,7 @@ const faultVariablesOf = (unit: Unit, scope: Scope): Taker[] =>
 
 /** The catches with a variable, of whatever type, that a fault from the activity may get to, and whether it may pass all. */
 export function catchesAround(
-  unit: Unit,
+  unit: CheckedPartition,
   raiser: Activity,
   fault?: { name: QName; type: QName },
 ): { takers: Taker[]; escapes: boolean } {

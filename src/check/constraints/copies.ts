@@ -1,14 +1,14 @@
 import type { Activity, Assign, From } from '../../bpel/ast.js';
-import { type Access, effectsOf } from '../../bpel/effects.js';
+import { type VariableAccess, effectsOf } from '../../bpel/effects.js';
 import { partsOf } from '../../bpel/lookup.js';
-import type { Unit } from '../unit.js';
-import type { Cell, Cells } from './cells.js';
+import type { CheckedPartition } from '../unit.js';
+import type { FlowNode, DataFlowGraph } from './cells.js';
 
 export interface Movement {
-  readonly from: readonly Cell[];
-  readonly to: readonly Cell[];
+  readonly from: readonly FlowNode[];
+  readonly to: readonly FlowNode[];
   /** The variables and parts among `to`. */
-  readonly written: readonly Access[];
+  readonly written: readonly VariableAccess[];
 }
 
 /** Nothing but one field of a protocol message: as a query, and inside an expression of 2.0 or of 1.1. */
@@ -21,8 +21,8 @@ const FIELD_PATHS = [
 /** Reads the flow of data off the activities of one partition. */
 export class Movements {
   constructor(
-    private readonly cells: Cells,
-    private readonly unit: Unit,
+    private readonly cells: DataFlowGraph,
+    private readonly unit: CheckedPartition,
   ) {}
 
   /** All that `what` reads flows to all that it writes. `place` is where its names resolve. */
@@ -32,7 +32,7 @@ export class Movements {
     const effects = effectsOf(what, process.dialect, unit.names.at(place), definitions);
     const visible = effects.unknown ? unit.within(place).visibleVariables() : [];
     const all = visible.filter(({ name }) => !unit.isGenerated(name)).map((variable) => ({ variable }));
-    const cellsOf = (use: 'read' | 'write', accesses: readonly Access[]): Cell[] =>
+    const cellsOf = (use: 'read' | 'write', accesses: readonly VariableAccess[]): FlowNode[] =>
       accesses.flatMap(({ variable, part }) =>
         cells.of(unit, variable)[use](cells.isEnvelope(variable) ? undefined : part),
       );
@@ -73,8 +73,8 @@ export class Movements {
     return parts.map((part) => ({ kind: 'variable', variable: name!, part: part.name }));
   }
 
-  private withoutFields(spec: From, place: Activity, use: 'read' | 'write'): { spec: From; fields: Cell[] } {
-    const fields: Cell[] = [];
+  private withoutFields(spec: From, place: Activity, use: 'read' | 'write'): { spec: From; fields: FlowNode[] } {
+    const fields: FlowNode[] = [];
     const take = (name: string, field: string | undefined): boolean => {
       const variable = this.unit.names.at(place).variable(name);
       if (!variable || field === undefined || !this.cells.isEnvelope(variable)) return false;

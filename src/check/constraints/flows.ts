@@ -1,18 +1,18 @@
 import type { Activity, DataType, Invoke, Reply, Variable } from '../../bpel/ast.js';
-import type { Access } from '../../bpel/effects.js';
+import type { VariableAccess } from '../../bpel/effects.js';
 import { faultDataKey, hasContent, partsOf, takesUndeclared } from '../../bpel/lookup.js';
 import type { Span } from '../../diagnostics/span.js';
 import { entryOf } from '../../util/collections.js';
 import type { QName } from '../../xml/qname.js';
-import type { Exchange, Unit } from '../unit.js';
+import type { MessageActivity, CheckedPartition } from '../unit.js';
 import { catchesAround } from './catches.js';
-import { type Cell, Cells } from './cells.js';
+import { type FlowNode, DataFlowGraph } from './cells.js';
 import { type Movement, Movements } from './copies.js';
 
 /** A place where data may begin: it comes in over a partner link, or is written to a variable. */
-export interface Source extends Partial<Access> {
+export interface TaintSource extends Partial<VariableAccess> {
   readonly partner?: string;
-  readonly cells: readonly Cell[];
+  readonly cells: readonly FlowNode[];
   readonly span?: Span;
 }
 
@@ -25,14 +25,14 @@ interface Fault {
 
 /** How data can move in a built topology, from its files alone. */
 export class Flows {
-  readonly cells: Cells;
-  readonly sources: Source[] = [];
+  readonly cells: DataFlowGraph;
+  readonly sources: TaintSource[] = [];
   /** The types of fault data that something is known to raise. Any other may come from any partner. */
   private readonly declared = new Set<string>();
-  private readonly uncaught = new Map<Unit, Cell>();
+  private readonly uncaught = new Map<CheckedPartition, FlowNode>();
 
-  constructor(units: readonly Unit[]) {
-    this.cells = new Cells(units);
+  constructor(units: readonly CheckedPartition[]) {
+    this.cells = new DataFlowGraph(units);
     for (const unit of units) {
       const thrown = unit.activities.flatMap((each) =>
         unit.isGenerated(each.name) ? [] : (thrownBy(unit, each) ?? []),
@@ -45,7 +45,7 @@ export class Flows {
     for (const unit of units) this.read(unit);
   }
 
-  private read(unit: Unit): void {
+  private read(unit: CheckedPartition): void {
     const movements = new Movements(this.cells, unit);
     for (const activity of unit.activities) {
       const { span } = activity;
@@ -69,7 +69,7 @@ export class Flows {
       if (!unit.isGenerated(exchange.node.partnerLink)) this.exchange(exchange, movements);
   }
 
-  private exchange(exchange: Exchange, movements: Movements): void {
+  private exchange(exchange: MessageActivity, movements: Movements): void {
     const { unit, node, link, kind } = exchange;
     const { span, partnerLink: partner } = node;
     const sent = kind === 'receive' ? [] : movements.of(node as Invoke | Reply).from;
@@ -87,7 +87,7 @@ export class Flows {
   }
 
   /** Where a message from outside lands. One that no variable keeps is at the site all the same. */
-  private taking({ unit, node, environment, kind, operation }: Exchange): Written {
+  private taking({ unit, node, environment, kind, operation }: MessageActivity): Written {
     const { outputVariable, variable, fromParts = [] } = node as Invoke & { variable?: string };
     const names = [outputVariable, variable, ...fromParts.map((each) => each.variable)];
     const kept = names.flatMap((name) => environment.variable(name ?? '') ?? []);
@@ -97,13 +97,13 @@ export class Flows {
   }
 
   /** A vendor's extensions may keep a message's headers. */
-  private extended({ unit, node }: Exchange, movements: Movements): Written {
+  private extended({ unit, node }: MessageActivity, movements: Movements): Written {
     const written = 'kind' in node ? movements.of(node as Activity).written : [];
     return { to: written.flatMap(({ variable, part }) => this.cells.of(unit, variable).write(part)), written };
   }
 
   /** Where the data of a call's faults may land. */
-  private failing(exchange: Exchange): Written {
+  private failing(exchange: MessageActivity): Written {
     const { unit } = exchange;
     const call = exchange.node as Invoke;
     const faults = faultsOf(exchange);
@@ -117,7 +117,12 @@ export class Flows {
     return this.raising(unit, call, faults, [...expected.map(({ variable }) => variable), ...inline]);
   }
 
-  private raising(unit: Unit, raiser: Activity, faults: readonly Fault[], others: readonly Variable[] = []): Written {
+  private raising(
+    unit: CheckedPartition,
+    raiser: Activity,
+    faults: readonly Fault[],
+    others: readonly Variable[] = [],
+  ): Written {
     const ways = faults
       .filter(({ type }) => type.kind !== 'message' || hasContent(unit.project.definitions, type.name))
       .map(({ name, type }) => ({ key: keyOf(unit, type), ...catchesAround(unit, raiser, { name, type: type.name }) }));
@@ -129,18 +134,18 @@ export class Flows {
   }
 
   /** A fault that ends a partition answers each of its open requests. */
-  private uncaughtIn(unit: Unit): Cell {
+  private uncaughtIn(unit: CheckedPartition): FlowNode {
     return entryOf(this.uncaught, unit, () => ({ name: 'the data of an uncaught fault', home: unit, steps: [] }));
   }
 
-  private writing(unit: Unit, variables: readonly Variable[]): Written {
+  private writing(unit: CheckedPartition, variables: readonly Variable[]): Written {
     return {
       to: variables.flatMap((each) => this.cells.of(unit, each).write()),
       written: variables.map((variable) => ({ variable })),
     };
   }
 
-  private add(unit: Unit, { from, to, written }: Movement, span?: Span, partner?: string): void {
+  private add(unit: CheckedPartition, { from, to, written }: Movement, span?: Span, partner?: string): void {
     const step = { to, span, partner };
     for (const cell of from) cell.steps.push(step);
     for (const { variable, part } of written)
@@ -149,13 +154,13 @@ export class Flows {
   }
 }
 
-const keyOf = (unit: Unit, type: DataType): string => faultDataKey(unit.project.definitions, type);
+const keyOf = (unit: CheckedPartition, type: DataType): string => faultDataKey(unit.project.definitions, type);
 
-const partNames = (unit: Unit, { type }: Variable): (string | undefined)[] =>
+const partNames = (unit: CheckedPartition, { type }: Variable): (string | undefined)[] =>
   partsOf(unit.project.definitions, type)?.map(({ name }) => name) ?? [undefined];
 
-const thrownBy = (unit: Unit, activity: Activity): Variable | undefined =>
+const thrownBy = (unit: CheckedPartition, activity: Activity): Variable | undefined =>
   activity.kind === 'throw' ? unit.names.at(activity).variable(activity.faultVariable ?? '') : undefined;
 
-const faultsOf = ({ operation }: Exchange): Fault[] =>
+const faultsOf = ({ operation }: MessageActivity): Fault[] =>
   (operation?.faults ?? []).map(({ name, message }) => ({ name, type: { kind: 'message', name: message } }));

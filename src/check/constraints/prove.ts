@@ -1,24 +1,27 @@
 import { chain } from '../../analysis/statements.js';
 import { causeSavedIn, withholdsText } from '../../bpel/fault-causes.js';
-import { allowsPartner, allowsSite, type DataRule, subjectOf } from '../../config/data-rules.js';
+import { allowsPartner, allowsSite, type DataRule, ruleSubjectOf } from '../../config/data-rules.js';
 import type { Manifest } from '../../config/manifest.js';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
 import { distinct, entryOf } from '../../util/collections.js';
-import type { Unit } from '../unit.js';
-import type { Cell } from './cells.js';
+import type { CheckedPartition } from '../unit.js';
+import type { FlowNode } from './cells.js';
 import { Flows } from './flows.js';
 
 type Constraints = NonNullable<Manifest['constraints']>;
 
 interface Arrival {
-  readonly cell: Cell;
+  readonly cell: FlowNode;
   readonly span?: Span;
   readonly previous?: Arrival;
 }
 
 /** Proves the constraints again. It shares none of the compiler's reasoning about where data goes. */
-export function checkConstraints({ constraints, rootSite }: Manifest, units: readonly Unit[]): Diagnostic[] {
+export function checkConstraints(
+  { constraints, rootSite }: Manifest,
+  units: readonly CheckedPartition[],
+): Diagnostic[] {
   if (!constraints) return [];
   const flows = constraints.data.length > 0 && new Flows(units);
   return [
@@ -39,13 +42,13 @@ function checkData(
   { partners }: Constraints,
   rootSite: string,
 ): Diagnostic[] {
-  const reached = new Map<Cell, Arrival>();
+  const reached = new Map<FlowNode, Arrival>();
   const findings = new Map<string, Diagnostic>();
   function report(site: string, how: string, arrival: Arrival, span = arrival.span): void {
     entryOf(findings, site, () => ({
       ...diagnostic(
         'constraint-broken',
-        { cause: `data from ${subjectOf(rule)} reaches the site ${site} ${how}` },
+        { cause: `data from ${ruleSubjectOf(rule)} reaches the site ${site} ${how}` },
         span,
       ),
       related: chain(arrival, ({ previous }) => previous)
@@ -74,7 +77,7 @@ function checkData(
 }
 
 /** A fault's text may quote anything that its site may know. */
-function checkCauses(rule: DataRule, { cells }: Flows, units: readonly Unit[]): Diagnostic[] {
+function checkCauses(rule: DataRule, { cells }: Flows, units: readonly CheckedPartition[]): Diagnostic[] {
   return units
     .filter(({ entry }) => allowsSite(rule, entry.site))
     .flatMap((unit) => {
@@ -87,7 +90,7 @@ function checkCauses(rule: DataRule, { cells }: Flows, units: readonly Unit[]): 
         return receiver ? [{ site: receiver.entry.site, span: activity.span }] : [];
       });
       return leaks.slice(0, 1).map(({ site, span }) => {
-        const cause = `the text of a fault, which may quote data from ${subjectOf(rule)}, reaches the site ${site}`;
+        const cause = `the text of a fault, which may quote data from ${ruleSubjectOf(rule)}, reaches the site ${site}`;
         return diagnostic('constraint-broken', { cause }, span);
       });
     });
@@ -96,7 +99,7 @@ function checkCauses(rule: DataRule, { cells }: Flows, units: readonly Unit[]): 
 /** Generated code may repeat or replace these, or wait for them in two places. */
 const UNPLACED_KINDS = /^(sequence|receive|pick|compensate)$/;
 
-function checkPlaces({ pin, together, apart }: Constraints, units: readonly Unit[]): Diagnostic[] {
+function checkPlaces({ pin, together, apart }: Constraints, units: readonly CheckedPartition[]): Diagnostic[] {
   const places = new Map<string | undefined, { site: string; name?: string; span?: Span }[]>();
   for (const { entry, activities } of units)
     for (const { kind, name, span } of activities)

@@ -4,19 +4,19 @@ import { printable, renderDiagnostics } from '../../diagnostics/render.js';
 import { decodeText } from '../../xml/decode.js';
 
 export const EXIT = { fine: 0, finding: 1, usage: 2, internal: 3, inconclusive: 3 } as const;
-export type Status = (typeof EXIT)[keyof typeof EXIT];
+export type ExitStatus = (typeof EXIT)[keyof typeof EXIT];
 
-export interface Outcome {
+export interface CommandResult {
   readonly diagnostics: readonly Diagnostic[];
   /** The result for a person. */
   readonly text?: string;
   /** The result for `--json`, which gets `format`, `ok` and `diagnostics` beside it. */
   readonly json?: object;
   /** The status unless the diagnostics call for a higher one. */
-  readonly status?: Status;
+  readonly status?: ExitStatus;
 }
 
-const statusOf = ({ code, severity }: Diagnostic): Status => {
+const statusOf = ({ code, severity }: Diagnostic): ExitStatus => {
   if (code === 'internal-error') return EXIT.internal;
   if (code === 'invalid-option') return EXIT.usage;
   return severity === 'error' ? EXIT.finding : EXIT.fine;
@@ -31,7 +31,10 @@ export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {
 }
 
 /** Ends a command: diagnostics to standard error, the result to standard output, and the exit status. */
-export function finish({ diagnostics, text, json, status = EXIT.fine }: Outcome, flags: { json?: boolean }): void {
+export function finish(
+  { diagnostics, text, json, status = EXIT.fine }: CommandResult,
+  flags: { json?: boolean },
+): void {
   process.exitCode = diagnostics.reduce((worst: number, each) => Math.max(worst, statusOf(each)), status);
   printDiagnostics(diagnostics);
   const result = { format: 1, ok: process.exitCode === EXIT.fine, ...json, diagnostics };

@@ -15,7 +15,7 @@ export const delivery = z.strictObject({
     ),
 });
 
-export type Delivery = z.output<typeof delivery>;
+export type DeliveryConfig = z.output<typeof delivery>;
 
 export const deliverySettings = {
   delivery: z.array(delivery).optional().describe('How `serve --store` delivers calls to partners.'),

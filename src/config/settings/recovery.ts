@@ -109,7 +109,7 @@ export const recoverySettings = {
 };
 
 export type WrittenPolicy = z.output<typeof policy>;
-export type Actions = z.output<typeof actions>;
+export type PolicyActions = z.output<typeof actions>;
 export type Listener = z.output<typeof listener>;
 export type MessageTemplate = z.output<typeof messageTemplate>;
 export type Redirection = z.output<z.ZodObject<typeof redirection>>;

@@ -1,5 +1,5 @@
 import { effectsOf } from '../../bpel/effects.js';
-import type { Environment } from '../../bpel/resolve.js';
+import type { LexicalEnvironment } from '../../bpel/resolve.js';
 import { type BoundVariable, lookUp, type Names, type Slot } from './names.js';
 import type { Program, ProgramNode } from './program.js';
 
@@ -35,7 +35,7 @@ export const variablesIn = (names: Names | undefined): BoundVariable[] =>
   names ? [...(names.variable?.values() ?? []), ...variablesIn(names.outer)] : [];
 
 /** The machine's own bindings, so that effects come back as its slots. It has scopes that the source does not. */
-export const environmentOf = (names: Names, inside = names): Environment => ({
+export const environmentOf = (names: Names, inside = names): LexicalEnvironment => ({
   variable: (name) => lookUp(names, 'variable', name),
   partnerLink: (name) => lookUp(names, 'partnerLink', name)?.declaration,
   correlationSet: (name) => lookUp(names, 'correlationSet', name)?.declaration,

@@ -1,5 +1,5 @@
 import type { Activity } from '../../bpel/ast.js';
-import { type Access, effectsOf, type Write } from '../../bpel/effects.js';
+import { type VariableAccess, effectsOf, type VariableWrite } from '../../bpel/effects.js';
 import type { QName } from '../../xml/qname.js';
 import { type BoundVariable, lookUp } from '../program/names.js';
 import type { Program, ProgramNode } from '../program/program.js';
@@ -38,7 +38,7 @@ export function ownNeedsOf(program: Program, cells: CellMap): OwnNeeds[] {
   const replaceable = new Set(
     [...definitions.elements.keys()].flatMap((name) => substitutionChain(definitions, name).slice(1)),
   );
-  const cellsOf = ({ variable, part }: Access): Cells => cells.variable(variable as BoundVariable, part);
+  const cellsOf = ({ variable, part }: VariableAccess): Cells => cells.variable(variable as BoundVariable, part);
 
   return program.nodes.map((node) => {
     const { activity, names, scope, handlerOf, targets, sources, leaving } = node;
@@ -76,7 +76,7 @@ export function ownNeedsOf(program: Program, cells: CellMap): OwnNeeds[] {
 }
 
 /** A copy keeps the name of the element that it replaces, which matters where others can stand for that element. */
-function replaces({ variable, part, whole }: Write, replaceable: ReadonlySet<QName>): boolean {
+function replaces({ variable, part, whole }: VariableWrite, replaceable: ReadonlySet<QName>): boolean {
   const { parts, type } = variable as BoundVariable;
   const written = part === undefined ? type : parts?.find(({ name }) => name === part)?.type;
   return whole && written !== undefined && !(written.kind === 'element' && replaceable.has(written.name));

@@ -1,7 +1,7 @@
 import type { Analysis } from '../../analysis/analyse.js';
 import { nameOfSlot, type Slot } from '../../analysis/slots.js';
 import { chain, describe, type Statement } from '../../analysis/statements.js';
-import { allowsPartner, allowsSite, subjectOf } from '../../config/data-rules.js';
+import { allowsPartner, allowsSite, ruleSubjectOf } from '../../config/data-rules.js';
 import type { Settings } from '../../config/settings.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
@@ -91,7 +91,7 @@ export function protectionsOf(
         sent,
         stagingSlots: [...stagingSlots],
         faults: own,
-        subject: subjectOf(rule),
+        subject: ruleSubjectOf(rule),
         span: locate(['constraints', 'data', index]),
       },
       uncaught: own.filter((each) => mayBeUncaught(analysis, faults, each)),

@@ -1,4 +1,4 @@
-import type { Traffic } from '../../config/manifest.js';
+import type { ManifestTraffic } from '../../config/manifest.js';
 import type { Peer, ValueField } from '../../protocol/channel.js';
 import { entryOf } from '../../util/collections.js';
 import type { Plan } from '../plan.js';
@@ -32,7 +32,7 @@ class Tally {
     }
   }
 
-  forecast({ resourcesOf }: Estimates): Traffic['split'] {
+  forecast({ resourcesOf }: Estimates): ManifestTraffic['split'] {
     let [busiest, longest] = ['', -1];
     const sites = [...this.loads].map(([site, { activities, work, messages, bytes }]) => {
       const seconds = secondsFor(activities + work, bytes, resourcesOf(site));
@@ -51,7 +51,7 @@ class Tally {
 }
 
 /** The traffic of one successful request, counted from the plan's channels. */
-export function predict({ analysis, estimates, sites, layout, channels }: Plan): Traffic {
+export function predict({ analysis, estimates, sites, layout, channels }: Plan): ManifestTraffic {
   const farEndOf = remoteSites(analysis, sites.ofPartner);
   const used = [...layout.partitions, ...layout.relays].map(({ site }) => site);
   const [split, unsplit] = [new Tally(used), new Tally(used)];
@@ -70,7 +70,7 @@ export function predict({ analysis, estimates, sites, layout, channels }: Plan):
     run(split, layout.ownerOf(statement).site);
   }
 
-  const paths = new Map<Peer, Map<Peer, Traffic['paths'][number]>>();
+  const paths = new Map<Peer, Map<Peer, ManifestTraffic['paths'][number]>>();
   function send(from: Peer, to: Peer, times: number, { work, bytes }: Price): void {
     for (const { site } of [from, to]) split.at(site).work += times * work;
     split.carry(from.site, to.site, times, times * bytes);

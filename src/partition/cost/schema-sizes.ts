@@ -1,5 +1,5 @@
 import type { Definitions, Part } from '../../bpel/definitions.js';
-import { inside, isBuiltIn, type Piece, reference, Schemas } from '../../bpel/schemas.js';
+import { schemaChildren, isBuiltIn, type SchemaNode, qnameAttribute, Schemas } from '../../bpel/schemas.js';
 import { entryOf } from '../../util/collections.js';
 import { localOf, namespaceOf, type QName } from '../../xml/qname.js';
 import { attribute, type XmlElement } from '../../xml/tree.js';
@@ -34,7 +34,7 @@ export class SchemaSizes {
     return declaration ? this.once(declaration) + ` xmlns:ns1="${namespaceOf(name)}"`.length : UNKNOWN_SIZE;
   }
 
-  private ofType(type: Piece | QName | undefined): number {
+  private ofType(type: SchemaNode | QName | undefined): number {
     if (typeof type === 'string' && isBuiltIn(type))
       return BUILT_IN.find(([pattern]) => pattern.test(localOf(type)))?.[1] ?? TEXT;
     const piece = this.schemas.type(type);
@@ -42,14 +42,14 @@ export class SchemaSizes {
   }
 
   /** One occurrence. A type that holds itself is counted to one level. */
-  private once(piece: Piece): number {
+  private once(piece: SchemaNode): number {
     return entryOf(this.known, piece.node, () => {
       this.known.set(piece.node, 0);
       return Math.min(Math.round(this.measure(piece)), LARGEST);
     });
   }
 
-  private repeated(piece: Piece): number {
+  private repeated(piece: SchemaNode): number {
     const [least = 1, most = 1] = ['minOccurs', 'maxOccurs'].map((name) => attribute(piece.node, name));
     return (
       this.once(piece) *
@@ -57,11 +57,11 @@ export class SchemaSizes {
     );
   }
 
-  private measure(piece: Piece): number {
+  private measure(piece: SchemaNode): number {
     const { node } = piece;
     const name = attribute(node, 'name') ?? '';
-    const contents = (): number[] => inside(piece, ...CONTAINED).map((each) => this.repeated(each));
-    const referred = reference(piece, 'ref');
+    const contents = (): number[] => schemaChildren(piece, ...CONTAINED).map((each) => this.repeated(each));
+    const referred = qnameAttribute(piece, 'ref');
     if (referred) {
       const found = this.schemas.find(node.local as 'element' | 'group' | 'attribute' | 'attributeGroup', referred);
       return found ? this.once(found) : node.local.startsWith('attribute') ? TEXT : UNKNOWN_SIZE;
@@ -78,7 +78,7 @@ export class SchemaSizes {
         return sum(choices) / (choices.length || 1);
       }
       case 'extension':
-        return this.ofType(reference(piece, 'base')) + sum(contents());
+        return this.ofType(qnameAttribute(piece, 'base')) + sum(contents());
       case 'restriction':
         return sum(contents()) || this.restricted(piece);
       case 'simpleType':
@@ -88,13 +88,13 @@ export class SchemaSizes {
     }
   }
 
-  private restricted(restriction: Piece): number {
+  private restricted(restriction: SchemaNode): number {
     const facet = (...locals: string[]): number | undefined =>
-      inside(restriction, ...locals)
+      schemaChildren(restriction, ...locals)
         .map(({ node }) => Number(attribute(node, 'value')))
         .find((value) => value >= 0);
     const [least, most] = [facet('length', 'minLength'), facet('length', 'maxLength')];
-    return Math.max(least ?? 0, Math.min(most ?? Infinity, this.ofType(reference(restriction, 'base'))));
+    return Math.max(least ?? 0, Math.min(most ?? Infinity, this.ofType(qnameAttribute(restriction, 'base'))));
   }
 }
 

@@ -3,6 +3,7 @@ import { inboundOf } from '../../analysis/footprints.js';
 import { commonAncestor, handlersAround, is, regionsAround, type Statement } from '../../analysis/statements.js';
 import type { Invoke } from '../../bpel/ast.js';
 import { aliasOf } from '../../bpel/lookup.js';
+import { policyPartnerLinkOf } from '../../bpel/recovery-marks.js';
 import { localOf } from '../../xml/qname.js';
 import * as calls from '../calls.js';
 import { type Faults, typeThrown } from '../faults.js';
@@ -75,8 +76,8 @@ export function findResources(
       use(user, 'message', 'the data of its fault', root, NO_TYPE);
     // A unit stays whole, so that a retry sends nothing between sites. An alternate has a site of its own.
     const unit = policyScopeAround(user);
-    const link = unit?.activity.unitOf;
-    if (link !== undefined && (is(user, 'invoke') ? user.activity.partnerLink === link : scope?.unitOf === undefined))
+    const link = policyPartnerLinkOf(unit?.activity);
+    if (link !== undefined && (is(user, 'invoke') ? user.activity.partnerLink === link : policyPartnerLinkOf(scope) === undefined))
       use(user, 'policy', link, unit);
   }
 

@@ -1,5 +1,6 @@
 import type { Statement } from '../../analysis/statements.js';
 import type { Scope } from '../../bpel/ast.js';
+import { policyPartnerLinkOf } from '../../bpel/recovery-marks.js';
 
 /**
  * The unit in whose body the statement stands. To its neighbours a unit is one slow call: its loops and waits end by
@@ -7,6 +8,6 @@ import type { Scope } from '../../bpel/ast.js';
  */
 export function policyScopeAround(statement: Statement): Statement<Scope> | undefined {
   let { scope } = statement;
-  while (scope && scope.activity.unitOf === undefined) scope = scope.scope;
+  while (scope && policyPartnerLinkOf(scope.activity) === undefined) scope = scope.scope;
   return scope?.handler === statement.handler ? scope : undefined;
 }

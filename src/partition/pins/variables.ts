@@ -1,3 +1,4 @@
+import { isBudgetTimer } from '../../bpel/recovery-marks.js';
 import type { Analysis } from '../../analysis/analyse.js';
 import { inboundOf, readsOf, writesOf } from '../../analysis/footprints.js';
 import { findUntrackedSlots, mayReceiveNothing } from '../../analysis/presence.js';
@@ -116,7 +117,7 @@ export function addFixedVariables(analysis: Analysis, faults: Faults, add: UseRe
     for (const user of users)
       use(user, slot, source, { ...RACED, source, barsRelay: relayExposesRace(analysis, user, slot) });
 
-  for (const stopwatch of statements.filter((each) => is(each, 'scope') && each.activity.isStopwatch)) {
+  for (const stopwatch of statements.filter((each) => isBudgetTimer(each.activity))) {
     const alarms = stopwatch.children.filter(({ role }) => role === 'eventHandler').flatMap(subtreeOf);
     const flags = new Set(alarms.flatMap((each) => writesOf(footprintOf(each))));
     for (const user of subtreeOf(stopwatch))

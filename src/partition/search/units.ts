@@ -1,3 +1,4 @@
+import { policyPartnerLinkOf } from '../../bpel/recovery-marks.js';
 import { is, type Statement } from '../../analysis/statements.js';
 import type { Sites } from '../placement.js';
 
@@ -20,7 +21,8 @@ export interface SearchSpace {
 
 /** The partner link of a call, or of a scope that stands for nothing but one call's inline handlers or its recovery. */
 function partnerOf(statement: Statement): string | undefined {
-  if (is(statement, 'scope') && statement.activity.unitOf) return statement.activity.unitOf;
+  const policyLink = policyPartnerLinkOf(statement.activity);
+  if (policyLink) return policyLink;
   const [body] = statement.children;
   const call = is(statement, 'scope') && body?.activity.span === statement.activity.span ? body : statement;
   return call && is(call, 'invoke') ? call.activity.partnerLink : undefined;

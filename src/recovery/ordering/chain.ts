@@ -2,7 +2,7 @@ import type { Graph } from './reachability.js';
 import type { Figures } from './problem.js';
 
 /** Services, by number, that are to run one after another and stop at the first failure. */
-export interface Chain {
+export interface ServiceChain {
   readonly services: readonly Figures[];
   readonly after: Graph;
   /** Whether the first one's failure undoes the second. Undefined where any failure undoes all before it. */
@@ -11,7 +11,7 @@ export interface Chain {
 
 /** What undoing costs when this service fails, of the first `count` in the order. */
 export function costOfUndoing(
-  { services, undoes }: Chain,
+  { services, undoes }: ServiceChain,
   order: readonly number[],
   count: number,
   failed: number,
@@ -28,7 +28,7 @@ export interface Failure {
 }
 
 /** Formula 1 of the paper, with what each failure costs. */
-export function failuresOf(chain: Chain, order: readonly number[]): Failure[] {
+export function failuresOf(chain: ServiceChain, order: readonly number[]): Failure[] {
   let [reached, spent] = [1, 0];
   return order.map((each, position) => {
     const { failureProbability, rollbackCost } = chain.services[each]!;
@@ -44,15 +44,16 @@ export function failuresOf(chain: Chain, order: readonly number[]): Failure[] {
 export const expectedCostOf = (failures: readonly Failure[]): number =>
   failures.reduce((sum, { probability, cost }) => sum + probability * cost, 0);
 
-export const costOfOrder = (chain: Chain, order: readonly number[]): number => expectedCostOf(failuresOf(chain, order));
+export const costOfOrder = (chain: ServiceChain, order: readonly number[]): number =>
+  expectedCostOf(failuresOf(chain, order));
 
-export function isAllowed({ after }: Chain, order: readonly number[]): boolean {
+export function isAllowed({ after }: ServiceChain, order: readonly number[]): boolean {
   const waiting = new Set(order);
   return order.every((each) => waiting.delete(each) && !after[each]!.some((other) => waiting.has(other)));
 }
 
 /** Swapping two neighbours pays exactly when it puts the lower cost × (1 − p) / p first. */
-export function byRank({ services }: Chain, members: readonly number[]): number[] {
+export function byRank({ services }: ServiceChain, members: readonly number[]): number[] {
   const rankOf = (each: number): number => {
     const { failureProbability: p, rollbackCost } = services[each]!;
     return p === 0 ? Infinity : (rollbackCost * (1 - p)) / p;

@@ -1,16 +1,16 @@
-import { byRank, type Chain, isAllowed } from './chain.js';
+import { byRank, type ServiceChain, isAllowed } from './chain.js';
 import { orderExactly } from './exact.js';
 import { searchForOrder } from './search.js';
 import { stagesOf } from './stages.js';
 
 export const EXACT_LIMIT = 20;
 
-function sortedIfBest(chain: Chain, members: readonly number[]): number[] | undefined {
+function sortedIfBest(chain: ServiceChain, members: readonly number[]): number[] | undefined {
   const ranked = byRank(chain, members);
   return members.length === 1 || (!chain.undoes && isAllowed(chain, ranked)) ? ranked : undefined;
 }
 
-export function cheapestOrder(chain: Chain, members: readonly number[]): { order: number[]; isProved: boolean } {
+export function cheapestOrder(chain: ServiceChain, members: readonly number[]): { order: number[]; isProved: boolean } {
   const whole = sortedIfBest(chain, members);
   if (whole) return { order: whole, isProved: true };
   const stages = stagesOf(chain, members).map((stage) => ({ stage, sorted: sortedIfBest(chain, stage) }));

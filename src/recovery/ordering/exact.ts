@@ -1,10 +1,10 @@
-import { type Chain, costOfUndoing } from './chain.js';
+import { type ServiceChain, costOfUndoing } from './chain.js';
 
 /**
  * The cheapest order of the services from `start` to `end`, with the rest left in place. What a service adds to the cost
  * depends on which services came before it and not on their order, so it is enough to go through the subsets.
  */
-export function orderExactly(chain: Chain, order: readonly number[], start = 0, end = order.length): number[] {
+export function orderExactly(chain: ServiceChain, order: readonly number[], start = 0, end = order.length): number[] {
   const { services, after, undoes } = chain;
   const members = order.slice(start, end);
   const maskOf = (isIn: (other: number) => boolean) => members.reduce((mask, each, i) => mask | (+isIn(each) << i), 0);

@@ -16,7 +16,7 @@ export interface JointFailure {
 }
 
 /** Services by number. */
-export interface Problem {
+export interface OrderingProblem {
   readonly services: readonly (Figures & { readonly name: string })[];
   readonly after: Graph;
   readonly rollback: Graph;
@@ -38,7 +38,7 @@ function cycleIn(after: Graph): number[] | undefined {
   return [...[...path].slice([...path].indexOf(node)), node];
 }
 
-export function problemOf({ data, locate }: DataFile<Services>): Result<Problem> {
+export function problemOf({ data, locate }: DataFile<Services>): Result<OrderingProblem> {
   const { services, jointFailures = [] } = data;
   const diagnostics: Diagnostic[] = [];
   const numbers = new Map<string, number>();

@@ -1,5 +1,5 @@
 import { entryOf } from '../../util/collections.js';
-import { byRank, type Chain, costOfOrder } from './chain.js';
+import { byRank, type ServiceChain, costOfOrder } from './chain.js';
 import { orderExactly } from './exact.js';
 
 /** Up to this many services, the search goes on until nothing improves. Larger ones get one pass. */
@@ -23,7 +23,7 @@ function pullingForward(wishes: readonly number[], needsOf: (service: number) =>
 }
 
 /** Each service, with the neighbours that cannot be parted from it, goes to the place where it costs least. */
-function moveEach(chain: Chain, first: readonly number[]): readonly number[] {
+function moveEach(chain: ServiceChain, first: readonly number[]): readonly number[] {
   let [best, least] = [first, costOfOrder(chain, first)];
   for (const service of first)
     for (const direction of [-1, 1]) {
@@ -42,7 +42,7 @@ function moveEach(chain: Chain, first: readonly number[]): readonly number[] {
 }
 
 /** A good order, with no proof: the order by rank made legal, then improved by moves and by exact windows. */
-export function searchForOrder(chain: Chain, members: readonly number[]): number[] {
+export function searchForOrder(chain: ServiceChain, members: readonly number[]): number[] {
   const ranked = byRank(chain, members);
   const dependants = new Map<number, number[]>();
   for (const each of members) for (const other of chain.after[each]!) entryOf(dependants, other, () => []).push(each);

@@ -1,8 +1,8 @@
-import type { Chain } from './chain.js';
+import type { ServiceChain } from './chain.js';
 import { Reachability } from './reachability.js';
 
 /** Cuts the services wherever `after` puts all on one side before all on the other. Each stage is in a legal order. */
-export function stagesOf({ after }: Chain, members: readonly number[]): number[][] {
+export function stagesOf({ after }: ServiceChain, members: readonly number[]): number[][] {
   const places = new Map(members.map((each, place) => [each, place]));
   const needs = members.map((each) => after[each]!.flatMap((other) => places.get(other) ?? []));
   // With no cycle in `after`, each component is one service, and they come in a legal order.

@@ -1,5 +1,5 @@
-import { type Chain, type Failure, failuresOf } from './chain.js';
-import type { Problem } from './problem.js';
+import { type ServiceChain, type Failure, failuresOf } from './chain.js';
+import type { OrderingProblem } from './problem.js';
 import { Reachability } from './reachability.js';
 
 /**
@@ -7,13 +7,13 @@ import { Reachability } from './reachability.js';
  * wishes go round in a cycle, its services form a group that runs as a chain. The groups form a DAG, each edge of which
  * leads to a group that must succeed first.
  */
-export function groupsOf({ after, rollback }: Problem): Reachability {
+export function groupsOf({ after, rollback }: OrderingProblem): Reachability {
   const earlier = after.map((each) => [...each]);
   rollback.forEach((undone, failed) => undone.forEach((each) => earlier[each]!.push(failed)));
   return new Reachability(earlier);
 }
 
-export function chainOf({ services, after, undoing }: Problem, members: readonly number[]): Chain {
+export function chainOf({ services, after, undoing }: OrderingProblem, members: readonly number[]): ServiceChain {
   const isOneCycle = members.every((each) => undoing.componentOf[each] === undoing.componentOf[members[0]!]);
   return { services, after, undoes: isOneCycle ? undefined : (failed, done) => undoing.reaches(failed, done) };
 }
@@ -24,7 +24,7 @@ export class Workflow {
   private readonly positions: Int32Array;
 
   constructor(
-    readonly problem: Problem,
+    readonly problem: OrderingProblem,
     readonly groups: Reachability,
     /** Each group in its order. */
     readonly chains: readonly (readonly number[])[],

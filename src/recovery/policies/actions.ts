@@ -1,8 +1,8 @@
-import type { Actions, WrittenPolicy } from '../../config/settings/recovery.js';
+import type { PolicyActions, WrittenPolicy } from '../../config/settings/recovery.js';
 import type { Workshop } from '../workshop.js';
 import { CLASSES, type FaultClass } from './select.js';
 
-type Action = keyof Actions;
+type Action = keyof PolicyActions;
 
 const FORWARD: readonly Action[] = ['wait', 'waitUntil', 'retry', 'retryUntil', 'alternate'];
 
@@ -16,7 +16,7 @@ const ALLOWED: Readonly<Record<FaultClass, readonly Action[]>> = {
 
 const DAY = 86_400_000;
 
-export const chosenIn = (actions: Actions = {}): Action[] =>
+export const chosenIn = (actions: PolicyActions = {}): Action[] =>
   (Object.keys(actions) as Action[]).filter((action) => actions[action]);
 
 /** Refuses the combinations that the paper does not allow. */
@@ -38,11 +38,11 @@ export function checkActions(workshop: Workshop, policies: readonly WrittenPolic
 }
 
 /** The pause before each retry in turn, in milliseconds, apart from Wait: those of Retry, then those of RetryUntil. */
-export function pausesOf({ wait, waitUntil, retry = 0, retryUntil }: Actions = {}): number[] {
+export function pausesOf({ wait, waitUntil, retry = 0, retryUntil }: PolicyActions = {}): number[] {
   const { times = 0, every = 0, backoff = 1, longest = Math.max(DAY, every) } = retryUntil ?? {};
   const timed = Array.from({ length: times }, (_, i) => Math.round(Math.min(every * backoff ** i, longest)));
   const atOnce = retry + times === 0 && (wait || waitUntil) ? 1 : retry;
   return [...Array<number>(atOnce).fill(0), ...timed];
 }
 
-export const goesOn = ({ skip, ignore }: Actions = {}): boolean => Boolean(skip || ignore);
+export const goesOn = ({ skip, ignore }: PolicyActions = {}): boolean => Boolean(skip || ignore);

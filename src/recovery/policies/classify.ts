@@ -5,7 +5,7 @@ import { didYouMean } from '../../diagnostics/suggest.js';
 import { entryOf } from '../../util/collections.js';
 import { isNCName } from '../../xml/names.js';
 import { localOf, type QName, qname } from '../../xml/qname.js';
-import type { Signature } from '../recorded-faults.js';
+import type { RecordedFaultType } from '../recorded-faults.js';
 import type { Workshop } from '../workshop.js';
 import { chosenIn } from './actions.js';
 import type { FaultClass, Policy } from './select.js';
@@ -23,7 +23,7 @@ export const CALL_FAULTS: ReadonlyMap<QName, FaultClass> = new Map([
   [TIME_OUT, 'timeout'],
 ]);
 
-export interface Classified extends Signature {
+export interface Classified extends RecordedFaultType {
   readonly class: FaultClass | 'none';
 }
 

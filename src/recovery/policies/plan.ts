@@ -1,6 +1,6 @@
 import type { Invoke } from '../../bpel/ast.js';
 import type { Operation } from '../../bpel/definitions.js';
-import type { Environment } from '../../bpel/resolve.js';
+import type { LexicalEnvironment } from '../../bpel/resolve.js';
 import type { WrittenPolicy } from '../../config/settings/recovery.js';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { findOperation } from '../messages.js';
@@ -12,7 +12,7 @@ import { CLASSES, labelOf, Policies, type Policy, type Standing } from './select
 /** A call that its policy changes. */
 export interface CallPlan {
   readonly call: Invoke;
-  readonly environment: Environment;
+  readonly environment: LexicalEnvironment;
   readonly operation: Operation;
   readonly policy: Policy;
   readonly faults: readonly Classified[];
@@ -44,7 +44,7 @@ export class Planner {
     this.classifier = new Classifier(workshop);
   }
 
-  plan(call: Invoke, environment: Environment, standing: Standing): CallPlan | undefined {
+  plan(call: Invoke, environment: LexicalEnvironment, standing: Standing): CallPlan | undefined {
     const policy = this.policies.of(call, standing);
     const operation =
       policy && findOperation(this.workshop, environment, call.partnerLink, call.operation, policy.at());

@@ -1,6 +1,6 @@
 import type { Invoke } from '../../bpel/ast.js';
 import type { DataPath } from '../../config/data/syntax.js';
-import type { Actions, WrittenPolicy } from '../../config/settings/recovery.js';
+import type { PolicyActions, WrittenPolicy } from '../../config/settings/recovery.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import type { Workshop } from '../workshop.js';
 
@@ -9,7 +9,7 @@ export type FaultClass = (typeof CLASSES)[number];
 
 /** All that the settings say of one call. */
 export interface Policy extends Omit<WrittenPolicy, 'on'> {
-  readonly on: Readonly<Partial<Record<FaultClass | 'none', Actions>>>;
+  readonly on: Readonly<Partial<Record<FaultClass | 'none', PolicyActions>>>;
   /** Where the value at this path is written. */
   at(...path: DataPath): DataPath;
 }

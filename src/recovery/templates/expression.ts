@@ -9,17 +9,17 @@ import type { Namespaces } from '../../xml/qname.js';
 import type { Workshop } from '../workshop.js';
 
 /** What a name after `$` may stand for: a variable, or a constant. */
-export type Binding = { readonly name: string; readonly type: DataType } | { readonly constant: string };
+export type TemplateBinding = { readonly name: string; readonly type: DataType } | { readonly constant: string };
 
-export interface Setting {
+export interface TemplateContext {
   readonly workshop: Workshop;
   readonly at: DataPath;
-  readonly bindings: ReadonlyMap<string, Binding>;
+  readonly bindings: ReadonlyMap<string, TemplateBinding>;
   /** The call whose policy it is part of. */
   readonly call?: Invoke;
 }
 
-export const refuse = ({ workshop, at }: Setting, cause: string, remedy: string): undefined =>
+export const refuse = ({ workshop, at }: TemplateContext, cause: string, remedy: string): undefined =>
   workshop.report('invalid-mapping', { key: keyOf(at), cause, remedy }, at);
 
 /** An XPath 1.0 string has no escapes. */
@@ -32,7 +32,7 @@ export const quoted = (text: string): string =>
 
 const nodesOf = (node: XPath): XPath[] => [node, ...operandsOf(node).flatMap(nodesOf)];
 
-function referenceTo(setting: Setting, written: string): string | undefined {
+function referenceTo(setting: TemplateContext, written: string): string | undefined {
   const { workshop, bindings, call, at } = setting;
   const [name = '', part] = written.split(/\.(.*)/s);
   const bound = bindings.get(name);
@@ -56,7 +56,7 @@ function referenceTo(setting: Setting, written: string): string | undefined {
 }
 
 /** XPath from the settings, which name variables as WS-BPEL 2.0 does, in the names and the dialect of the process. */
-export function translate(setting: Setting, text: string, namespaces: Namespaces): Expression | undefined {
+export function translate(setting: TemplateContext, text: string, namespaces: Namespaces): Expression | undefined {
   const { tree, error } = parseXPath(text);
   if (!tree) return refuse(setting, `"${text}" is not XPath: ${error.message}`, 'Correct the expression.');
   const nodes = nodesOf(tree);
@@ -79,7 +79,11 @@ export function translate(setting: Setting, text: string, namespaces: Namespaces
 }
 
 /** Text with XPath in braces, where `{{` and `}}` stand for braces. It gives plain text if nothing in it varies. */
-export function interpolate(setting: Setting, text: string, namespaces: Namespaces): string | Expression | undefined {
+export function interpolate(
+  setting: TemplateContext,
+  text: string,
+  namespaces: Namespaces,
+): string | Expression | undefined {
   const pieces: (string | Expression)[] = [''];
   for (const [piece, hole] of text.matchAll(/\{\{|\}\}|\{((?:[^'"{}]|'[^']*'|"[^"]*")*)\}|[^{}]+|[{}]/g)) {
     if (piece === '{' || piece === '}')

@@ -10,7 +10,7 @@ import { localOf, namespaceOf, qname } from '../../xml/qname.js';
 import { childElements, isElement, textOf, type XmlAttribute, type XmlElement } from '../../xml/tree.js';
 import { partOf } from '../messages.js';
 import { whatever } from '../structure.js';
-import { interpolate, refuse, type Setting } from './expression.js';
+import { interpolate, refuse, type TemplateContext } from './expression.js';
 
 /** The copies that make a message: its skeleton, which cannot fault, and then its values. */
 export interface Filling {
@@ -27,7 +27,7 @@ export const fillingWhatItCan = ({ skeleton, values }: Filling): Activity[] =>
   present([assign(skeleton), ...values.map((each) => whatever(sequence(assign(each))))]);
 
 /** Compiles a message that the settings write as XML with XPath in braces. Mistakes are reported, and left out. */
-export function fillMessage(setting: Setting, template: MessageTemplate, target: Variable): Filling {
+export function fillMessage(setting: TemplateContext, template: MessageTemplate, target: Variable): Filling {
   const filling: Filling = { skeleton: [], values: [] };
   const parts = partsOf(setting.workshop.definitions, target.type) ?? [];
   const names = parts.map(({ name }) => name);
@@ -45,7 +45,13 @@ export function fillMessage(setting: Setting, template: MessageTemplate, target:
   return filling;
 }
 
-function fillPart(setting: Setting, text: string, target: Variable, part: Part, { skeleton, values }: Filling): void {
+function fillPart(
+  setting: TemplateContext,
+  text: string,
+  target: Variable,
+  part: Part,
+  { skeleton, values }: Filling,
+): void {
   const whole = partOf(target, part.name);
   if (!text.trimStart().startsWith('<')) {
     const value = interpolate(setting, text, setting.workshop.namespaces);
@@ -86,12 +92,12 @@ function fillPart(setting: Setting, text: string, target: Variable, part: Part, 
   skeleton.push(copy({ kind: 'literal', content: [hollow(root, [{ node: root }])] }, whole));
 }
 
-function refuseRoot(setting: Setting, { name, type }: Part): undefined {
+function refuseRoot(setting: TemplateContext, { name, type }: Part): undefined {
   const remedy = `Write <${localOf(type.name)} xmlns="${namespaceOf(type.name)}">, or use a prefix for that namespace.`;
   return refuse(setting, `the part ${name} must be the element ${type.name}`, remedy);
 }
 
-function parse(setting: Setting, text: string): XmlElement | undefined {
+function parse(setting: TemplateContext, text: string): XmlElement | undefined {
   const declarations = Object.entries(setting.workshop.namespaces).map(
     ([prefix, namespace]) => ` xmlns:${prefix}="${escapeAttribute(namespace)}"`,
   );
@@ -105,7 +111,7 @@ function parse(setting: Setting, text: string): XmlElement | undefined {
     : refuse(setting, 'a part must be one element', 'Put all of it inside one.');
 }
 
-function placeIn({ workshop }: Setting, target: Variable, part: Part, path: readonly Step[]): To {
+function placeIn({ workshop }: TemplateContext, target: Variable, part: Part, path: readonly Step[]): To {
   const prefixes = new Map([[XML_NS, 'xml']]);
   const steps = (workshop.dialect === '2.0' ? path.slice(1) : path).map(({ node, position }) => {
     if (node.namespace && !prefixes.has(node.namespace)) prefixes.set(node.namespace, `to${prefixes.size}`);

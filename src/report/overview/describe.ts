@@ -3,7 +3,7 @@ import { childrenOf, type Role } from '../../bpel/walk.js';
 import { unitsOf } from '../../check/unit.js';
 import type { Topology } from '../../config/load-topology.js';
 import type { ManifestPartition } from '../../config/manifest.js';
-import type { Handler, Overview, PartitionOverview, PlacedActivity } from './overview.js';
+import type { HandlerKind, Overview, PartitionOverview, PlacedActivity } from './overview.js';
 import { pathsBetween } from './paths.js';
 
 /** Without the original, activities have only what the manifest says of them. */
@@ -32,7 +32,7 @@ export function describeTopology(topology: Topology, original: Process | undefin
 
 const keyOf = (kind: string, name: string | undefined, line: number | undefined): string => `${kind} ${name} ${line}`;
 
-const HANDLERS: Readonly<Record<Role, Handler | undefined>> = {
+const HANDLERS: Readonly<Record<Role, HandlerKind | undefined>> = {
   body: undefined,
   faultHandler: 'fault',
   compensationHandler: 'compensation',
@@ -42,7 +42,7 @@ const HANDLERS: Readonly<Record<Role, Handler | undefined>> = {
 
 function factsOf(original: Process | undefined): Map<string, Partial<PlacedActivity>> {
   const facts = new Map<string, Partial<PlacedActivity>>();
-  const visit = (activity: Activity, handler?: Handler): void => {
+  const visit = (activity: Activity, handler?: HandlerKind): void => {
     const messaging = 'operation' in activity && { partnerLink: activity.partnerLink, operation: activity.operation };
     facts.set(keyOf(activity.kind, activity.name, activity.span?.line), { ...messaging, handler });
     for (const child of childrenOf(activity)) visit(child.activity, HANDLERS[child.role] ?? handler);

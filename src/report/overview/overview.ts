@@ -25,7 +25,7 @@ export interface PartitionOverview {
   readonly lines: readonly (readonly [first: number, last: number])[];
 }
 
-export type Handler = 'fault' | 'compensation' | 'termination' | 'event';
+export type HandlerKind = 'fault' | 'compensation' | 'termination' | 'event';
 
 export interface PlacedActivity {
   readonly kind: string;
@@ -35,7 +35,7 @@ export interface PlacedActivity {
   readonly partnerLink?: string;
   readonly operation?: string;
   /** The kind of the innermost handler around it. */
-  readonly handler?: Handler;
+  readonly handler?: HandlerKind;
 }
 
 export type PathKind = MessagePurpose;
@@ -51,7 +51,7 @@ export interface Path {
 }
 
 /** One moment of a run, or of a counterexample. */
-export interface Step {
+export interface OverviewStep {
   readonly text: string;
   readonly partition?: string;
   /** Of a message between partitions: its index in `paths`, and the partition that it goes to. */
@@ -64,7 +64,7 @@ export interface Step {
 
 export interface Trace {
   readonly title: string;
-  readonly steps: readonly Step[];
+  readonly steps: readonly OverviewStep[];
   /** How it ended. */
   readonly outcome: readonly string[];
 }

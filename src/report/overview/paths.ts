@@ -1,6 +1,6 @@
 import { channelsOf } from '../../check/messages.js';
-import { Traffic } from '../../check/traffic.js';
-import type { Exchange, Unit } from '../../check/unit.js';
+import { FieldTraffic } from '../../check/traffic.js';
+import type { MessageActivity, CheckedPartition } from '../../check/unit.js';
 import type { Manifest } from '../../config/manifest.js';
 import { kindsOfChannels } from '../../config/migrate-topology.js';
 import { MESSAGE_KINDS, type MessageKind } from '../../protocol/kinds.js';
@@ -8,13 +8,13 @@ import { distinct, groupBy } from '../../util/collections.js';
 import type { Path } from './overview.js';
 
 /** The paths between partitions, as the generated files have them. */
-export function pathsBetween(manifest: Manifest, units: readonly Unit[]): Path[] {
+export function pathsBetween(manifest: Manifest, units: readonly CheckedPartition[]): Path[] {
   const kindOf = kindsOfChannels(manifest);
   const packs = groupBy(
-    [...new Traffic(units).uses.values()].flatMap((each) => each.packs),
+    [...new FieldTraffic(units).uses.values()].flatMap((each) => each.packs),
     ({ envelope }) => envelope,
   );
-  const carriedBy = (exchanges: readonly Exchange[]): string[] =>
+  const carriedBy = (exchanges: readonly MessageActivity[]): string[] =>
     exchanges
       .flatMap(({ payloads }) => payloads)
       .flatMap(({ variable, isSent }) => (variable && isSent && packs.get(variable)) || [])

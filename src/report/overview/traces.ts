@@ -3,7 +3,7 @@ import type { Run, RunEvent } from '../../runtime/run/result.js';
 import type { Difference } from '../../verify/verdict.js';
 import { describeEvent, isNotable } from '../trace-events.js';
 import { summary } from '../trace.js';
-import type { Overview, Step, Trace } from './overview.js';
+import type { Overview, OverviewStep, Trace } from './overview.js';
 import type { TraceFile } from './trace-file.js';
 
 /** A run that was cut off is mostly one loop, over and over. */
@@ -43,7 +43,7 @@ const isInner = (event: RunEvent): boolean =>
   event.kind === 'message' && event.from.kind === 'partition' && event.to.kind === 'partition';
 
 function ofRun(run: Run, route: Router, source: string): Omit<Trace, 'title'> {
-  const stepOf = (event: RunEvent): Step => {
+  const stepOf = (event: RunEvent): OverviewStep => {
     const { partition, kind, span } = event;
     const tone = kind === 'compensating' ? 'compensation' : 'fault' in event && event.fault ? 'fault' : undefined;
     const step = { text: describeEvent(event), partition, tone } as const;
@@ -70,7 +70,7 @@ function ofDifference({ summary, trace, expected }: Difference, route: Router): 
   };
 }
 
-function misfitOf(steps: readonly Step[], run: Run | undefined, { partitions }: Overview): string | undefined {
+function misfitOf(steps: readonly OverviewStep[], run: Run | undefined, { partitions }: Overview): string | undefined {
   const held = new Map(partitions.map(({ name, activities }) => [name, new Set(activities.map((each) => each.name))]));
   const stranger = steps.flatMap(({ partition, to }) => [partition, to]).find((name) => name && !held.has(name));
   if (stranger) return `there is no partition ${stranger}`;

@@ -1,4 +1,4 @@
-import type { Traffic } from '../../config/manifest.js';
+import type { ManifestTraffic } from '../../config/manifest.js';
 import { groupBy } from '../../util/collections.js';
 import { type Content, type Markup, markup } from '../markup.js';
 import type { Overview } from '../overview/overview.js';
@@ -61,8 +61,8 @@ export function trafficTable(overview: Overview): Markup {
 ${table('traffic', ['Site', ...headings], rows)}`;
 }
 
-function verdictOf({ split, unsplit, pays }: Traffic): string {
-  const rate = ({ requestsPerSecond, busiest }: Traffic['split']) =>
+function verdictOf({ split, unsplit, pays }: ManifestTraffic): string {
+  const rate = ({ requestsPerSecond, busiest }: ManifestTraffic['split']) =>
     `${figure(requestsPerSecond)} requests a second, limited by ${busiest}`;
   return `Splitting is ${pays ? '' : 'not '}expected to pay. Split: ${rate(split)}. Unsplit: ${rate(unsplit)}.`;
 }

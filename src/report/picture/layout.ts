@@ -7,24 +7,24 @@ import { FONT, LABEL_LINE, sizeOf, widthOf } from './measure.js';
 import { type Arrow, type Box, mainArrows, type Picture } from './picture.js';
 import { PATH_STYLES } from './styles.js';
 
-export type Point = readonly [x: number, y: number];
+export type Coordinates = readonly [x: number, y: number];
 
-export interface Frame {
-  readonly centre: Point;
+export interface Rectangle {
+  readonly centre: Coordinates;
   readonly width: number;
   readonly height: number;
 }
 
 export interface Route {
   /** A chain of cubic Bézier curves, from the tail to the base of the head. */
-  readonly points: readonly Point[];
-  readonly tip: Point;
-  readonly label?: Frame;
+  readonly points: readonly Coordinates[];
+  readonly tip: Coordinates;
+  readonly label?: Rectangle;
 }
 
 /** With y growing downwards. */
-export interface Layout {
-  readonly boxes: ReadonlyMap<Box, Frame>;
+export interface PictureLayout {
+  readonly boxes: ReadonlyMap<Box, Rectangle>;
   readonly arrows: ReadonlyMap<Arrow, Route>;
 }
 
@@ -44,7 +44,7 @@ const COMMON = [
 const COURIER_WIDTH = 0.6 * FONT.small;
 
 /** Lays a picture out with Graphviz, which is given sizes and none of the user's text. */
-export async function layOutPicture(picture: Picture): Promise<Layout> {
+export async function layOutPicture(picture: Picture): Promise<PictureLayout> {
   const viz = await instance();
   const run = (engine: string, graph: string): GraphvizOutput =>
     JSON.parse(viz.renderString(graph, { engine, format: 'json0' }));
@@ -99,7 +99,7 @@ function bowed(route: Route, by: number | undefined): Route {
   return { ...route, points: points.map(([x, y], at) => (at % 3 === 0 ? [x, y] : [x - dy * scale, y + dx * scale])) };
 }
 
-function pointOf(text: string): Point {
+function pointOf(text: string): Coordinates {
   const [x, y] = text.split(',').slice(-2).map(Number);
   return [x!, -y!];
 }
@@ -111,7 +111,7 @@ function routeOf({ label }: Arrow, { pos, lp }: { pos?: string; lp?: string }): 
   const [start, end] = [points[0]!, points.at(-1)!];
   // Graphviz would put the label of an upright arrow on top of it.
   const isUpright = points.every(([x]) => Math.abs(x - start[0]) < 2);
-  const beside: Point = [start[0] + 6 + width / 2, (start[1] + end[1]) / 2 + 2];
+  const beside: Coordinates = [start[0] + 6 + width / 2, (start[1] + end[1]) / 2 + 2];
   return {
     points: pos!.startsWith('s') ? points.reverse() : points,
     tip: tip!,

@@ -1,5 +1,5 @@
 import { groupBy } from '../../util/collections.js';
-import type { Handler, PlacedActivity } from '../overview/overview.js';
+import type { HandlerKind, PlacedActivity } from '../overview/overview.js';
 import { HANDLER_STYLES } from './styles.js';
 
 /** A line of text in a box. */
@@ -42,13 +42,13 @@ export function rowsOf(
     const partner = kind === 'invoke' && partnerLink && partnerLink !== site ? ` → ${clipped(partnerLink)}` : '';
     return { keyword: clipped(kind), text: clipped(name ?? operation ?? '') + partner, isPinned: isPinned(activity) };
   };
-  const section = (handler: Handler | undefined): Row[] =>
+  const section = (handler: HandlerKind | undefined): Row[] =>
     atMost((byHandler.get(handler) ?? []).map(rowOf), MAX_ROWS[handler ? 'handler' : 'body'], (keyword) => ({
       keyword,
     }));
   return [
     ...section(undefined),
-    ...(Object.keys(HANDLER_STYLES) as Handler[]).flatMap((handler) => {
+    ...(Object.keys(HANDLER_STYLES) as HandlerKind[]).flatMap((handler) => {
       const { title: keyword, colour } = HANDLER_STYLES[handler];
       return byHandler.has(handler)
         ? [{ keyword, colour }, ...section(handler).map((row) => ({ ...row, isIndented: true }))]

@@ -1,5 +1,5 @@
 import { groupBy } from '../../util/collections.js';
-import type { Handler, Overview, PathKind } from '../overview/overview.js';
+import type { HandlerKind, Overview, PathKind } from '../overview/overview.js';
 
 export interface PathStyle {
   readonly title: string;
@@ -24,7 +24,7 @@ export const PATH_STYLES: Readonly<Record<PathKind, PathStyle>> = {
 
 export const PATH_KINDS = Object.keys(PATH_STYLES) as PathKind[];
 
-export const HANDLER_STYLES: Readonly<Record<Handler, { readonly title: string; readonly colour: string }>> = {
+export const HANDLER_STYLES: Readonly<Record<HandlerKind, { readonly title: string; readonly colour: string }>> = {
   event: { title: 'on an event', colour: PATH_STYLES.data.colour },
   fault: { title: 'on a fault', colour: PATH_STYLES.fault.colour },
   compensation: { title: 'to compensate', colour: PATH_STYLES.compensation.colour },

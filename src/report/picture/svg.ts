@@ -1,7 +1,7 @@
 import { distinct } from '../../util/collections.js';
 import { type Markup, markup } from '../markup.js';
 import type { PathKind } from '../overview/overview.js';
-import { type Frame, layOutPicture, type Point, type Route } from './layout.js';
+import { type Rectangle, layOutPicture, type Coordinates, type Route } from './layout.js';
 import { BOX, FONT, LABEL_LINE, widthOf } from './measure.js';
 import { type Arrow, type Box, mainArrows, type Picture } from './picture.js';
 import { clipped, type Row } from './rows.js';
@@ -12,7 +12,7 @@ const LEGEND = { height: 30, box: 88, sample: 34, gap: 22 };
 const INK = { text: '#111827', faint: '#4b5563', border: '#6b7280' };
 
 const round = (number: number): number => Math.round(number * 10) / 10;
-const pointsText = (points: readonly Point[]): string => points.map((each) => each.map(round).join()).join(' ');
+const pointsText = (points: readonly Coordinates[]): string => points.map((each) => each.map(round).join()).join(' ');
 
 /** The picture as a file of its own, with a legend, or for the page, with the optional paths and no legend. */
 export async function renderSvg(picture: Picture, use: 'file' | 'page'): Promise<Markup> {
@@ -34,17 +34,17 @@ ${ordered.map((each) => drawArrow(each, layout.arrows.get(each)!))}${picture.box
 `;
 }
 
-const cornersOf = ({ centre: [x, y], width, height }: Frame): [Point, Point] => [
+const cornersOf = ({ centre: [x, y], width, height }: Rectangle): [Coordinates, Coordinates] => [
   [x - width / 2, y - height / 2],
   [x + width / 2, y + height / 2],
 ];
 
-const extentOf = (points: readonly Point[], axis: 0 | 1): [number, number] => [
+const extentOf = (points: readonly Coordinates[], axis: 0 | 1): [number, number] => [
   Math.floor(points.reduce((least, each) => Math.min(least, each[axis]), Infinity)) - MARGIN,
   Math.ceil(points.reduce((most, each) => Math.max(most, each[axis]), -Infinity)) + MARGIN,
 ];
 
-function drawBox({ id, site, caption, colour, rows }: Box, frame: Frame): Markup {
+function drawBox({ id, site, caption, colour, rows }: Box, frame: Rectangle): Markup {
   const { width, height } = frame;
   return markup`<g id="${id}" class="box" transform="translate(${pointsText([cornersOf(frame)[0]])})"><title>${caption} at ${site}</title>
 <rect width="${width}" height="${height}" rx="6" fill="#fff"/><path d="M0,${BOX.header}V6q0,-6 6,-6H${width - 6}q6,0 6,6V${BOX.header}z" fill="${colour}"/><rect class="outline" width="${width}" height="${height}" rx="6" fill="none" stroke="${INK.border}"/>
@@ -73,17 +73,17 @@ function drawLine(kind: PathKind, { points, tip }: Route): Markup {
   const { colour, width, dashes } = PATH_STYLES[kind];
   const [x, y] = points.at(-1)!;
   const [dx, dy] = [(tip[1] - y) * 0.42, (x - tip[0]) * 0.42];
-  const head: Point[] = [tip, [x + dx, y + dy], [x - dx, y - dy]];
+  const head: Coordinates[] = [tip, [x + dx, y + dy], [x - dx, y - dy]];
   return markup`<path d="M${pointsText(points.slice(0, 1))}C${pointsText(points.slice(1))}" fill="none" stroke="${colour}" stroke-width="${width}"${dashes && markup` stroke-dasharray="${dashes}"`}/><polygon points="${pointsText(head)}" fill="${colour}"/>`;
 }
 
 /** A short, level arrow. */
-export function drawSample(kind: PathKind, [x, y]: Point): Markup {
-  const base: Point = [x + LEGEND.sample - 9, y];
+export function drawSample(kind: PathKind, [x, y]: Coordinates): Markup {
+  const base: Coordinates = [x + LEGEND.sample - 9, y];
   return drawLine(kind, { points: [[x, y], [x, y], base, base], tip: [x + LEGEND.sample, y] });
 }
 
-function drawLegend(kinds: readonly PathKind[], [left, y]: Point): { drawing: Markup[]; width: number } {
+function drawLegend(kinds: readonly PathKind[], [left, y]: Coordinates): { drawing: Markup[]; width: number } {
   let x = left + LEGEND.box + LEGEND.gap;
   const box = markup`<rect x="${left}" y="${y - 10}" width="${LEGEND.box}" height="20" rx="4" fill="#f3f4f6" stroke="${INK.border}"/><text x="${left + 7}" y="${y + 4}"><tspan font-weight="bold">site</tspan><tspan dx="10" font-size="${FONT.small}" fill="${INK.faint}">partition</tspan></text>\n`;
   const drawing = PATH_KINDS.filter((kind) => kinds.includes(kind)).map((kind) => {

@@ -1,8 +1,8 @@
-import type { Delivery } from '../../config/settings/delivery.js';
+import type { DeliveryConfig } from '../../config/settings/delivery.js';
 import type { PartnerBinding } from '../partners.js';
 import type { OutboundMessage } from './outbound-message.js';
 
-export type DeliverySettings = readonly Delivery[];
+export type DeliverySettings = readonly DeliveryConfig[];
 
 /** For each setting, an entry for the operation overrides one for the whole link. */
 export function deliveryGuaranteeOf(

@@ -1,6 +1,6 @@
 import type { Copy } from '../../bpel/ast.js';
 import type { Definitions, Part } from '../../bpel/definitions.js';
-import type { Data, Payload } from '../../config/scenario.js';
+import type { Data, ScenarioPayload } from '../../config/scenario.js';
 import { diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
 import { type Context, type Parts, Raised, WHOLE, type XmlValue } from '../../machine/index.js';
@@ -32,7 +32,7 @@ export class Payloads {
     properties.forEach((property, index) => this.properties.set(property, values[index]!));
   }
 
-  make(process: DeployedProcess, type: QName, payload: Scripted<Payload>): Parts<XmlValue> {
+  make(process: DeployedProcess, type: QName, payload: Scripted<ScenarioPayload>): Parts<XmlValue> {
     const { definitions } = process.project;
     let parts = sample(definitions, type, payload);
     const known = propertiesOf(process, type).filter((property) => this.properties.has(property));
@@ -50,7 +50,12 @@ const propertiesOf = ({ project }: DeployedProcess, type: QName): QName[] =>
     .filter(({ on }) => on.kind === 'message' && on.name === type)
     .map(({ property }) => property);
 
-function sample(definitions: Definitions, type: QName, payload: Scripted<Payload>, filler?: string): Parts<XmlValue> {
+function sample(
+  definitions: Definitions,
+  type: QName,
+  payload: Scripted<ScenarioPayload>,
+  filler?: string,
+): Parts<XmlValue> {
   const { body, parts: given = new Map<string, Data>() } = payload;
   const declared = definitions.messages.get(type)?.parts ?? [];
   return fitted(type, payload, () => {
@@ -68,10 +73,10 @@ function sample(definitions: Definitions, type: QName, payload: Scripted<Payload
 }
 
 /** The data of an undeclared fault. */
-export const sampleElement = (definitions: Definitions, name: QName, payload: Scripted<Payload>): XmlValue =>
+export const sampleElement = (definitions: Definitions, name: QName, payload: Scripted<ScenarioPayload>): XmlValue =>
   fitted(name, payload, () => valueOf(definitions, { name: WHOLE, type: { kind: 'element', name } }, payload.body));
 
-function fitted<T>(type: QName, { span }: Scripted<Payload>, make: () => T): T {
+function fitted<T>(type: QName, { span }: Scripted<ScenarioPayload>, make: () => T): T {
   try {
     return make();
   } catch (error) {

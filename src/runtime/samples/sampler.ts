@@ -14,7 +14,15 @@ import {
   recurs,
   wildcardNamespace,
 } from './content.js';
-import { derivationOf, inside, isAbstract, isBuiltIn, type Piece, reference, Schemas } from '../../bpel/schemas.js';
+import {
+  derivationOf,
+  schemaChildren,
+  isAbstract,
+  isBuiltIn,
+  type SchemaNode,
+  qnameAttribute,
+  Schemas,
+} from '../../bpel/schemas.js';
 import { simpleSample } from './simple.js';
 
 /** Thrown for given data that does not fit the schema. */
@@ -55,13 +63,13 @@ export class Sampler {
     return this.element(type.name, this.schemas.find('element', type.name), given);
   }
 
-  private element(name: QName, declaration: Piece | undefined, given?: Data): XmlElement {
+  private element(name: QName, declaration: SchemaNode | undefined, given?: Data): XmlElement {
     const substitute = declaration && isAbstract(declaration) && this.schemas.concrete('element', name);
     if (substitute) return this.element(substitute, this.schemas.find('element', substitute), given);
     return this.instance(name, declaration && this.schemas.typeOf(declaration), given, presetOf(declaration));
   }
 
-  private instance(name: QName, type: Piece | QName | undefined, given?: Data, preset?: string): XmlElement {
+  private instance(name: QName, type: SchemaNode | QName | undefined, given?: Data, preset?: string): XmlElement {
     this.made++;
     const local = localOf(name);
     if (Array.isArray(given)) throw new SampleMismatch(`${local} takes one value, not a list`);
@@ -81,7 +89,7 @@ export class Sampler {
     if (isComplex) this.within(definition, () => this.content(definition, partial));
     const attributes = isComplex ? this.attributes(definition, partial) : [];
     if (isOpen) this.anything(partial);
-    if (isComplex ? inside(definition, 'simpleContent').length > 0 : partial.children.length === 0)
+    if (isComplex ? schemaChildren(definition, 'simpleContent').length > 0 : partial.children.length === 0)
       partial.children.push(this.text(partial, '#text', () => preset ?? simpleSample(this.schemas, type, local)));
     for (const key of partial.given.keys()) {
       const guess = didYouMean(key, partial.offered);
@@ -101,7 +109,7 @@ export class Sampler {
     return { ...element(namespaceOf(name), local, {}, partial.children), attributes, ...namespaces };
   }
 
-  private within({ node }: Piece, action: () => void): void {
+  private within({ node }: SchemaNode, action: () => void): void {
     if (this.open.length >= MAX_DEPTH || this.made >= MAX_ELEMENTS) return;
     this.open.push(node);
     action();
@@ -129,14 +137,14 @@ export class Sampler {
         partial.children.push(this.instance(qname('', key), undefined, each));
   }
 
-  private content(type: Piece, partial: PartialElement): void {
+  private content(type: SchemaNode, partial: PartialElement): void {
     const derivation = derivationOf(type);
-    const base = derivation?.node.local === 'extension' && this.schemas.type(reference(derivation, 'base'));
+    const base = derivation?.node.local === 'extension' && this.schemas.type(qnameAttribute(derivation, 'base'));
     if (base) this.within(base, () => this.content(base, partial));
-    for (const each of inside(derivation ?? type, ...PARTICLES)) this.particle(each, partial);
+    for (const each of schemaChildren(derivation ?? type, ...PARTICLES)) this.particle(each, partial);
   }
 
-  private attributes(type: Piece, partial: PartialElement): XmlAttribute[] {
+  private attributes(type: SchemaNode, partial: PartialElement): XmlAttribute[] {
     return attributesOf(this.schemas, type).flatMap(({ name, preset, type }) => {
       const local = localOf(name);
       const isOmitted = partial.given.get(`@${local}`) === null;
@@ -145,7 +153,7 @@ export class Sampler {
     });
   }
 
-  private particle(particle: Piece, partial: PartialElement): void {
+  private particle(particle: SchemaNode, partial: PartialElement): void {
     const { node } = particle;
     if (attribute(node, 'maxOccurs') === '0') return;
     const least = Math.min(Number(attribute(node, 'minOccurs') ?? 1) || 0, OPTIONAL_BUDGET);
@@ -164,7 +172,7 @@ export class Sampler {
     for (let count = 0; count < times && this.made < MAX_ELEMENTS; count++) {
       if (node.local === 'any') partial.children.push(element(wildcardNamespace(particle), 'any'));
       const group = groupOf(this.schemas, particle);
-      const members = group ? inside(group, ...PARTICLES) : [];
+      const members = group ? schemaChildren(group, ...PARTICLES) : [];
       const chosen = node.local === 'choice' ? this.choose(members, partial) : members;
       const fill = (): void => chosen.forEach((each) => this.particle(each, partial));
       if (group && group !== particle) this.within(group, fill);
@@ -172,7 +180,7 @@ export class Sampler {
     }
   }
 
-  private choose(members: readonly Piece[], partial: PartialElement): Piece[] {
+  private choose(members: readonly SchemaNode[], partial: PartialElement): SchemaNode[] {
     const asked = members.find((each) =>
       namesIn(this.schemas, each).some((name) => (partial.given.get(name) ?? null) !== null),
     );

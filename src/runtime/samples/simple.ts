@@ -1,7 +1,15 @@
 import RandExp from 'randexp';
 import { localOf, type QName } from '../../xml/qname.js';
 import { attribute } from '../../xml/tree.js';
-import { derivationOf, inside, isBuiltIn, type Piece, reference, resolve, type Schemas } from '../../bpel/schemas.js';
+import {
+  derivationOf,
+  schemaChildren,
+  isBuiltIn,
+  type SchemaNode,
+  qnameAttribute,
+  resolve,
+  type Schemas,
+} from '../../bpel/schemas.js';
 
 /** The values of facets by name, with those of the most derived type first. */
 type Facets = Map<string, string[]>;
@@ -29,7 +37,7 @@ const MAX_DERIVATIONS = 50;
 const MAX_LENGTH = 10_000;
 
 /** A value of a simple type, or of a complex type's simple content. Free text is `word`, so that it can be traced. */
-export function simpleSample(schemas: Schemas, type: Piece | QName | undefined, word: string, depth = 0): string {
+export function simpleSample(schemas: Schemas, type: SchemaNode | QName | undefined, word: string, depth = 0): string {
   const facets: Facets = new Map();
   for (; type && depth < MAX_DERIVATIONS; depth++) {
     if (typeof type === 'string') {
@@ -37,19 +45,19 @@ export function simpleSample(schemas: Schemas, type: Piece | QName | undefined, 
       type = schemas.find('type', type);
       continue;
     }
-    const step: Piece | undefined = derivationOf(type) ?? inside(type, 'restriction', 'list', 'union')[0];
+    const step: SchemaNode | undefined = derivationOf(type) ?? schemaChildren(type, 'restriction', 'list', 'union')[0];
     if (!step) break;
-    const inline: Piece | undefined = inside(step, 'simpleType')[0];
+    const inline: SchemaNode | undefined = schemaChildren(step, 'simpleType')[0];
     if (step.node.local === 'list') {
-      const item = simpleSample(schemas, reference(step, 'itemType') ?? inline, word, depth + 1);
+      const item = simpleSample(schemas, qnameAttribute(step, 'itemType') ?? inline, word, depth + 1);
       return facets.get('enumeration')?.[0] ?? Array(lengthIn(facets, 1)).fill(item).join(' ');
     }
     const inherited = new Set(facets.keys());
-    for (const { node } of inside(step, ...FACETS, ...MORE_FACETS))
+    for (const { node } of schemaChildren(step, ...FACETS, ...MORE_FACETS))
       if (!inherited.has(node.local))
         facets.set(node.local, [...(facets.get(node.local) ?? []), attribute(node, 'value') ?? '']);
     const member = attribute(step.node, 'memberTypes')?.trim().split(/\s+/)[0];
-    type = resolve(step, member) ?? inline ?? reference(step, 'base');
+    type = resolve(step, member) ?? inline ?? qnameAttribute(step, 'base');
   }
   return builtInSample('string', facets, word);
 }

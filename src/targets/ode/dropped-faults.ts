@@ -2,7 +2,7 @@ import type { Activity, Catch, DataType, Handler, Process, Scope, Variable } fro
 import { childrenOf, descendants, isHandlerRole, mapChildren, scopeAround } from '../../bpel/walk.js';
 import type { EmitContext } from '../../codegen/emitter.js';
 import type { QName } from '../../xml/qname.js';
-import { assign, choose, copy, noted, sequence, simpleVariable, when } from '../../bpel/builders.js';
+import { assign, choose, copy, withComment, sequence, simpleVariable, when } from '../../bpel/builders.js';
 
 interface Fault {
   readonly name: QName;
@@ -64,7 +64,7 @@ export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitC
   }
 
   const throwAgain = (note: Note): Activity =>
-    noted(
+    withComment(
       'Throw the fault that ODE has dropped, if any.',
       choose(
         note.faults.map(({ name, type }, index) => ({

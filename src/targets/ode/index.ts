@@ -21,7 +21,7 @@ export const ode: Target = {
   engineFaults: [ACTIVITY_FAILURE],
   waitsInBranches: false,
   savesCauses: false,
-  caveats: (recovery) => recovery?.onOde ?? [],
+  caveats: (recovery) => recovery?.odeDiagnostics ?? [],
   adaptProcess: (process, context) => PASSES.reduce((adapted, pass) => pass(adapted, context), process),
   adaptChannel: withReceipt,
   bindPorts: withDefaultPorts,

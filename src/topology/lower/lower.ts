@@ -1,7 +1,7 @@
 import type { Statement } from '../../analysis/statements.js';
 import type { Activity, Expression, Extensions, Process, Scope } from '../../bpel/ast.js';
 import { present } from '../../bpel/builders.js';
-import { declaringCauses } from '../../bpel/fault-causes.js';
+import { withCauseExtension } from '../../bpel/fault-causes.js';
 import { ODE_RECOVERY_NS } from '../../bpel/namespaces.js';
 import { linkOwners } from '../../partition/calls.js';
 import { firstStatementOf, type Owner, ownersIn } from '../../partition/layout.js';
@@ -106,7 +106,7 @@ export function lower(plan: Plan, original: Process, requestId: Expression): Top
     return {
       peer: names.peerOf(owner),
       host: host && names.peerOf(host).name,
-      process: process === original ? process : declaringCauses(process),
+      process: process === original ? process : withCauseExtension(process),
       flags: 'items' in owner ? [...duties.flagsOf(owner)].map(names.fieldOf) : [],
       log,
       activities: (statements.get(owner) ?? []).map(({ activity: { kind, name, span } }) => ({ kind, name, span })),

@@ -1,6 +1,6 @@
 import type { Activity, Scope, Variable } from '../../bpel/ast.js';
 import { sequence, simpleVariable } from '../../bpel/builders.js';
-import { savingCause } from '../../bpel/fault-causes.js';
+import { withSavedCause } from '../../bpel/fault-causes.js';
 import { scopeAround } from '../../bpel/walk.js';
 import type { FaultSignature } from '../../partition/faults.js';
 import { type FaultCase, NO_FAULT } from '../../protocol/channel.js';
@@ -22,7 +22,7 @@ export function recordFaults(
   const [code, cause] = [new FaultCode(xpath, 'recorded'), xpath.name('cause')];
   const record = (fault: FaultCase): Activity => {
     const operations = [xpath.set('recorded', `'${fault.id}'`), xpath.set('cause', `'${NO_FAULT}'`)];
-    return sequence(savingCause({ kind: 'assign', operations }, cause), code.throw(fault, cause));
+    return sequence(withSavedCause({ kind: 'assign', operations }, cause), code.throw(fault, cause));
   };
   return {
     variables: [simpleVariable(xpath.name('recorded')), simpleVariable(cause), ...code.variables(faults)],

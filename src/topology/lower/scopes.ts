@@ -1,7 +1,7 @@
 import type { Slot } from '../../analysis/slots.js';
 import { contains, type Statement } from '../../analysis/statements.js';
 import type { Activity, PartnerLink, Scope } from '../../bpel/ast.js';
-import { assign, noted, present, sequence } from '../../bpel/builders.js';
+import { assign, withComment, present, sequence } from '../../bpel/builders.js';
 import { compensationHandlerOf } from '../../partition/routing/demands.js';
 import type { ScopeHandler } from '../../partition/routing/routes.js';
 import { keys, list, logEntryStart } from '../../protocol/xpath.js';
@@ -88,7 +88,7 @@ function logCompletion(context: Lowering, scope: Statement): Activity | undefine
   const { xpath, plan } = context;
   const log = logOf(context, plan.duties.parentOf(scope));
   const entry = `'${logEntryStart(plan.names.labelOfScope(scope))}', ${keys.pathOf(xpath.get('key'))}`;
-  return noted(
+  return withComment(
     'Note that this scope has completed, so that it can be compensated in order.',
     assign(
       xpath.set(log, list.prepend(entry, xpath.get(log))),

@@ -1,7 +1,7 @@
 import type { Slot } from '../../analysis/slots.js';
 import { chain, is, type Statement } from '../../analysis/statements.js';
 import type { Activity, Copy, Variable } from '../../bpel/ast.js';
-import { assign, noted, present, sequence, simpleVariable } from '../../bpel/builders.js';
+import { assign, withComment, present, sequence, simpleVariable } from '../../bpel/builders.js';
 import { standardFault } from '../../bpel/namespaces.js';
 import { scopeAround } from '../../bpel/walk.js';
 import { expressionFacts } from '../../bpel/xpath/facts.js';
@@ -95,7 +95,7 @@ export function open(context: Lowering, place: Statement, requestId = context.re
     kind: 'expression',
     expression: { ...requestId, text: keys.of(requestId.text) },
   });
-  return noted(
+  return withComment(
     'Give the request the key that its partitions share.',
     assign(key, initialiseState(context, [...state, ...scopes])),
   );

@@ -3,7 +3,7 @@ import { inputsOf, valuesWrittenBy } from '../../analysis/presence.js';
 import type { Slot } from '../../analysis/slots.js';
 import { compensationAround, is, type Statement, terminatorsOf } from '../../analysis/statements.js';
 import type { Activity, Compensate, DataType, Invoke, Sequence } from '../../bpel/ast.js';
-import { assign, copy, EMPTY, present, sequence, type Step } from '../../bpel/builders.js';
+import { assign, copy, EMPTY, present, sequence, type OptionalActivity } from '../../bpel/builders.js';
 import { mapChildren, scopeAround } from '../../bpel/walk.js';
 import { required } from '../../diagnostics/invariant.js';
 import { operationCalled } from '../../partition/calls.js';
@@ -51,7 +51,7 @@ export function lowerSteps(context: Lowering, steps: readonly Statement[]): Acti
 }
 
 /** Steps that take an activity's place. Its links lead to and from them all. */
-function replace(activity: Activity, steps: (bare: Activity) => readonly Step[]): Activity {
+function replace(activity: Activity, steps: (bare: Activity) => readonly OptionalActivity[]): Activity {
   return hasLinkEnds(activity) ? inPlaceOf(activity, (bare) => present(steps(bare))) : sequence(steps(activity));
 }
 
@@ -91,7 +91,7 @@ function callThenFlag(context: Lowering, call: Statement<Invoke>, type: DataType
  * A scope around a call delays its fault, and a neighbour could set the input meanwhile and go on. So an input that may
  * still be unset is read once before the scope, where its fault stops the neighbours at once.
  */
-function probeInput({ analysis }: Lowering, call: Statement<Invoke>): Step {
+function probeInput({ analysis }: Lowering, call: Statement<Invoke>): OptionalActivity {
   const { races, reaching, cfg } = analysis;
   const unsure = inputsOf(analysis, call)
     .filter((slot) => races.some((race) => race.slot === slot && race.users.includes(call)))
@@ -176,7 +176,7 @@ function lowerWork(context: Lowering, statement: Statement): Activity {
 }
 
 /** Before the request has its id, nothing can have been handed off. */
-function releaseBeforeExit(context: Lowering, exit: Statement): Step {
+function releaseBeforeExit(context: Lowering, exit: Statement): OptionalActivity {
   const { cfg, reaching, instanceStart } = context.analysis;
   return reaching.mayBeUnsetBefore(cfg.extentOf(exit).entry, instanceStart.slot) ? undefined : releaseAll(context);
 }

@@ -1,5 +1,5 @@
 import type { Activity, Copy, Expression, ExtensionActivity, ExtensionOperation, From } from '../../bpel/ast.js';
-import { effectsOf, type Write } from '../../bpel/effects.js';
+import { effectsOf, type VariableWrite } from '../../bpel/effects.js';
 import { BPEL_NS } from '../../bpel/namespaces.js';
 import { targetOf } from '../../bpel/xpath/facts.js';
 import { required } from '../../diagnostics/invariant.js';
@@ -29,7 +29,7 @@ export interface Meaning {
   /** Among the `acts` of whatever may evaluate it. */
   readonly bit: bigint;
   readonly reads: readonly Cell[];
-  readonly writes: readonly (Cell & Write)[];
+  readonly writes: readonly (Cell & VariableWrite)[];
   readonly linksRead: readonly string[];
   readonly linksWritten: readonly string[];
 }
@@ -97,7 +97,7 @@ export class Meanings {
       operator: this.vocabulary.terms.operator(key, labelOf(formula), formula.span),
       bit: isGenerated ? 0n : this.vocabulary.acts.of(key),
       reads: [...effects.reads, ...visible] as Cell[],
-      writes: [...effects.writes, ...visible] as (Cell & Write)[],
+      writes: [...effects.writes, ...visible] as (Cell & VariableWrite)[],
       linksRead,
       linksWritten,
     };

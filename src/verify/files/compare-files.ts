@@ -1,7 +1,7 @@
 import { join, relative } from 'node:path';
 import type { Project } from '../../bpel/definitions.js';
 import type { Host } from '../../bpel/host.js';
-import { Sources } from '../../bpel/load/sources.js';
+import { SourceDocuments } from '../../bpel/load/sources.js';
 import type { Topology } from '../../config/load-topology.js';
 import type { Manifest } from '../../config/manifest.js';
 import { ODE_DESCRIPTOR_FILE } from '../../config/topology-files.js';
@@ -56,7 +56,7 @@ function* differencesIn(original: Project, { manifest, partitions }: Topology, {
     }
     if (!TARGETS[manifest.target].descriptor) continue;
     const file = join(dir, folder, ODE_DESCRIPTOR_FILE);
-    const descriptor = new Sources(host).xml(file).value;
+    const descriptor = new SourceDocuments(host).xml(file).value;
     if (!descriptor) yield { summary: 'is missing, or is not XML', span: startOf(file) };
     else for (const project of projects) yield* wrongDeployment(project, descriptor);
   }

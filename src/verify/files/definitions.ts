@@ -1,5 +1,10 @@
 import type { Definitions, Project, PropertyAlias } from '../../bpel/definitions.js';
-import { isDefined, mentionsOf, TABLES, traceWants } from '../../bpel/load/wanted.js';
+import {
+  isDefined,
+  referencesOf,
+  DEFINITION_TABLES,
+  resolveReferencedDefinitions,
+} from '../../bpel/load/definition-refs.js';
 import { aliasOf } from '../../bpel/lookup.js';
 import { descendants } from '../../bpel/walk.js';
 import type { Manifest } from '../../config/manifest.js';
@@ -20,7 +25,7 @@ export function* changedDefinitions(
   const portsOf = ({ ports }: Definitions): Table =>
     new Map(ports.map((each) => [`${each.service} ${each.name}` as QName, each]));
   const tables: [Table, Table][] = [
-    ...Object.values(TABLES).map((table): [Table, Table] => [site[table], original[table]]),
+    ...Object.values(DEFINITION_TABLES).map((table): [Table, Table] => [site[table], original[table]]),
     [portsOf(site), portsOf(original)],
   ];
   for (const [copies, originals] of tables)
@@ -66,15 +71,19 @@ export function* missingDefinitions(
   documents: DocumentComparison,
 ): Generator<FileDifference | undefined> {
   const activities = descendants(process.scope);
-  const mentions = mentionsOf(process, activities);
+  const mentions = referencesOf(process, activities);
   const lacks = (what: string, span = process.scope.span, source?: Span): FileDifference => ({
     summary: `needs ${what}, which its site lacks`,
     span,
     source,
   });
-  const { found, missing } = traceWants(mentions, site);
+  const { found, missing } = resolveReferencedDefinitions(mentions, site);
   for (const want of missing.filter((each) => isDefined(each, original)))
-    yield lacks(`the ${want.kind} ${want.name}`, want.span, original[TABLES[want.kind]].get(want.name)?.span);
+    yield lacks(
+      `the ${want.kind} ${want.name}`,
+      want.span,
+      original[DEFINITION_TABLES[want.kind]].get(want.name)?.span,
+    );
 
   const used = new Set(found.map(({ name }) => name));
   for (const { property, on, span } of original.aliases)
@@ -84,7 +93,7 @@ export function* missingDefinitions(
   // A value may name any derived type, or be any element of a substitution group.
   const validation = activities.find((each) => each.kind === 'validate' || (each.kind === 'assign' && each.validate));
   for (const kind of validation ? (['element', 'type'] as const) : [])
-    for (const [name, { span }] of original[TABLES[kind]])
+    for (const [name, { span }] of original[DEFINITION_TABLES[kind]])
       if (!isDefined({ kind, name }, site)) yield lacks(`the ${kind} ${name}`, validation?.span, span);
 
   for (const [location, span] of mentions.stylesheets) {

@@ -1,7 +1,7 @@
 import type { Activity, Assign, Copy, Expression, ExtensionOperation, From, Timer } from '../../bpel/ast.js';
 import type { Definitions, Project, PropertyAlias } from '../../bpel/definitions.js';
 import { operationOf } from '../../bpel/lookup.js';
-import { type Environment, type Names, resolveNames } from '../../bpel/resolve.js';
+import { type LexicalEnvironment, type ResolvedNames, resolveNames } from '../../bpel/resolve.js';
 import { ORACLE_NS } from '../../bpel/vendors.js';
 import { mapChildren } from '../../bpel/walk.js';
 import { expressionFacts, targetOf } from '../../bpel/xpath/facts.js';
@@ -23,7 +23,7 @@ export function normalAlias(definitions: Definitions, alias: PropertyAlias): Pro
 export class NormalProcess {
   readonly project: Project;
   private readonly forms = new Map<Expression | ExtensionOperation, readonly NormalForm[]>();
-  private readonly names: Names;
+  private readonly names: ResolvedNames;
 
   constructor(
     private readonly written: Project,
@@ -62,7 +62,7 @@ export class NormalProcess {
     return { ...this.own(withChildren, environment), sources };
   }
 
-  private own(activity: Activity, environment: Environment): Activity {
+  private own(activity: Activity, environment: LexicalEnvironment): Activity {
     const normal = <E extends Expression | undefined>(each: E) => (each && this.expression(each, environment)) as E;
     const timer = <T extends Timer & { repeatEvery?: Expression }>(each: T): T => ({
       ...each,
@@ -110,7 +110,7 @@ export class NormalProcess {
   }
 
   /** Copies that take an endpoint through temporaries, to wrap or unwrap it, count as one copy of that endpoint. */
-  private operations({ operations }: Assign, environment: Environment): Assign['operations'] {
+  private operations({ operations }: Assign, environment: LexicalEnvironment): Assign['operations'] {
     let staged: From | undefined;
     return operations.flatMap((operation): Assign['operations'] => {
       if (operation.kind !== 'copy') return [this.vendorsStep(operation, environment)];
@@ -130,8 +130,8 @@ export class NormalProcess {
     return this.temporaries.has(variable);
   }
 
-  private spec<S extends From>(spec: S, environment: Environment): S;
-  private spec(spec: From, environment: Environment): From {
+  private spec<S extends From>(spec: S, environment: LexicalEnvironment): S;
+  private spec(spec: From, environment: LexicalEnvironment): From {
     if (spec.kind === 'expression') return { ...spec, expression: this.expression(spec.expression, environment, true) };
     if (spec.kind === 'literal' && spec.content.length > 1 && spec.content.some(isElement))
       return { ...spec, content: [element('', 'literal', {}, spec.content)] };
@@ -144,7 +144,7 @@ export class NormalProcess {
   }
 
   /** Oracle's `from`, `to` and `target` have the forms of the process's dialect. */
-  private vendorsStep(operation: ExtensionOperation, environment: Environment): ExtensionOperation {
+  private vendorsStep(operation: ExtensionOperation, environment: LexicalEnvironment): ExtensionOperation {
     if (operation.element.namespace !== ORACLE_NS) return operation;
     const forms: NormalForm[] = [];
     const children = operation.element.children.map((child) => {
@@ -162,13 +162,13 @@ export class NormalProcess {
     return normal;
   }
 
-  private expression(written: Expression, environment: Environment, isWholeSpec = false): Expression {
+  private expression(written: Expression, environment: LexicalEnvironment, isWholeSpec = false): Expression {
     return this.normalised(written, environment, (normaliser, text) => normaliser.expression(text, isWholeSpec));
   }
 
   private normalised(
     written: Expression,
-    environment: Environment,
+    environment: LexicalEnvironment,
     formOf: (normaliser: Normaliser, text: string) => NormalForm,
   ): Expression {
     if (!isXPath(written.language)) return written;

@@ -1,10 +1,10 @@
 import { distinct } from '../../../util/collections.js';
 import type { Solution } from '../order.js';
-import { type Event, renamingOf, stepsOf, type WorkflowStep } from './steps.js';
+import { type WorkflowEvent, renamingOf, stepsOf, type WorkflowStep } from './steps.js';
 
 type Definition = readonly [name: string, body: string];
 
-const actionOf = ({ kind, id }: Event): string => `${kind}_${id}`;
+const actionOf = ({ kind, id }: WorkflowEvent): string => `${kind}_${id}`;
 
 /** Rule R1. */
 function service({ id, triggers }: WorkflowStep): Definition {

@@ -1,12 +1,12 @@
 import type { Activity, Import, Process, Scope } from '../../../bpel/ast.js';
-import { assign, copy, noted, present, sequence, simpleVariable, when } from '../../../bpel/builders.js';
+import { assign, copy, withComment, present, sequence, simpleVariable, when } from '../../../bpel/builders.js';
 import { scopeAround } from '../../../bpel/walk.js';
 import { groupBy } from '../../../util/collections.js';
 import { qname } from '../../../xml/qname.js';
 import { element, type XmlElement } from '../../../xml/tree.js';
 import type { Contract } from './contracts.js';
 import { hasStatus, message, responseOf, setStatus, spec, statusOf, xpath } from './service-scope.js';
-import type { Event } from './steps.js';
+import type { WorkflowEvent } from './steps.js';
 import { CLIENT, type Identity, OPERATION, ROLE } from './wsdl.js';
 
 export interface Service extends Contract {
@@ -40,7 +40,7 @@ function runAll(chains: readonly (readonly Service[])[]): Activity {
   };
 }
 
-const hasHappened = ({ kind, id }: Event): string =>
+const hasHappened = ({ kind, id }: WorkflowEvent): string =>
   kind === 'fail' ? hasStatus(id, 'failed') : `${hasStatus(id, 'undone')} or ${hasStatus(id, 'undoFailed')}`;
 
 function rollBack(services: readonly Service[]): Activity {
@@ -91,7 +91,7 @@ export function writeProcess(
   const anyFailed = services.map(({ id }) => hasStatus(id, 'failed')).join(' or ');
   const faultName = own('serviceFailed');
   const work = scopeAround(sequence(runAll(chains), when(xpath(anyFailed), { kind: 'throw', faultName })), {
-    catches: [{ faultName, activity: noted('Undo what the failures call for, last first.', rollBack(services)) }],
+    catches: [{ faultName, activity: withComment('Undo what the failures call for, last first.', rollBack(services)) }],
   });
   const activity = sequence(
     { kind: 'receive', createInstance: true, variable: 'request', ...client },

@@ -11,7 +11,7 @@ import type { Workshop } from '../../workshop.js';
 import type { Contract } from './contracts.js';
 import { renamingOf } from './steps.js';
 
-export type Status = 'notStarted' | 'succeeded' | 'failed' | 'undone' | 'undoFailed';
+export type ServiceStatus = 'notStarted' | 'succeeded' | 'failed' | 'undone' | 'undoFailed';
 
 export const xpath = (text: string, namespaces = {}): Expression => ({ text, namespaces });
 export const spec = (text: string, namespaces = {}): ExpressionSpec => ({
@@ -19,10 +19,10 @@ export const spec = (text: string, namespaces = {}): ExpressionSpec => ({
   expression: xpath(text, namespaces),
 });
 export const statusOf = (id: string): string => `status_${id}`;
-export const hasStatus = (id: string, status: Status): string => `$${statusOf(id)} = '${status}'`;
-export const setStatus = (id: string, status: Status): Copy =>
+export const hasStatus = (id: string, status: ServiceStatus): string => `$${statusOf(id)} = '${status}'`;
+export const setStatus = (id: string, status: ServiceStatus): Copy =>
   copy(spec(`'${status}'`), { kind: 'variable', variable: statusOf(id) });
-const noteStatus = (id: string, status: Status): Activity => ({
+const noteStatus = (id: string, status: ServiceStatus): Activity => ({
   kind: 'assign',
   name: `${status}_${id}`,
   operations: [setStatus(id, status)],

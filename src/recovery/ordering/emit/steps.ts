@@ -2,7 +2,7 @@ import { FreshNames } from '../../fresh-names.js';
 import { jointsUndoing } from '../joint.js';
 import type { Solution } from '../order.js';
 
-export interface Event {
+export interface WorkflowEvent {
   readonly kind: 'fail' | 'rollback';
   readonly id: string;
 }
@@ -16,7 +16,7 @@ export interface WorkflowStep {
   readonly id: string;
   readonly waitsFor: readonly string[];
   /** It is undone once all the events of any one of these have happened. None if it never is. */
-  readonly triggers: readonly (readonly Event[])[];
+  readonly triggers: readonly (readonly WorkflowEvent[])[];
 }
 
 type IsSafe = (name: string) => boolean;
@@ -43,9 +43,9 @@ export function stepsOf({ workflow, joints }: Solution, isSafe: IsSafe): Workflo
     services.map(({ name }) => name),
     isSafe,
   );
-  const event = (kind: Event['kind'], service: number): Event => ({ kind, id: ids[service]! });
+  const event = (kind: WorkflowEvent['kind'], service: number): WorkflowEvent => ({ kind, id: ids[service]! });
 
-  function triggersOf(service: number, chain: readonly number[], position: number): Event[][] {
+  function triggersOf(service: number, chain: readonly number[], position: number): WorkflowEvent[][] {
     // Rule R3: a service is undone when the next one that would undo it fails, or is itself undone.
     const isInCycle = (each: number | undefined) =>
       each !== undefined && undoing.componentOf[each] === undoing.componentOf[service];

@@ -2,21 +2,21 @@ import type { Activity, Process } from './ast.js';
 import { childrenOf, type Role, isHandlerRole } from './walk.js';
 
 /** An activity where it stands in the process as written. */
-export interface Place {
+export interface ActivityNode {
   readonly activity: Activity;
   readonly role: Role;
-  readonly parent?: Place;
-  readonly children: readonly Place[];
+  readonly parent?: ActivityNode;
+  readonly children: readonly ActivityNode[];
   /** Its position in the file, and that of its last descendant. */
   readonly order: number;
   readonly last: number;
 }
 
 /** Every place, by position. */
-export function placesOf(process: Process): Place[] {
-  const places: Place[] = [];
-  const visit = (activity: Activity, role: Role, parent?: Place): Place => {
-    const place = { activity, role, parent, children: [] as Place[], order: places.length, last: 0 };
+export function activityNodesOf(process: Process): ActivityNode[] {
+  const places: ActivityNode[] = [];
+  const visit = (activity: Activity, role: Role, parent?: ActivityNode): ActivityNode => {
+    const place = { activity, role, parent, children: [] as ActivityNode[], order: places.length, last: 0 };
     places.push(place);
     place.children = childrenOf(activity).map((child) => visit(child.activity, child.role, place));
     place.last = places.length - 1;
@@ -27,19 +27,22 @@ export function placesOf(process: Process): Place[] {
 }
 
 /** A place is inside itself. */
-export const isInside = (inner: Place, outer: Place): boolean =>
+export const isInside = (inner: ActivityNode, outer: ActivityNode): boolean =>
   outer.order <= inner.order && inner.order <= outer.last;
 
 /** The place itself or the nearest one around it that passes the test. */
-export function nearest(from: Place | undefined, passes: (place: Place) => unknown): Place | undefined {
+export function nearest(
+  from: ActivityNode | undefined,
+  passes: (place: ActivityNode) => unknown,
+): ActivityNode | undefined {
   let place = from;
   while (place && !passes(place)) place = place.parent;
   return place;
 }
 
 /** Whether it is the top of a fault, compensation or termination handler. */
-export const isHandlerTop = ({ role }: Place): boolean => isHandlerRole(role);
+export const isHandlerTop = ({ role }: ActivityNode): boolean => isHandlerRole(role);
 
 /** Whether it can run more than once in one run of its parent. */
-export const repeats = ({ role, parent }: Place): boolean =>
+export const repeats = ({ role, parent }: ActivityNode): boolean =>
   role === 'eventHandler' || /^(while|repeatUntil|forEach)$/.test(parent?.activity.kind ?? '');

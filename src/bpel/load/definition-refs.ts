@@ -7,7 +7,7 @@ import { descendants } from '../walk.js';
 import { expressionFacts } from '../xpath/facts.js';
 import { isSchemaNamespace } from './sources.js';
 
-export const TABLES = {
+export const DEFINITION_TABLES = {
   partnerLinkType: 'partnerLinkTypes',
   portType: 'portTypes',
   message: 'messages',
@@ -17,15 +17,15 @@ export const TABLES = {
   binding: 'bindings',
 } as const;
 
-export interface Want {
-  readonly kind: keyof typeof TABLES;
+export interface DefinitionRef {
+  readonly kind: keyof typeof DEFINITION_TABLES;
   readonly name: QName;
   readonly span?: Span;
 }
 
 /** What a process names. */
-export interface Mentions {
-  readonly wants: readonly Want[];
+export interface ProcessReferences {
+  readonly definitionRefs: readonly DefinitionRef[];
   /** The roles, operations and parts that it uses, which tell two definitions of one name apart. */
   readonly members: ReadonlySet<string>;
   readonly stylesheets: ReadonlyMap<string, Span | undefined>;
@@ -34,11 +34,15 @@ export interface Mentions {
 const NAMES_DEFINITIONS = /getVariableProperty|xsl/i;
 
 /** `activities` are all those of the process, for a caller that has listed them. */
-export function mentionsOf(process: Process, activities: readonly Activity[] = descendants(process.scope)): Mentions {
-  const wants: Want[] = [];
+export function referencesOf(
+  process: Process,
+  activities: readonly Activity[] = descendants(process.scope),
+): ProcessReferences {
+  const definitionRefs: DefinitionRef[] = [];
   const members = new Set<string>();
   const stylesheets = new Map<string, Span | undefined>();
-  const want = (kind: Want['kind'], name: QName | undefined, span?: Span) => name && wants.push({ kind, name, span });
+  const want = (kind: DefinitionRef['kind'], name: QName | undefined, span?: Span) =>
+    name && definitionRefs.push({ kind, name, span });
   const wantType = (type: DataType | undefined, span?: Span) => type && want(type.kind, type.name, span);
 
   function inMessaging({ portType, operation, span }: Messaging): void {
@@ -77,22 +81,25 @@ export function mentionsOf(process: Process, activities: readonly Activity[] = d
     eachSpec(activity, inSpec);
     eachExpression(activity, inExpression);
   });
-  return { wants, members, stylesheets };
+  return { definitionRefs, members, stylesheets };
 }
 
 /** Follows the wants through the definitions so far, and parts them into those that are there and those that are not. */
-export function traceWants({ wants, members }: Mentions, definitions: Definitions): { found: Want[]; missing: Want[] } {
-  const all: Want[] = [];
-  const kindsOf = new Map<QName, Want['kind'][]>();
-  const add = (want: Want) => {
+export function resolveReferencedDefinitions(
+  { definitionRefs, members }: ProcessReferences,
+  definitions: Definitions,
+): { found: DefinitionRef[]; missing: DefinitionRef[] } {
+  const all: DefinitionRef[] = [];
+  const kindsOf = new Map<QName, DefinitionRef['kind'][]>();
+  const add = (want: DefinitionRef) => {
     const { kind, name } = want;
     const kinds = kindsOf.get(name);
     if (kinds?.includes(kind)) return;
     kindsOf.set(name, kinds ? [...kinds, kind] : [kind]);
     if (!isSchemaNamespace(namespaceOf(name))) all.push(want);
   };
-  wants.forEach(add);
-  const [found, missing]: [Want[], Want[]] = [[], []];
+  definitionRefs.forEach(add);
+  const [found, missing]: [DefinitionRef[], DefinitionRef[]] = [[], []];
   for (const want of all) {
     const { kind, name } = want;
     if (!isDefined(want, definitions)) {
@@ -115,5 +122,5 @@ export function traceWants({ wants, members }: Mentions, definitions: Definition
   return { found, missing };
 }
 
-export const isDefined = ({ kind, name }: Want, definitions: Definitions): boolean =>
-  definitions[TABLES[kind]].has(name);
+export const isDefined = ({ kind, name }: DefinitionRef, definitions: Definitions): boolean =>
+  definitions[DEFINITION_TABLES[kind]].has(name);
