@@ -3,7 +3,7 @@ import { memoryHost } from '../bpel/hosts.js';
 import { loadManifest, loadPartitions, type Topology } from '../config/load-topology.js';
 import type { Manifest } from '../config/manifest.js';
 import type { Result } from '../diagnostics/diagnostic.js';
-import type { Source } from '../verify/compare.js';
+import type { SourceOptions } from '../verify/compare.js';
 import { compareFiles, findMissingFile, type TopologyFolder } from '../verify/files/compare-files.js';
 import type { Difference } from '../verify/verdict.js';
 import type { Opened } from './open-process.js';
@@ -31,7 +31,7 @@ export function readBack(
   return difference ? { value: { manifest, difference }, diagnostics: [] } : loaded;
 }
 
-export const sourceOf = ({ recovery, upgrade, settings }: Opened): Source => ({
+export const sourceOf = ({ recovery, upgrade, settings }: Opened): SourceOptions => ({
   recovery,
   upgrade,
   sideEffectFree: settings.sideEffectFree,

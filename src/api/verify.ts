@@ -3,7 +3,7 @@ import { UPGRADE_REVISION } from '../bpel/upgrade/revision.js';
 import { sha256, type TargetName } from '../config/topology-files.js';
 import { type Diagnostic, diagnostic, type Result } from '../diagnostics/diagnostic.js';
 import { dialectOf } from '../targets/index.js';
-import { DEFAULT_BOUNDS, DEFAULT_STATE_LIMIT, type Progress } from '../verify/bounds.js';
+import { DEFAULT_BOUNDS, DEFAULT_STATE_LIMIT, type SearchProgress } from '../verify/bounds.js';
 import type { TopologyFolder } from '../verify/files/compare-files.js';
 import type { Verification } from '../verify/verdict.js';
 import { topologyFolder } from './check.js';
@@ -25,7 +25,7 @@ export interface VerifyOptions extends InputOptions {
   readonly maxStates?: number;
   /** Likewise after this many seconds. */
   readonly timeout?: number;
-  readonly onProgress?: (progress: Progress) => void;
+  readonly onProgress?: (progress: SearchProgress) => void;
 }
 
 const CODES = {

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type TargetName, TARGET_NAMES } from '../config/topology-files.js';
-import { DEFAULT_BOUNDS, DEFAULT_STATE_LIMIT, type Progress } from '../verify/bounds.js';
+import { DEFAULT_BOUNDS, DEFAULT_STATE_LIMIT, type SearchProgress } from '../verify/bounds.js';
 import {
   command,
   dialectOption,
@@ -77,7 +77,7 @@ const REDRAW_MS = 200;
 class ProgressLine {
   private drawnAt = performance.now();
 
-  readonly show = ({ states, depth }: Progress): void => {
+  readonly show = ({ states, depth }: SearchProgress): void => {
     if (performance.now() - this.drawnAt < REDRAW_MS) return;
     this.drawnAt = performance.now();
     this.clear();

@@ -1,5 +1,5 @@
 import type { Effect, State, XmlValue } from '../machine/index.js';
-import type { Receipt, Terms } from '../machine/travel/index.js';
+import type { DetachRecord, FragmentPermissions } from '../machine/migration/index.js';
 import type { BranchAnswer, Loan, AgentMessage } from './messages.js';
 
 /** An agent's state for one instance, or for one borrowed branch. The `id` is the agent's own. */
@@ -23,7 +23,7 @@ export interface LoanLedger {
   readonly recall?: { readonly loan: string; readonly first: 'stop' | 'forget' };
 }
 
-export interface LentBranch extends Receipt {
+export interface LentBranch extends DetachRecord {
   readonly loan: string;
   /** The sites where the branch can be. */
   readonly sites: readonly string[];
@@ -50,7 +50,7 @@ export interface UnacknowledgedMessage {
 export interface BorrowedBranch {
   readonly loan: Loan;
   /** Set while the fragment is here. */
-  readonly terms?: Terms;
+  readonly terms?: FragmentPermissions;
   /** Whether the branch returns as soon as those that it has lent are back. Until then its answers go to `kept`. */
   readonly isLeaving: boolean;
   readonly kept: readonly BranchAnswer[];

@@ -1,5 +1,5 @@
-import type { Incoming, Machine, Ready, State, Step, Wait, XmlValue } from '../machine/index.js';
-import { isHalted } from '../machine/travel/index.js';
+import type { Incoming, Machine, ReadyBranch, State, MachineStep, MessageWait, XmlValue } from '../machine/index.js';
+import { isHalted } from '../machine/migration/index.js';
 import { AgentStepBuilder } from './step-builder.js';
 import { type AgentRecord, EMPTY_LEDGER, ledgerOf } from './agent-state.js';
 import { applyStep, finishStep, takeAnswer, takeStep } from './steps.js';
@@ -9,7 +9,7 @@ import { takeAgentMessage } from './receiving.js';
 import type { AgentContext } from './context.js';
 
 /** The first step of a record that an agent's message has created. */
-const FIRST_STEP: Ready = { branch: AGENT_LINK, node: 0, move: 'start', eager: false };
+const FIRST_STEP: ReadyBranch = { branch: AGENT_LINK, node: 0, move: 'start', eager: false };
 
 const isStartedByAgentMessage = ({ creating }: State<XmlValue>): boolean => creating?.partnerLink === AGENT_LINK;
 
@@ -19,7 +19,7 @@ const isStartedByAgentMessage = ({ creating }: State<XmlValue>): boolean => crea
  */
 export function agentMachine(context: AgentContext): Machine<XmlValue> {
   const { machine } = context;
-  const take = (record: State<XmlValue>, move: (builder: AgentStepBuilder) => void): Step<XmlValue> => {
+  const take = (record: State<XmlValue>, move: (builder: AgentStepBuilder) => void): MachineStep<XmlValue> => {
     const builder = new AgentStepBuilder(context, record);
     move(builder);
     finishStep(builder);
@@ -80,10 +80,10 @@ function agentMessageKeys({ parts }: Incoming<XmlValue>): string[] {
   return 'problem' in message ? [] : [keyOf(message)];
 }
 
-function agentMessageWaits(record: State<XmlValue>): Wait[] {
+function agentMessageWaits(record: State<XmlValue>): MessageWait[] {
   const { lent, awaited, visit, recall } = ledgerOf(record);
   const borrowed = recall?.loan ?? (visit?.terms && visit.loan.id);
-  const waitFor = (operation: string, key: string): Wait[] => [
+  const waitFor = (operation: string, key: string): MessageWait[] => [
     { branch: AGENT_LINK, node: 0, index: 0, partnerLink: AGENT_LINK, operation, correlations: [], key },
   ];
   return [

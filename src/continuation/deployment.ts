@@ -1,5 +1,5 @@
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
-import { createTravel } from '../machine/travel/index.js';
+import { createMigration } from '../machine/migration/index.js';
 import { NO_CALLBACKS } from '../runtime/callbacks/plan.js';
 import type { DeployedProcess } from '../runtime/deployment.js';
 import type { PartnerBinding } from '../runtime/partners.js';
@@ -25,7 +25,7 @@ export interface AgentOptions {
 export function agentsOf(process: DeployedProcess, siteMap: SiteMap, options: AgentOptions): DeployedProcess[] {
   const { originOf, report, restrict = (partner) => partner } = options;
   const { machine, evaluator, project, version } = process;
-  const travel = createTravel(machine.program, evaluator);
+  const migration = createMigration(machine.program, evaluator);
   const peers = new Map(sitesIn(siteMap).map((site) => [site, peerBinding(process, site, originOf?.(site))]));
 
   return (options.site === undefined ? [...peers.keys()] : [options.site]).map((site) => {
@@ -34,7 +34,7 @@ export function agentsOf(process: DeployedProcess, siteMap: SiteMap, options: Ag
     const context: AgentContext = {
       site,
       machine,
-      travel,
+      migration,
       siteMap,
       peers: new Map([...peers].map(([name, { link }]) => [name, link])),
       refused: (problem) => report(diagnostic('note-refused', { site, problem })),

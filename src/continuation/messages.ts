@@ -1,5 +1,5 @@
 import type { Answer, NodeId, Parts, State, XmlValue } from '../machine/index.js';
-import type { Fragment } from '../machine/travel/index.js';
+import type { Fragment } from '../machine/migration/index.js';
 
 /** One lending of a branch, or of a call alone. */
 export interface Loan {

@@ -1,6 +1,6 @@
 import { required } from '../diagnostics/invariant.js';
 import type { Call, XmlValue } from '../machine/index.js';
-import { lookUp } from '../machine/program/names.js';
+import { lookUp } from '../machine/program/symbol-table.js';
 import type { InvalidMessage } from '../runtime/soap/envelope.js';
 import type { AgentStepBuilder } from './step-builder.js';
 import { applyStep, dropCalls, takeAnswer } from './steps.js';
@@ -46,11 +46,11 @@ function callFor({ context }: AgentStepBuilder, { branch, node, parts, endpoint 
 }
 
 function takeReturn(builder: AgentStepBuilder, { loan, from, state, answers }: Of<'return'>): void {
-  const { machine, travel } = builder.context;
+  const { machine, migration } = builder.context;
   const { lent, awaited, ending } = builder.ledger;
   const lentBranch = lent.find((each) => each.loan === loan);
   if (!lentBranch) return builder.context.refused(`nothing here waits for the loan ${loan}`);
-  const problem = !ending && travel.flawInReturn(builder.state, lentBranch, state);
+  const problem = !ending && migration.validateReturn(builder.state, lentBranch, state);
   if (problem) return builder.context.refused(problem);
   if (lentBranch.isRecalled) for (const site of lentBranch.sites) send(builder, site, { kind: 'forget', loan });
   const given = [...answers, ...lentBranch.early];
@@ -59,7 +59,7 @@ function takeReturn(builder: AgentStepBuilder, { loan, from, state, answers }: O
     .map(({ branch }) => ({ loan, branch, ...(!given.some((each) => each.branch === branch) && { site: from }) }));
   builder.change({ lent: lent.filter((each) => each !== lentBranch), awaited: [...awaited, ...calls] });
   if (ending) return;
-  applyStep(builder, travel.rejoin(builder.state, lentBranch, state));
+  applyStep(builder, migration.reattach(builder.state, lentBranch, state));
   for (const answered of given) takeLateAnswer(builder, loan, answered);
 }
 

@@ -55,7 +55,7 @@ export function takeAcknowledgement(
   const { loan, branch, fragment } = message;
   const fault = engineFault('partnerUnreachable', `the agent at ${to} did not take the call: ${cause}`);
   const answered = { branch, answer: { fault } };
-  const state = fragment && builder.context.travel.homeward(fragment);
+  const state = fragment && builder.context.migration.forReturn(fragment);
   const back: AgentMessage = state
     ? { kind: 'return', loan: loan.id, from: builder.context.site, state, answers: [answered] }
     : { kind: 'answer', loan: loan.id, ...answered };

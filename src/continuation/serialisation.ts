@@ -50,11 +50,11 @@ function checked<S extends z.ZodType>(schema: S, data: unknown): z.output<S> {
 
 /** Returns the reason why a message is invalid for this process at this site, if there is one. */
 export function validateAgentMessage(
-  { machine, travel, siteMap, peers, site }: AgentContext,
+  { machine, migration, siteMap, peers, site }: AgentContext,
   message: AgentMessage,
 ): string | undefined {
   if (message.kind === 'return')
-    return peers.has(message.from) ? travel.flawInFragment(message.state) : 'it is not from a site of the process';
+    return peers.has(message.from) ? migration.validateFragment(message.state) : 'it is not from a site of the process';
   if (message.kind !== 'call') return undefined;
   const activity = machine.program.nodes[message.node]?.activity;
   if (activity?.kind !== 'invoke') return `node ${message.node} is not an invoke`;
@@ -65,5 +65,5 @@ export function validateAgentMessage(
   const { state } = message.fragment;
   const [call] = machine.calls(state);
   const isCalling = state.branches.length === 1 && call?.branch === message.branch && call.node === message.node;
-  return isCalling ? travel.flawInFragment(state) : 'its branch is not the one that makes the call';
+  return isCalling ? migration.validateFragment(state) : 'its branch is not the one that makes the call';
 }

@@ -1,4 +1,4 @@
-import type { Effect, State, Step, TraceEvent, XmlValue } from '../machine/index.js';
+import type { Effect, State, MachineStep, TraceEvent, XmlValue } from '../machine/index.js';
 import { type AgentRecord, type LoanLedger, ledgerOf, stateIn, type BorrowedBranch } from './agent-state.js';
 import type { AgentContext } from './context.js';
 
@@ -38,7 +38,7 @@ export class AgentStepBuilder {
     this.changeVisit({ terms: undefined, isLeaving: false, kept: [], owed });
   }
 
-  result(): Step<XmlValue> {
+  result(): MachineStep<XmlValue> {
     const state: AgentRecord = { ...this.state, id: this.id, ledger: this.ledger };
     return { state, effects: this.effects, trace: this.trace };
   }

@@ -1,14 +1,14 @@
-import type { Call, Step, XmlValue } from '../machine/index.js';
-import { oversteps } from '../machine/travel/index.js';
+import type { Call, MachineStep, XmlValue } from '../machine/index.js';
+import { exceedsFragment } from '../machine/migration/index.js';
 import type { AgentStepBuilder } from './step-builder.js';
 import type { BranchAnswer } from './messages.js';
 import { send } from './sending.js';
 
 /** A borrower that may not take the step sends its fragment back, and the lender takes it. */
 export function takeStep(builder: AgentStepBuilder, branch: string): void {
-  const { machine, travel } = builder.context;
+  const { machine, migration } = builder.context;
   const terms = builder.ledger.visit?.terms;
-  const mayStep = !terms || travel.mayStep({ state: builder.state, terms }, branch);
+  const mayStep = !terms || migration.mayStep({ state: builder.state, terms }, branch);
   if (!mayStep || !tryStep(builder, machine.step(builder.state, branch))) builder.changeVisit({ isLeaving: true });
 }
 
@@ -26,14 +26,14 @@ export function takeAnswer(builder: AgentStepBuilder, answered: BranchAnswer): v
   builder.changeVisit({ isLeaving: true, kept: [...visit!.kept, answered] });
 }
 
-function tryStep(builder: AgentStepBuilder, step: Step<XmlValue>): boolean {
+function tryStep(builder: AgentStepBuilder, step: MachineStep<XmlValue>): boolean {
   const terms = builder.ledger.visit?.terms;
-  if (terms && oversteps(step, terms)) return false;
+  if (terms && exceedsFragment(step, terms)) return false;
   applyStep(builder, step);
   return true;
 }
 
-export function applyStep(builder: AgentStepBuilder, { state, effects, trace }: Step<XmlValue>): void {
+export function applyStep(builder: AgentStepBuilder, { state, effects, trace }: MachineStep<XmlValue>): void {
   builder.state = state;
   builder.trace.push(...trace);
   for (const effect of effects) {
@@ -55,7 +55,7 @@ export function dropCalls(builder: AgentStepBuilder, only?: string): void {
 
 /** Makes a call at its partner's site, and sends the branch along if that is possible. */
 function routeCall(builder: AgentStepBuilder, call: Call<XmlValue>): void {
-  const { travel, siteMap, site } = builder.context;
+  const { migration, siteMap, site } = builder.context;
   const { state, ledger } = builder;
   const { visit } = ledger;
   const { branch, node, parts, endpoint } = call;
@@ -64,18 +64,18 @@ function routeCall(builder: AgentStepBuilder, call: Call<XmlValue>): void {
   const request = { kind: 'call', branch, node, parts, ...(endpoint !== undefined && { endpoint }) } as const;
   const isOpen = !siteMap.closed.has(to);
   if (isOpen && visit?.terms && state.branches.length === 1) {
-    send(builder, to, { ...request, loan: visit.loan, fragment: travel.onward({ state, terms: visit.terms }) });
+    send(builder, to, { ...request, loan: visit.loan, fragment: migration.forNextSite({ state, terms: visit.terms }) });
     return builder.clearFragment([]);
   }
 
   const loan = { id: `${builder.id}/${builder.nextNumber()}`, lender: site, instance: state.id };
   const excludedLinks = [...siteMap.sites].flatMap(([link, at]) => (at === site || siteMap.closed.has(at) ? link : []));
-  const lent = isOpen ? travel.lend(state, branch, excludedLinks, visit?.terms) : undefined;
+  const lent = isOpen ? migration.detach(state, branch, excludedLinks, visit?.terms) : undefined;
   send(builder, to, { ...request, loan, ...(lent && { fragment: lent.fragment }) });
   if (!lent) return builder.change({ awaited: [...ledger.awaited, { loan: loan.id, branch, site: to }] });
   const sites = [...new Set([to, ...lent.partners.map((link) => siteMap.sites.get(link) ?? to)])];
   builder.state = lent.state;
-  builder.change({ lent: [...ledger.lent, { ...lent.receipt, loan: loan.id, sites, isRecalled: false, early: [] }] });
+  builder.change({ lent: [...ledger.lent, { ...lent.record, loan: loan.id, sites, isRecalled: false, early: [] }] });
 }
 
 /**
@@ -89,8 +89,8 @@ export function finishStep(builder: AgentStepBuilder): void {
   const { lent, visit } = builder.ledger;
   if (lent.length > 0) return;
   if (visit?.terms && visit.isLeaving) {
-    const { machine, travel, site: from } = builder.context;
-    const state = travel.homeward({ state: builder.state, terms: visit.terms });
+    const { machine, migration, site: from } = builder.context;
+    const state = migration.forReturn({ state: builder.state, terms: visit.terms });
     send(builder, visit.loan.lender, { kind: 'return', loan: visit.loan.id, from, state, answers: visit.kept });
     const calling = machine.calls(state).map(({ branch }) => branch);
     builder.clearFragment(calling.filter((branch) => !visit.kept.some((kept) => kept.branch === branch)));
@@ -103,7 +103,7 @@ export function finishStep(builder: AgentStepBuilder): void {
 function waitsForLender({ context, state, ledger: { visit } }: AgentStepBuilder): boolean {
   const [branch, other] = state.branches;
   if (!visit?.terms || other || branch?.control.kind !== 'start') return false;
-  return !context.travel.mayStep({ state, terms: visit.terms }, branch.id);
+  return !context.migration.mayStep({ state, terms: visit.terms }, branch.id);
 }
 
 function isOver({ state, ledger: { ending, recall, visit, posted } }: AgentStepBuilder): boolean {

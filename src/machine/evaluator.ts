@@ -9,26 +9,26 @@ import type { FaultCause, NodeId, Parts, State } from './state.js';
  * Each expression and copy is the same object every time, so it can key a cache.
  */
 export interface Evaluator<V> {
-  condition(expression: Expression, context: Context<V>): boolean;
+  condition(expression: Expression, context: EvaluationContext<V>): boolean;
   joinCondition(expression: Expression, links: ReadonlyMap<string, boolean>): boolean;
   /** An xsd:unsignedInt: a bound of a forEach, or its number of branches. */
-  count(expression: Expression, context: Context<V>): number;
-  duration(expression: Expression, context: Context<V>): string;
-  deadline(expression: Expression, context: Context<V>): string;
+  count(expression: Expression, context: EvaluationContext<V>): number;
+  duration(expression: Expression, context: EvaluationContext<V>): string;
+  deadline(expression: Expression, context: EvaluationContext<V>): string;
   /** The value of a forEach's counter. */
   counter(value: number): V;
   /**
    * Any copy but that of a whole message variable, which the machine does. Initial values, toParts and fromParts come
    * as copies too, the last two with the variable `MESSAGE_IN_TRANSIT`.
    */
-  copy(copy: Copy, context: Context<V>): void;
-  extension(extension: ExtensionActivity | ExtensionOperation, context: Context<V>): void;
+  copy(copy: Copy, context: EvaluationContext<V>): void;
+  extension(extension: ExtensionActivity | ExtensionOperation, context: EvaluationContext<V>): void;
   /** The variable is known to be set. */
-  validate(variable: string, context: Context<V>): void;
+  validate(variable: string, context: EvaluationContext<V>): void;
   /** Keeps a cause in a string variable or a protocol message: see src/bpel/fault-causes.ts. */
-  saveCause(cause: FaultCause<V>, variable: string, context: Context<V>): void;
+  saveCause(cause: FaultCause<V>, variable: string, context: EvaluationContext<V>): void;
   /** Undefined if none was saved there, as when another engine caught the fault. */
-  savedCause(variable: string, context: Context<V>): FaultCause<V> | undefined;
+  savedCause(variable: string, context: EvaluationContext<V>): FaultCause<V> | undefined;
   /** The name that an element really has. Without this method, it counts as the one that was declared. */
   elementName?(value: V): QName | undefined;
   /** A message's value for a correlation property, in a form such that equal values are equal strings. */
@@ -54,7 +54,7 @@ export const propertyReaders = <V>(evaluator: Evaluator<V>): PropertyReader<V>[]
 export const MESSAGE_IN_TRANSIT = '#message';
 
 /** The variables and partner links in scope at one activity. Writes take effect only if all of it succeeds. */
-export interface Context<V> {
+export interface EvaluationContext<V> {
   readonly instanceId: string;
   readonly node: NodeId;
   readonly activity: Activity;

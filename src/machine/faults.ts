@@ -31,7 +31,7 @@ export type StandardFault =
 export { ENGINE_NS } from '../bpel/namespaces.js';
 
 /** Thrown inside a step to fault the activity. Not an Error: a process's faults are routine, and need no stack. */
-export class Raised {
+export class RaisedFault {
   constructor(
     /** A standard fault takes the namespace of the process's dialect. */
     readonly fault: StandardFault | QName,

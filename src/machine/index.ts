@@ -1,5 +1,5 @@
-export { type Context, type Evaluator, MESSAGE_IN_TRANSIT } from './evaluator.js';
-export { ENGINE_NS, Raised, type StandardFault } from './faults.js';
+export { type EvaluationContext, type Evaluator, MESSAGE_IN_TRANSIT } from './evaluator.js';
+export { ENGINE_NS, RaisedFault, type StandardFault } from './faults.js';
 export { createMachine, type Machine } from './machine.js';
 export { prepare } from './program/prepare.js';
 export type { Program, ProgramNode } from './program/program.js';

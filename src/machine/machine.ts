@@ -1,6 +1,6 @@
 import { invariant } from '../diagnostics/invariant.js';
 import type { Evaluator } from './evaluator.js';
-import { contention, keysOf, matchesOf, receiverOf, waitsOf } from './matching.js';
+import { contentionFault, keysOf, matchesOf, receiverOf, waitsOf } from './matching.js';
 import { operationKey, type Program } from './program/program.js';
 import { firstReady, nextMove, readyBranches } from './ready.js';
 import { topOf } from './rules/branches.js';
@@ -10,10 +10,10 @@ import { takeAnswer } from './rules/sending.js';
 import { start } from './rules/start.js';
 import { timersOf } from './rules/timers.js';
 import { fire, receive } from './rules/waiting.js';
-import type { Branch, Incoming, NodeId, State } from './state.js';
-import type { Answer, Ready, Step, Timer, Wait } from './step.js';
-import { Turn } from './turn.js';
-import { View } from './view.js';
+import type { BranchState, Incoming, NodeId, State } from './state.js';
+import type { Answer, ReadyBranch, MachineStep, RunningTimer, MessageWait } from './step.js';
+import { StepDraft } from './step-draft.js';
+import { StateView } from './state-view.js';
 
 /** The semantics of one process. Every method is pure, and every choice is the caller's. */
 export interface Machine<V> {
@@ -24,27 +24,27 @@ export interface Machine<V> {
   start(id: string, message: Incoming<V>): State<V>;
 
   /** The eager ones come first. */
-  ready(state: State<V>): Ready[];
+  ready(state: State<V>): ReadyBranch[];
   /** The first of `ready`, at less cost, for a host that only runs. */
-  next(state: State<V>): Ready | undefined;
-  step(state: State<V>, branch: string): Step<V>;
+  next(state: State<V>): ReadyBranch | undefined;
+  step(state: State<V>, branch: string): MachineStep<V>;
 
-  waits(state: State<V>): Wait[];
+  waits(state: State<V>): MessageWait[];
   /** The key of every wait that could take the message, the uncorrelated key last. */
   keysOf(message: Incoming<V>): string[];
   /** The waits that can take the message. If there are several, delivery faults the one that is chosen. */
-  matches(state: State<V>, message: Incoming<V>): Wait[];
-  deliver(state: State<V>, wait: Wait, message: Incoming<V>): Step<V>;
+  matches(state: State<V>, message: Incoming<V>): MessageWait[];
+  deliver(state: State<V>, wait: MessageWait, message: Incoming<V>): MachineStep<V>;
 
-  timers(state: State<V>): Timer[];
-  fire(state: State<V>, timer: Pick<Timer, 'branch' | 'alarm'>): Step<V>;
+  timers(state: State<V>): RunningTimer[];
+  fire(state: State<V>, timer: Pick<RunningTimer, 'branch' | 'alarm'>): MachineStep<V>;
 
   /** The invokes that wait for an answer. */
   calls(state: State<V>): { readonly branch: string; readonly node: NodeId }[];
-  answer(state: State<V>, branch: string, answer: Answer<V>): Step<V>;
+  answer(state: State<V>, branch: string, answer: Answer<V>): MachineStep<V>;
 }
 
-const ROOT: Branch<never> = {
+const ROOT: BranchState<never> = {
   id: '0',
   parent: null,
   path: '',
@@ -54,11 +54,15 @@ const ROOT: Branch<never> = {
 };
 
 export function createMachine<V>(program: Program, evaluator: Evaluator<V>): Machine<V> {
-  const view = (state: State<V>): View<V> => new View(program, state);
-  const take = (state: State<V>, id: string, move: (turn: Turn<V>, branch: Branch<V>) => void): Step<V> => {
-    const turn = new Turn(program, evaluator, state);
-    move(turn, turn.branch(id));
-    return turn.result();
+  const view = (state: State<V>): StateView<V> => new StateView(program, state);
+  const take = (
+    state: State<V>,
+    id: string,
+    move: (draft: StepDraft<V>, branch: BranchState<V>) => void,
+  ): MachineStep<V> => {
+    const draft = new StepDraft(program, evaluator, state);
+    move(draft, draft.branch(id));
+    return draft.result();
   };
   return {
     program,
@@ -81,30 +85,30 @@ export function createMachine<V>(program: Program, evaluator: Evaluator<V>): Mac
     keysOf: (message) => keysOf(program, evaluator, message),
     matches: (state, message) => matchesOf(view(state), evaluator, message),
     deliver: (state, wait, message) =>
-      take(state, wait.branch, (turn, branch) => {
+      take(state, wait.branch, (draft, branch) => {
         const { control } = branch;
         invariant('alarms' in control && control.node === wait.node, 'a message for a branch that does not wait');
-        const fault = contention(turn, wait, matchesOf(turn, evaluator, message));
-        receive(turn, branch, { receiver: receiverOf(turn, wait), message, contention: fault });
+        const fault = contentionFault(draft, wait, matchesOf(draft, evaluator, message));
+        receive(draft, branch, { receiver: receiverOf(draft, wait), message, contention: fault });
       }),
 
     timers: (state) => state.branches.flatMap(timersOf),
-    fire: (state, timer) => take(state, timer.branch, (turn, branch) => fire(turn, branch, timer.alarm)),
+    fire: (state, timer) => take(state, timer.branch, (draft, branch) => fire(draft, branch, timer.alarm)),
 
     calls: (state) =>
       state.branches.flatMap(({ id, control }) =>
         control.kind === 'call' ? [{ branch: id, node: control.node }] : [],
       ),
-    answer: (state, id, answer) => take(state, id, (turn, branch) => takeAnswer(turn, branch, answer)),
+    answer: (state, id, answer) => take(state, id, (draft, branch) => takeAnswer(draft, branch, answer)),
   };
 }
 
-function step<V>(turn: Turn<V>, branch: Branch<V>): void {
+function step<V>(draft: StepDraft<V>, branch: BranchState<V>): void {
   const { control } = branch;
-  const next = nextMove(turn, branch);
+  const next = nextMove(draft, branch);
   invariant(next, 'a step of a branch that is not ready');
-  attempt(turn, branch.id, next.node, () => {
-    if (control.kind === 'start') start(turn, branch, turn.node(control.node), control.counter);
-    else resume(turn, branch, topOf(branch));
+  attempt(draft, branch.id, next.node, () => {
+    if (control.kind === 'start') start(draft, branch, draft.node(control.node), control.counter);
+    else resume(draft, branch, topOf(branch));
   });
 }

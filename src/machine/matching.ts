@@ -1,16 +1,16 @@
 import { required } from '../diagnostics/invariant.js';
 import type { QName } from '../xml/qname.js';
 import { type Evaluator, type PropertyReader, propertyReader, propertyReaders } from './evaluator.js';
-import { Raised } from './faults.js';
-import { lookUp, type Slot } from './program/names.js';
+import { RaisedFault } from './faults.js';
+import { lookUp, type DeclarationSlot } from './program/symbol-table.js';
 import { operationKey, type Program, type Receiver } from './program/program.js';
-import type { Branch, Incoming } from './state.js';
-import type { Wait } from './step.js';
-import type { View } from './view.js';
+import type { BranchState, Incoming } from './state.js';
+import type { MessageWait } from './step.js';
+import type { StateView } from './state-view.js';
 
-type Correlated = Wait['correlations'][number];
+type Correlated = MessageWait['correlations'][number];
 
-const keyOf = ({ partnerLink, operation }: Pick<Wait, 'partnerLink' | 'operation'>, set?: Correlated): string =>
+const keyOf = ({ partnerLink, operation }: Pick<MessageWait, 'partnerLink' | 'operation'>, set?: Correlated): string =>
   operationKey(partnerLink, operation) + (set ? ` ${set.properties.join(' ')} ${JSON.stringify(set.values)}` : '');
 
 const setsOf = ({ inbound, names }: Receiver) =>
@@ -19,21 +19,21 @@ const setsOf = ({ inbound, names }: Receiver) =>
     return slot ? [{ slot, initiate }] : [];
   });
 
-export const receiverOf = <V>(view: View<V>, { node, index }: Wait): Receiver =>
+export const receiverOf = <V>(view: StateView<V>, { node, index }: MessageWait): Receiver =>
   required(view.node(node).receivers[index], 'receiver');
 
 /** None until the first message has been taken: the correlation sets that tell instances apart come from it. */
-export function waitsOf<V>(view: View<V>): Wait[] {
+export function waitsOf<V>(view: StateView<V>): MessageWait[] {
   if (view.state.creating) return [];
   return view.state.branches.flatMap((branch) =>
     receiversOf(view, branch).flatMap((receiver) => waitAt(view, branch, receiver) ?? []),
   );
 }
 
-const receiversOf = <V>(view: View<V>, { control }: Branch<V>): readonly Receiver[] =>
+const receiversOf = <V>(view: StateView<V>, { control }: BranchState<V>): readonly Receiver[] =>
   control.kind === 'wait' || control.kind === 'listen' ? view.node(control.node).receivers : [];
 
-function waitAt<V>(view: View<V>, branch: Branch<V>, receiver: Receiver): Wait | undefined {
+function waitAt<V>(view: StateView<V>, branch: BranchState<V>, receiver: Receiver): MessageWait | undefined {
   const correlations: Correlated[] = [];
   for (const { slot, initiate } of setsOf(receiver)) {
     const values = view.findOwner(branch, slot)?.correlations[slot.index];
@@ -51,7 +51,7 @@ function valuesIn<V>(read: PropertyReader<V>, message: Incoming<V>, to: Receiver
   try {
     return properties.map((property) => read(property, to.payload.type, message.parts));
   } catch (thrown) {
-    if (thrown instanceof Raised) return undefined;
+    if (thrown instanceof RaisedFault) return undefined;
     throw thrown;
   }
 }
@@ -72,9 +72,9 @@ export function keysOf<V>(program: Program, evaluator: Evaluator<V>, message: In
   return [...keys, keyOf(message)];
 }
 
-export function matchesOf<V>(view: View<V>, evaluator: Evaluator<V>, message: Incoming<V>): Wait[] {
+export function matchesOf<V>(view: StateView<V>, evaluator: Evaluator<V>, message: Incoming<V>): MessageWait[] {
   const read = propertyReader(evaluator, view.state);
-  const agrees = (wait: Wait, { properties, values }: Correlated): boolean =>
+  const agrees = (wait: MessageWait, { properties, values }: Correlated): boolean =>
     valuesIn(read, message, receiverOf(view, wait), properties)?.every((each, at) => each === values[at]) ?? false;
   return waitsOf(view).filter(
     (wait) =>
@@ -86,17 +86,17 @@ export function matchesOf<V>(view: View<V>, evaluator: Evaluator<V>, message: In
 }
 
 /** Each parallel run of a scope has its own partner links. The id of a run is the scope's node and the run's path. */
-function isOnCallersLink<V>(view: View<V>, wait: Wait, { callerPath }: Incoming<V>): boolean {
+function isOnCallersLink<V>(view: StateView<V>, wait: MessageWait, { callerPath }: Incoming<V>): boolean {
   const slot = callerPath ? lookUp(receiverOf(view, wait).names, 'partnerLink', wait.partnerLink) : undefined;
   const run = slot && view.findOwner(view.branch(wait.branch), slot);
   return !run || `${run.node}${callerPath}.`.startsWith(`${run.id}.`);
 }
 
 /** Waits conflict if they have the same operation, and the same runs of the same partner link and correlation sets. */
-function identityOf<V>(view: View<V>, branch: Branch<V>, receiver: Receiver): string {
+function identityOf<V>(view: StateView<V>, branch: BranchState<V>, receiver: Receiver): string {
   const { inbound, names } = receiver;
   // What an onEvent's own scope declares has no run yet.
-  const runOf = (slot: Slot): string =>
+  const runOf = (slot: DeclarationSlot): string =>
     `${view.findOwner(branch, slot)?.id ?? `${branch.id}/${slot.owner}`}:${slot.index}`;
   const link = lookUp(names, 'partnerLink', inbound.partnerLink);
   const sets = setsOf(receiver).map(({ slot }) => runOf(slot));
@@ -104,13 +104,13 @@ function identityOf<V>(view: View<V>, branch: Branch<V>, receiver: Receiver): st
 }
 
 /** The parallel iterations that have their own runs of the receiver's sets. No wait outside them can conflict with it. */
-function pathOfSets<V>(view: View<V>, branch: Branch<V>, receiver: Receiver): string {
+function pathOfSets<V>(view: StateView<V>, branch: BranchState<V>, receiver: Receiver): string {
   const innermost = Math.max(...setsOf(receiver).map(({ slot }) => slot.owner));
   return view.findOwner(branch, { owner: innermost })?.id.slice(String(innermost).length) ?? '';
 }
 
 /** A wait that `waiting` is about to open, and that is open already or that it opens twice. */
-export function conflictingWait<V>(view: View<V>, waiting: Branch<V>): Wait | undefined {
+export function conflictingWait<V>(view: StateView<V>, waiting: BranchState<V>): MessageWait | undefined {
   const receivers = receiversOf(view, waiting);
   if (receivers.length === 0) return undefined;
   for (const receiver of receivers) {
@@ -120,7 +120,7 @@ export function conflictingWait<V>(view: View<V>, waiting: Branch<V>): Wait | un
     const path = pathOfSets(view, waiting, receiver);
     const others = view.state.branches.filter((each) => each.path.startsWith(path) && each.id !== waiting.id);
     let identity: string | undefined;
-    const isRival = (branch: Branch<V>, rival: Receiver): boolean =>
+    const isRival = (branch: BranchState<V>, rival: Receiver): boolean =>
       rival.inbound.operation === operation &&
       rival.inbound.partnerLink === partnerLink &&
       identityOf(view, branch, rival) === (identity ??= identityOf(view, waiting, receiver)) &&
@@ -135,11 +135,15 @@ export function conflictingWait<V>(view: View<V>, waiting: Branch<V>): Wait | un
 }
 
 /** The fault for a message that several waits match. An event handler that waited for its set can conflict this late. */
-export function contention<V>(view: View<V>, chosen: Wait, matches: readonly Wait[]): Raised | undefined {
+export function contentionFault<V>(
+  view: StateView<V>,
+  chosen: MessageWait,
+  matches: readonly MessageWait[],
+): RaisedFault | undefined {
   const rivals = matches.filter(({ branch, index }) => branch !== chosen.branch || index !== chosen.index);
   if (rivals.length === 0) return undefined;
-  const identity = (wait: Wait): string => identityOf(view, view.branch(wait.branch), receiverOf(view, wait));
+  const identity = (wait: MessageWait): string => identityOf(view, view.branch(wait.branch), receiverOf(view, wait));
   const conflicts = view.isVersion11 || rivals.some((rival) => identity(rival) === identity(chosen));
   const reason = `${rivals.length + 1} activities wait for this ${chosen.operation} message`;
-  return new Raised(conflicts ? 'conflictingReceive' : 'ambiguousReceive', reason);
+  return new RaisedFault(conflicts ? 'conflictingReceive' : 'ambiguousReceive', reason);
 }

@@ -1,13 +1,13 @@
 import { linkStatus } from './rules/links.js';
-import type { Link } from './program/names.js';
+import type { Link } from './program/symbol-table.js';
 import type { ProgramNode } from './program/program.js';
-import type { Branch } from './state.js';
-import type { Ready } from './step.js';
-import type { View } from './view.js';
+import type { BranchState } from './state.js';
+import type { ReadyBranch } from './step.js';
+import type { StateView } from './state-view.js';
 
-export function readyBranches<V>(view: View<V>): Ready[] {
-  const eager: Ready[] = [];
-  const others: Ready[] = [];
+export function readyBranches<V>(view: StateView<V>): ReadyBranch[] {
+  const eager: ReadyBranch[] = [];
+  const others: ReadyBranch[] = [];
   for (const branch of view.state.branches) {
     const ready = nextMove(view, branch);
     if (ready) (ready.eager ? eager : others).push(ready);
@@ -16,8 +16,8 @@ export function readyBranches<V>(view: View<V>): Ready[] {
 }
 
 /** The first of `readyBranches`, without making the list. */
-export function firstReady<V>(view: View<V>): Ready | undefined {
-  let first: Ready | undefined;
+export function firstReady<V>(view: StateView<V>): ReadyBranch | undefined {
+  let first: ReadyBranch | undefined;
   for (const branch of view.state.branches) {
     const ready = first && !isEager(view, branch) ? undefined : nextMove(view, branch);
     if (ready?.eager) return ready;
@@ -26,13 +26,13 @@ export function firstReady<V>(view: View<V>): Ready | undefined {
   return first;
 }
 
-function isEager<V>(view: View<V>, { control, continuation }: Branch<V>): boolean {
+function isEager<V>(view: StateView<V>, { control, continuation }: BranchState<V>): boolean {
   if (control.kind === 'start') return view.program.nodes[control.node]!.isEager;
   return control.kind === 'resume' && 'fault' in continuation[continuation.length - 1]!;
 }
 
 /** Undefined while the branch waits, for anything. */
-export function nextMove<V>(view: View<V>, branch: Branch<V>): Ready | undefined {
+export function nextMove<V>(view: StateView<V>, branch: BranchState<V>): ReadyBranch | undefined {
   const { control, id } = branch;
   if (control.kind === 'start') {
     const node = view.node(control.node);
@@ -47,11 +47,11 @@ export function nextMove<V>(view: View<V>, branch: Branch<V>): Ready | undefined
   return { branch: id, node: frame.node, move: frame.kind, eager: isEager(view, branch) };
 }
 
-const areKnown = <V>(view: View<V>, branch: Branch<V>, links: readonly Link[]): boolean =>
+const areKnown = <V>(view: StateView<V>, branch: BranchState<V>, links: readonly Link[]): boolean =>
   links.every((link) => linkStatus(view, branch, link) !== null);
 
 /** An isolated scope waits for those that share its data, unless it runs on behalf of one. */
-function isLockedOut<V>(view: View<V>, branch: Branch<V>, { scope }: ProgramNode): boolean {
+function isLockedOut<V>(view: StateView<V>, branch: BranchState<V>, { scope }: ProgramNode): boolean {
   if (!scope?.excludes.size) return false;
   return view.state.environments.some(
     (other) => other.locked && scope.excludes.has(other.node) && !isInside(view, branch, other.node, other.id),
@@ -59,7 +59,7 @@ function isLockedOut<V>(view: View<V>, branch: Branch<V>, { scope }: ProgramNode
 }
 
 /** By the frames, not by the environments: a compensation handler is inside its caller too. */
-function isInside<V>(view: View<V>, branch: Branch<V>, scope: number, environment: string): boolean {
+function isInside<V>(view: StateView<V>, branch: BranchState<V>, scope: number, environment: string): boolean {
   const isRunning = environment === `${scope}${branch.path}` && branch.continuation.some(({ node }) => node === scope);
   return isRunning || (branch.parent !== null && isInside(view, view.branch(branch.parent), scope, environment));
 }

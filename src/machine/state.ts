@@ -13,9 +13,9 @@ export interface State<V> {
   /** Absent in an instance that release 0.1 started, whose correlation sets hold values in the form of that release. */
   readonly correlatesByValue?: true;
   /** Sorted by id. Empty once the instance has ended. */
-  readonly branches: readonly Branch<V>[];
+  readonly branches: readonly BranchState<V>[];
   /** Sorted by id. */
-  readonly environments: readonly Environment<V>[];
+  readonly environments: readonly RuntimeEnvironment<V>[];
   /** Sorted by token. */
   readonly requests: readonly OpenRequest[];
 }
@@ -59,7 +59,7 @@ export interface Fault<V> extends FaultCause<V> {
 export type Delay = { readonly for: string } | { readonly until: string };
 
 /** A thread of control. */
-export interface Branch<V> {
+export interface BranchState<V> {
   readonly id: string;
   /** The branch that forked it, and that waits for it. */
   readonly parent: string | null;
@@ -72,7 +72,7 @@ export interface Branch<V> {
    * Both continuations, innermost frame last. Success pops one frame. Failure cuts back to the nearest scope's frame,
    * here or in a parent, and goes on with that scope's handlers and its `installed` list.
    */
-  readonly continuation: readonly Frame<V>[];
+  readonly continuation: readonly ContinuationFrame<V>[];
 }
 
 export type Control =
@@ -97,11 +97,11 @@ export type Control =
   /** Lent to another site at the invoke `node`. If it is `stopped`, it must be terminated as soon as it is back. */
   | { readonly kind: 'away'; readonly node: NodeId; readonly stopped: boolean };
 
-export type Frame<V> = { readonly node: NodeId } & (
+export type ContinuationFrame<V> = { readonly node: NodeId } & (
   | { readonly kind: 'sequence'; readonly next: number }
   /** Test the condition of a while or a repeatUntil. */
   | { readonly kind: 'loop' }
-  | ({ readonly kind: 'forEach' } & Progress)
+  | ({ readonly kind: 'forEach' } & ForEachProgress)
   /** Count the end of one iteration. */
   | { readonly kind: 'iteration'; readonly successful: boolean }
   /** Set the links that start at the node. */
@@ -122,7 +122,7 @@ export type Frame<V> = { readonly node: NodeId } & (
   | { readonly kind: 'faultHandler' | 'terminationHandler' }
   | { readonly kind: 'compensationHandler'; readonly caller: string | null }
   /** Run these handlers of the scopes inside the environment `owner`, last first. */
-  | { readonly kind: 'compensate'; readonly owner: string; readonly pending: readonly Installed<V>[] }
+  | { readonly kind: 'compensate'; readonly owner: string; readonly pending: readonly InstalledHandler<V>[] }
   /** Leave the scope, and throw the fault on. */
   | { readonly kind: 'propagate'; readonly fault: Fault<V>; readonly caller: string | null }
   /** Throw the fault that an event's message met as it came in. */
@@ -135,7 +135,7 @@ export type Frame<V> = { readonly node: NodeId } & (
   | { readonly kind: 'home' }
 );
 
-export interface Progress {
+export interface ForEachProgress {
   /** The counter of the next iteration to start. */
   readonly next: number;
   /** How many iterations have not ended. */
@@ -151,19 +151,19 @@ export interface ScopeData<V> {
   readonly correlations: readonly (readonly string[] | null)[];
   readonly endpoints: readonly (V | null)[];
   /** The compensation handlers of the scopes that have completed in it. The last is run first. */
-  readonly installed: readonly Installed<V>[];
+  readonly installed: readonly InstalledHandler<V>[];
   /** In 1.1, a compensation handler's own copy of the enclosing scopes' variables. */
   readonly frozen?: readonly Pick<ScopeData<V>, 'node' | 'variables'>[];
 }
 
 /** The snapshot of a completed scope. */
-export interface Installed<V> extends ScopeData<V> {
+export interface InstalledHandler<V> extends ScopeData<V> {
   /** If it depends on a peer: the flows around it whose run has not ended, in which that peer may yet complete. */
   readonly openFlows?: readonly NodeId[];
 }
 
 /** One run of a scope, or of a flow that declares links. */
-export interface Environment<V> extends ScopeData<V> {
+export interface RuntimeEnvironment<V> extends ScopeData<V> {
   readonly id: string;
   readonly parent: string | null;
   readonly links: readonly (boolean | null)[];

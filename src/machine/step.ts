@@ -1,8 +1,8 @@
 import type { PartnerLink } from '../bpel/ast.js';
 import type { QName } from '../xml/qname.js';
-import type { Delay, Fault, Frame, NodeId, Parts, State } from './state.js';
+import type { Delay, Fault, ContinuationFrame, NodeId, Parts, State } from './state.js';
 
-export interface Step<V> {
+export interface MachineStep<V> {
   readonly state: State<V>;
   /** For the host to carry out, in order. */
   readonly effects: readonly Effect<V>[];
@@ -15,12 +15,12 @@ export type Effect<V> =
   /** Answer a request with the fault that its own message caused. The instance goes on. */
   | { readonly kind: 'refuse'; readonly request: string; readonly fault: Fault<V> }
   /** For information: this wait has met `conflictingReceive`, and the sender of its message has not heard so. */
-  | { readonly kind: 'conflict'; readonly wait: Wait }
-  | ({ readonly kind: 'timer' } & Timer)
+  | { readonly kind: 'conflict'; readonly wait: MessageWait }
+  | ({ readonly kind: 'timer' } & RunningTimer)
   /** Forget the branch's timers and its call. Ids are used again, so a late answer must not be passed on. */
   | { readonly kind: 'cancel'; readonly branch: string }
   /** Always last. It cancels all timers and calls. `open` has the tokens of the requests left with no reply. */
-  | { readonly kind: 'end'; readonly outcome: Outcome<V>; readonly open: readonly string[] };
+  | { readonly kind: 'end'; readonly outcome: InstanceOutcome<V>; readonly open: readonly string[] };
 
 /** The branch waits for `answer`, after a one-way call too: that keeps calls in order and lets delivery fail. */
 export interface Call<V> {
@@ -48,14 +48,14 @@ export interface ReplyEffect<V> {
 /** A one-way call that was accepted has no parts. */
 export type Answer<V> = { readonly parts: Parts<V> } | { readonly fault: Fault<V> };
 
-export type Outcome<V> =
+export type InstanceOutcome<V> =
   /** Also when a fault handler of the process has dealt with a fault. */
   | { readonly kind: 'completed' }
   | { readonly kind: 'faulted'; readonly fault: Fault<V> }
   /** With the fault, if exitOnStandardFault was the cause. */
   | { readonly kind: 'exited'; readonly fault?: Fault<V> };
 
-export interface Timer {
+export interface RunningTimer {
   readonly branch: string;
   /** Which of the node's alarms. */
   readonly alarm: number;
@@ -64,17 +64,17 @@ export interface Timer {
 }
 
 /** A branch that can step. */
-export interface Ready {
+export interface ReadyBranch {
   readonly branch: string;
   readonly node: NodeId;
   /** `start` runs the node, or enters it. The others go on with a node that has begun: see `Frame`. */
-  readonly move: 'start' | Frame<never>['kind'];
+  readonly move: 'start' | ContinuationFrame<never>['kind'];
   /** A throw, an exit or a fault on its way. The standard allows any order, but an engine should take these first. */
   readonly eager: boolean;
 }
 
 /** A receive, onMessage or onEvent that is waiting. */
-export interface Wait {
+export interface MessageWait {
   readonly branch: string;
   /** The receive, the pick, or the scope that has the event handler. */
   readonly node: NodeId;

@@ -1,19 +1,19 @@
 import type { RecoveryAdditions } from '../recovery/apply.js';
 import type { RequestOutcome } from '../recovery/tellings.js';
-import { isOver } from './allowed.js';
-import type { Sight } from './system/snapshot.js';
-import type { World } from './system/worlds.js';
+import { isOver } from './allowed-states.js';
+import type { Observation } from './system/snapshot.js';
+import type { SystemState } from './system/state-space.js';
 
-type Promises = Pick<RecoveryAdditions, 'outcomeNotifications' | 'requests'>;
+type Guarantees = Pick<RecoveryAdditions, 'outcomeNotifications' | 'requests'>;
 
 const CLIENT = 'the client';
 
 /** Who has learnt which outcome in one run. All listeners must learn the same one, once, and the client no other. */
-export class Agreement {
+export class OutcomeAgreement {
   readonly key: string;
 
   constructor(
-    private readonly promises: Promises,
+    private readonly guarantees: Guarantees,
     private readonly told: ReadonlyMap<string, RequestOutcome> = new Map(),
     /** How the last event broke it. */
     readonly breach?: string,
@@ -21,36 +21,36 @@ export class Agreement {
     this.key = [...told].sort().join();
   }
 
-  after({ subject, place }: Sight): Agreement {
-    const { kind, partnerLink, operation, fault, ending } = subject;
+  after({ label, place }: Observation): OutcomeAgreement {
+    const { kind, partnerLink, operation, fault, ending } = label;
     if (kind === 'call') {
-      const telling = this.promises.outcomeNotifications.get(place.actor.node(place.node).activity.name ?? '');
-      return telling ? this.learning(partnerLink, telling.outcome, telling.isRetried) : this;
+      const notification = this.guarantees.outcomeNotifications.get(place.model.node(place.node).activity.name ?? '');
+      return notification ? this.learning(partnerLink, notification.outcome, notification.isRetried) : this;
     }
     const isRefusal = kind === 'end' ? ending !== 'completed' : kind === 'reply' && fault !== undefined;
-    const isRequest = this.promises.requests.some(
+    const isRequest = this.guarantees.requests.some(
       (each) => each.partnerLink === partnerLink && each.operation === operation,
     );
     return isRefusal && isRequest ? this.learning(CLIENT, 'aborted', true) : this;
   }
 
   /** What is wrong in this state of the topology, if anything is. */
-  breachIn(world: World): string | undefined {
-    if (this.breach || !isOver(world) || world.offers.some(({ subject }) => subject.kind === 'call'))
+  breachIn(systemState: SystemState): string | undefined {
+    if (this.breach || !isOver(systemState) || systemState.offers.some(({ label }) => label.kind === 'call'))
       return this.breach;
-    const untold = [...this.promises.outcomeNotifications.values()].find(
+    const untold = [...this.guarantees.outcomeNotifications.values()].find(
       ({ partnerLink }) => !this.told.has(partnerLink),
     );
     return untold && `the request has ended, and ${untold.partnerLink} has not been told its outcome`;
   }
 
-  private learning(party: string, outcome: RequestOutcome, mayRepeat: boolean): Agreement {
+  private learning(party: string, outcome: RequestOutcome, mayRepeat: boolean): OutcomeAgreement {
     const [other, theirs] = [...this.told].find(([, known]) => known !== outcome) ?? [];
     const breach = other
       ? `${party} learns that the request has ${outcome}, and ${other} that it has ${theirs}`
       : this.told.has(party) && !mayRepeat
         ? `${party} is told the outcome twice`
         : undefined;
-    return new Agreement(this.promises, new Map(this.told).set(party, outcome), breach);
+    return new OutcomeAgreement(this.guarantees, new Map(this.told).set(party, outcome), breach);
   }
 }

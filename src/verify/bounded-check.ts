@@ -1,4 +1,4 @@
-import { type Allowance, type Bounds, DEFAULT_BOUNDS, LimitReached, Meter } from './bounds.js';
+import { type Allowance, type Bounds, DEFAULT_BOUNDS, LimitReached, SearchMeter } from './bounds.js';
 import type { Comparison } from './compare.js';
 import type { BuildVerification, Difference } from './verdict.js';
 
@@ -46,7 +46,7 @@ function allowanceOf(total: number, { largestProgram }: Comparison): Allowance {
 
 /** Searches for a difference with so much work, the likeliest runs first. */
 export function checkWithin(work: number, comparison: Comparison): BuildVerification | Difference {
-  const meter = new Meter({ states: Infinity, allowance: allowanceOf(work, comparison) });
+  const meter = new SearchMeter({ states: Infinity, allowance: allowanceOf(work, comparison) });
   const { iterations } = DEFAULT_BOUNDS;
   let bounds: Bounds | undefined;
   try {
@@ -54,10 +54,10 @@ export function checkWithin(work: number, comparison: Comparison): BuildVerifica
     const search = comparison.begin(iterations, meter);
     for (const { faults, width } of ROUNDS) {
       if (bounds?.faults === faults) continue;
-      Object.assign(meter, { width, hasLeftRunsOut: false });
+      Object.assign(meter, { width, hasSkippedRuns: false });
       const { difference } = search(faults);
       if (difference) return difference;
-      if (!meter.hasLeftRunsOut) bounds = { faults, iterations };
+      if (!meter.hasSkippedRuns) bounds = { faults, iterations };
     }
     return { coverage: 'complete', states: meter.states, bounds };
   } catch (thrown) {

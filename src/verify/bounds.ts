@@ -26,7 +26,7 @@ export interface Allowance {
 export const DEFAULT_BOUNDS: Bounds = { faults: 2, iterations: 2 };
 export const DEFAULT_STATE_LIMIT = 2_000_000;
 
-export interface Progress {
+export interface SearchProgress {
   readonly states: number;
   /** Every run with fewer observable events than this has been checked. */
   readonly depth: number;
@@ -36,22 +36,25 @@ export class LimitReached {
   constructor(readonly limit: 'states' | 'seconds' | 'memory') {}
 }
 
-const STATES_PER_LOOK = 512;
+const STATES_PER_CHECK = 512;
 
 /** Counts the states of both sides and of the search, and ends the search at a limit. */
-export class Meter implements Progress {
+export class SearchMeter implements SearchProgress {
   states = 0;
   depth = 0;
   /** Of the allowance. */
   spent = 0;
   /** The search follows only so many runs of each length, and proves nothing once it has left one out. */
   width = Infinity;
-  hasLeftRunsOut = false;
+  hasSkippedRuns = false;
   private readonly began = performance.now();
 
   constructor(
     private readonly limits: Limits,
-    private readonly watch: { readonly isMemoryLow?: () => boolean; readonly onProgress?: (at: Progress) => void } = {},
+    private readonly watch: {
+      readonly isMemoryLow?: () => boolean;
+      readonly onProgress?: (at: SearchProgress) => void;
+    } = {},
   ) {}
 
   get seconds(): number {
@@ -62,7 +65,7 @@ export class Meter implements Progress {
   sample<T>(runs: readonly T[]): readonly T[] {
     const { width } = this;
     if (runs.length <= width) return runs;
-    this.hasLeftRunsOut = true;
+    this.hasSkippedRuns = true;
     return Array.from({ length: width }, (_, index) => runs[Math.floor((index * runs.length) / width)]!);
   }
 
@@ -71,7 +74,7 @@ export class Meter implements Progress {
     if (this.width === Infinity) return steps;
     const useful = steps.filter(({ isPoll }) => !isPoll);
     if (useful.length < 2) return steps;
-    this.hasLeftRunsOut = true;
+    this.hasSkippedRuns = true;
     return [useful[seed % useful.length]!];
   }
 
@@ -88,7 +91,7 @@ export class Meter implements Progress {
   count(): void {
     this.spend(this.limits.allowance?.perState ?? 0);
     if (this.states >= this.limits.states) throw new LimitReached('states');
-    if (++this.states % STATES_PER_LOOK !== 0) return;
+    if (++this.states % STATES_PER_CHECK !== 0) return;
     if (this.seconds > (this.limits.seconds ?? Infinity)) throw new LimitReached('seconds');
     if (this.watch.isMemoryLow?.()) throw new LimitReached('memory');
     this.watch.onProgress?.({ states: this.states, depth: this.depth });

@@ -2,33 +2,33 @@ import { getHeapStatistics } from 'node:v8';
 import type { Project } from '../bpel/definitions.js';
 import type { Topology } from '../config/load-topology.js';
 import type { RecoveryAdditions } from '../recovery/apply.js';
-import { Agreement } from './agreement.js';
-import { type Bounds, DEFAULT_BOUNDS, LimitReached, type Limits, Meter, type Progress } from './bounds.js';
-import { causePromiseOf } from './data/causes.js';
+import { OutcomeAgreement } from './agreement.js';
+import { type Bounds, DEFAULT_BOUNDS, LimitReached, type Limits, SearchMeter, type SearchProgress } from './bounds.js';
+import { causeGuaranteeOf } from './data/causes.js';
 import { explain } from './explain.js';
-import { Narrator } from './narrator.js';
+import { TraceFormatter } from './trace-formatter.js';
 import { Search } from './search.js';
 import { type FreeOperations, relaxOrder } from './side-effect-free/relax-order.js';
-import { originalSide, type Side, topologySide, worldsOf } from './sides.js';
-import type { Actor } from './system/actor.js';
-import { Reopened } from './system/deliveries.js';
-import { Outside } from './system/outside.js';
+import { originalSide, type Side, topologySide, stateSpaceOf } from './sides.js';
+import type { ProcessModel } from './system/process-model.js';
+import { ClosedWaitReused } from './system/deliveries.js';
+import { PartnerModel } from './system/partner-model.js';
 import { prepareUpgradeSearch } from './upgrade/compare-upgrade.js';
 import type { Difference, Verification } from './verdict.js';
-import { Vocabulary } from './vocabulary.js';
+import { ComparisonContext } from './comparison-context.js';
 
 /** What else says how the topology must behave. */
-export interface Source {
+export interface SourceOptions {
   readonly recovery?: RecoveryAdditions;
   /** Where the process has been upgraded: as it was written, and as the upgrade left it. */
   readonly upgrade?: { readonly source: Project; readonly result: Project };
   readonly sideEffectFree?: FreeOperations;
 }
 
-export interface Settings extends Source {
+export interface ComparisonSettings extends SourceOptions {
   readonly bounds: Bounds;
   readonly limits: Limits;
-  readonly onProgress?: (progress: Progress) => void;
+  readonly onProgress?: (progress: SearchProgress) => void;
 }
 
 /** Both sides, ready to be searched within any bounds. */
@@ -37,7 +37,7 @@ export interface Comparison {
   readonly activities: number;
   readonly largestProgram: number;
   /** Searches may be repeated with other bounds on faults, and then share the states that they have made. */
-  begin(iterations: number, meter: Meter): RepeatableSearch;
+  begin(iterations: number, meter: SearchMeter): RepeatableSearch;
 }
 
 /** Throws `LimitReached` when the meter runs out. */
@@ -49,7 +49,7 @@ function isMemoryLow(): boolean {
   return used > limit * 0.85;
 }
 
-const unreachedIn = ({ member, called }: Actor) =>
+const unreachedIn = ({ member, called }: ProcessModel) =>
   member.program.nodes.flatMap(({ id, activity }) =>
     activity.kind === 'invoke' && !called.has(id)
       ? [{ activity: activity.name ?? activity.operation, span: activity.span }]
@@ -60,43 +60,40 @@ const unreachedIn = ({ member, called }: Actor) =>
 export async function prepareComparison(
   project: Project,
   topology: Topology,
-  { recovery, upgrade, sideEffectFree }: Source,
+  { recovery, upgrade, sideEffectFree }: SourceOptions,
 ): Promise<Comparison> {
-  const { controlVariables, timeOuts } = recovery ?? {};
-  const steered = (side: Side): Side => ({
-    ...side,
-    spelling: { ...side.spelling, controls: controlVariables, timeOuts },
-  });
-  const inOrder = steered(await originalSide(project));
+  const { controlVariables: controls, timeOuts } = recovery ?? {};
+  const withPolicyNames = (side: Side): Side => ({ ...side, naming: { ...side.naming, controls, timeOuts } });
+  const inOrder = withPolicyNames(await originalSide(project));
   const original = sideEffectFree?.size
-    ? steered(await originalSide(relaxOrder(project, actorOf(inOrder), sideEffectFree)))
+    ? withPolicyNames(await originalSide(relaxOrder(project, modelOf(inOrder), sideEffectFree)))
     : inOrder;
-  const split = steered(await topologySide(topology));
-  const agreement = recovery?.outcomeNotifications.size ? new Agreement(recovery) : undefined;
-  const causes = causePromiseOf(topology.manifest.target, split.members);
+  const split = withPolicyNames(await topologySide(topology));
+  const agreement = recovery?.outcomeNotifications.size ? new OutcomeAgreement(recovery) : undefined;
+  const causes = causeGuaranteeOf(topology.manifest.target, split.members);
   const isUpgraded = upgrade && upgrade.source.process.dialect !== upgrade.result.process.dialect;
   const beginUpgrade = isUpgraded ? await prepareUpgradeSearch(upgrade.source, upgrade.result) : undefined;
 
-  function begin(iterations: number, meter: Meter): RepeatableSearch {
+  function begin(iterations: number, meter: SearchMeter): RepeatableSearch {
     const bounds = { faults: 0, iterations };
-    const vocabulary = new Vocabulary(original.members[0]!.program, bounds, meter, causes);
-    const outside = new Outside(vocabulary);
-    const allowed = worldsOf(original, vocabulary, outside);
-    let worlds = worldsOf(split, vocabulary, outside);
+    const shared = new ComparisonContext(original.members[0]!.program, bounds, meter, causes);
+    const partners = new PartnerModel(shared);
+    const allowed = stateSpaceOf(original, shared, partners);
+    let splitSpace = stateSpaceOf(split, shared, partners);
     const searchUpgrade = beginUpgrade?.(bounds, meter);
     const searchSplit = (): Difference | undefined => {
       try {
-        const found = new Search(vocabulary, worlds, allowed).run(agreement);
-        return found && explain(new Narrator(vocabulary, worlds.actors), found);
+        const found = new Search(shared, splitSpace, allowed).run(agreement);
+        return found && explain(new TraceFormatter(shared, splitSpace.models), found);
       } catch (thrown) {
-        if (!(thrown instanceof Reopened)) throw thrown;
-        worlds = worldsOf(split, vocabulary, outside, { guesses: false });
+        if (!(thrown instanceof ClosedWaitReused)) throw thrown;
+        splitSpace = stateSpaceOf(split, shared, partners, { guesses: false });
         return searchSplit();
       }
     };
     return (faults) => {
       bounds.faults = faults;
-      return { difference: searchUpgrade?.() ?? searchSplit(), unreached: unreachedIn(allowed.actors[0]!) };
+      return { difference: searchUpgrade?.() ?? searchSplit(), unreached: unreachedIn(allowed.models[0]!) };
     };
   }
   const sides = isUpgraded ? [original, original, original, split] : [original, split];
@@ -109,15 +106,19 @@ export async function prepareComparison(
 }
 
 /** For what it knows of the reads and writes of each activity. */
-function actorOf(side: Side): Actor {
-  const vocabulary = new Vocabulary(side.members[0]!.program, DEFAULT_BOUNDS, new Meter({ states: Infinity }));
-  return worldsOf(side, vocabulary, new Outside(vocabulary)).actors[0]!;
+function modelOf(side: Side): ProcessModel {
+  const shared = new ComparisonContext(side.members[0]!.program, DEFAULT_BOUNDS, new SearchMeter({ states: Infinity }));
+  return stateSpaceOf(side, shared, new PartnerModel(shared)).models[0]!;
 }
 
 /** Decides whether all that can be seen of the topology could have been seen of the original. */
-export async function compare(project: Project, topology: Topology, settings: Settings): Promise<Verification> {
+export async function compare(
+  project: Project,
+  topology: Topology,
+  settings: ComparisonSettings,
+): Promise<Verification> {
   const { bounds, limits, onProgress } = settings;
-  const meter = new Meter(limits, { isMemoryLow, onProgress });
+  const meter = new SearchMeter(limits, { isMemoryLow, onProgress });
   const comparison = await prepareComparison(project, topology, settings);
   const figures = () => ({
     process: project.process.name,

@@ -1,34 +1,34 @@
-import type { Agreement } from './agreement.js';
-import { Allowed, hasDueOffer } from './allowed.js';
-import { Knowledge } from './knowledge.js';
-import type { Event } from './system/outside.js';
-import type { Sight } from './system/snapshot.js';
-import type { Offer, Step, Transition, World, Worlds } from './system/worlds.js';
-import { remember } from './table.js';
+import { entryOf } from '../util/collections.js';
+import type { OutcomeAgreement } from './agreement.js';
+import { AllowedStates, hasDueOffer } from './allowed-states.js';
+import { PathCondition } from './path-condition.js';
+import type { ObservableEvent } from './system/partner-model.js';
+import type { Observation } from './system/snapshot.js';
+import type { EventOffer, InternalStep, Transition, SystemState, StateSpace } from './system/state-space.js';
 import { type MissingTimer, TimerCoverage } from './timer-coverage.js';
-import type { Vocabulary } from './vocabulary.js';
+import type { ComparisonContext } from './comparison-context.js';
 
 /** A state of the topology, with all that the original allows after the same events. */
-export interface Pair {
-  readonly world: World;
-  readonly allowed: Allowed;
-  readonly knowledge: Knowledge;
+export interface ProductState {
+  readonly systemState: SystemState;
+  readonly allowed: AllowedStates;
+  readonly pathCondition: PathCondition;
   /** Only where partners are told the outcome. */
-  readonly agreement?: Agreement;
-  readonly origin?: { readonly from: Pair; readonly transition: Transition; readonly seen?: Seen };
+  readonly agreement?: OutcomeAgreement;
+  readonly origin?: { readonly from: ProductState; readonly transition: Transition; readonly seen?: ObservedEvent };
   /** Something observable is sure to follow, or it may rightly stop, or a bound ends it. */
-  goesOn?: boolean;
+  makesProgress?: boolean;
   /** Those that lead to it unseen, and do not go on by themselves. */
-  dependants?: Pair[];
+  dependants?: ProductState[];
 }
 
-export interface Seen extends Sight {
-  readonly event: Event;
+export interface ObservedEvent extends Observation {
+  readonly event: ObservableEvent;
 }
 
 export interface Counterexample {
-  readonly kind: 'unexpected' | 'stuck' | 'spinning' | 'flaw' | 'disagreement' | 'timer';
-  readonly at: Pair;
+  readonly kind: 'unexpected' | 'stuck' | 'spinning' | 'violation' | 'disagreement' | 'timer';
+  readonly at: ProductState;
   readonly missing?: MissingTimer;
 }
 
@@ -38,30 +38,29 @@ class Found {
 
 /** Explores every run of the topology, those with the fewest observable events first, until one is not the original's. */
 export class Search {
-  private readonly visited = new Map<string, Pair[]>();
-  private level: Pair[] = [];
-  private nextLevel: Pair[] = [];
+  private readonly visited = new Map<string, ProductState[]>();
+  private level: ProductState[] = [];
+  private nextLevel: ProductState[] = [];
   private readonly timers: TimerCoverage;
 
   constructor(
-    private readonly vocabulary: Vocabulary,
-    private readonly topology: Worlds,
-    private readonly original: Worlds,
+    private readonly shared: ComparisonContext,
+    private readonly topology: StateSpace,
+    private readonly original: StateSpace,
   ) {
     this.timers = new TimerCoverage(topology, original);
   }
 
-  run(agreement?: Agreement): Counterexample | undefined {
+  run(agreement?: OutcomeAgreement): Counterexample | undefined {
     const start = {
-      world: this.topology.first,
-      allowed: Allowed.atFirst(this.original),
-      knowledge: Knowledge.NONE,
+      systemState: this.topology.initial,
+      allowed: AllowedStates.initial(this.original),
+      pathCondition: PathCondition.NONE,
       agreement,
     };
     this.nextLevel = [start];
     try {
-      for (this.vocabulary.meter.depth = 0; this.nextLevel.length > 0; this.vocabulary.meter.depth++)
-        this.exploreLevel();
+      for (this.shared.meter.depth = 0; this.nextLevel.length > 0; this.shared.meter.depth++) this.exploreLevel();
       return this.timers.firstGap(start);
     } catch (thrown) {
       if (thrown instanceof Found) return thrown.counterexample;
@@ -72,101 +71,110 @@ export class Search {
   private exploreLevel(): void {
     const arrived = this.nextLevel.sort(
       (a, b) =>
-        a.knowledge.faults - b.knowledge.faults ||
-        a.knowledge.size - b.knowledge.size ||
-        a.allowed.worlds.length - b.allowed.worlds.length,
+        a.pathCondition.faults - b.pathCondition.faults ||
+        a.pathCondition.size - b.pathCondition.size ||
+        a.allowed.states.length - b.allowed.states.length,
     );
     [this.level, this.nextLevel] = [[], []];
-    for (const pair of this.vocabulary.meter.sample(arrived)) this.visit(pair);
+    for (const pair of this.shared.meter.sample(arrived)) this.visit(pair);
     for (const pair of this.level) this.expand(pair);
 
-    const going = this.level.filter(({ goesOn }) => goesOn);
+    const going = this.level.filter(({ makesProgress }) => makesProgress);
     for (const { dependants = [] } of going)
-      for (const each of dependants) if (!each.goesOn) going.push(Object.assign(each, { goesOn: true }));
-    const spinning = this.level.find(({ goesOn }) => !goesOn);
+      for (const each of dependants) if (!each.makesProgress) going.push(Object.assign(each, { makesProgress: true }));
+    const spinning = this.level.find(({ makesProgress }) => !makesProgress);
     if (spinning) throw new Found({ kind: 'spinning', at: spinning });
     for (const pair of this.level) pair.dependants = undefined;
   }
 
   /** A pair is covered by one that is allowed less, has fixed fewer answers and has more faults to spend. */
-  private visit(pair: Pair): Pair {
-    const { world, allowed, knowledge } = pair;
-    const alike = remember(this.visited, `${world.id} ${pair.agreement?.key ?? ''}`, () => []);
-    const cover = alike.find((other) => other.knowledge.leavesOpen(knowledge) && other.allowed.isWithin(allowed));
+  private visit(pair: ProductState): ProductState {
+    const { systemState, allowed, pathCondition } = pair;
+    const alike = entryOf(this.visited, `${systemState.id} ${pair.agreement?.key ?? ''}`, () => []);
+    const cover = alike.find((other) => other.pathCondition.subsumes(pathCondition) && other.allowed.isWithin(allowed));
     if (cover) return cover;
-    this.vocabulary.meter.count();
+    this.shared.meter.count();
     alike.push(pair);
     this.level.push(pair);
     return pair;
   }
 
-  private expand(pair: Pair): void {
-    const { world, allowed } = pair;
-    const { steps, offers } = world;
-    pair.goesOn = hasDueOffer(world) || (steps.every(({ isPoll }) => isPoll) && allowed.mayRestLike(world));
-    if (!pair.goesOn && steps.length === 0) throw new Found({ kind: 'stuck', at: pair });
-    for (const offer of this.vocabulary.meter.sample(offers.filter(({ isSpent }) => !isSpent)))
-      this.takeOffer(pair, offer);
-    const tried = this.vocabulary.meter.sampleSteps(steps, world.id);
+  private expand(pair: ProductState): void {
+    const { systemState, allowed } = pair;
+    const { steps, offers } = systemState;
+    pair.makesProgress =
+      hasDueOffer(systemState) || (steps.every(({ isPoll }) => isPoll) && allowed.mayStopLike(systemState));
+    if (!pair.makesProgress && steps.length === 0) throw new Found({ kind: 'stuck', at: pair });
+    for (const offer of this.shared.meter.sample(offers.filter(({ isSpent }) => !isSpent))) this.takeOffer(pair, offer);
+    const tried = this.shared.meter.sampleSteps(steps, systemState.id);
     // A step that is left out may be the one that leads on.
-    pair.goesOn ||= tried.length < steps.length;
+    pair.makesProgress ||= tried.length < steps.length;
     for (const step of tried) this.takeStep(pair, step);
   }
 
-  private takeOffer(from: Pair, offer: Offer): void {
-    const { subject, place } = offer;
-    const { faults } = this.vocabulary.bounds;
-    const occurrence = this.topology.stage.outside.freeOccurrence(subject, from.world.origins | from.allowed.origins);
+  private takeOffer(from: ProductState, offer: EventOffer): void {
+    const { label, place } = offer;
+    const { faults } = this.shared.bounds;
+    const occurrence = this.topology.sideContext.partners.freeOccurrence(
+      label,
+      from.systemState.origins | from.allowed.origins,
+    );
     this.timers.observe(from, offer);
-    for (const [reaction, { fault }] of subject.reactions.entries()) {
-      if (fault && from.knowledge.faults >= faults) continue;
-      const event = { subject, reaction, occurrence };
-      (fault ? from.knowledge.withFault() : from.knowledge).forEachCase(
+    for (const [variant, { fault }] of label.variants.entries()) {
+      if (fault && from.pathCondition.faults >= faults) continue;
+      const event = { label, variant, occurrence };
+      (fault ? from.pathCondition.withFault() : from.pathCondition).forEachCase(
         faults,
         (oracle) => [offer.take(event, oracle), from.allowed.after(event, oracle)] as const,
-        ([transition, allowed], knowledge) =>
-          this.nextLevel.push(this.pair(from, transition, allowed, knowledge, { subject, place, event })),
+        ([transition, allowed], pathCondition) =>
+          this.nextLevel.push(this.pair(from, transition, allowed, pathCondition, { label, place, event })),
       );
     }
   }
 
-  private takeStep(from: Pair, step: Step): void {
-    from.knowledge.forEachCase(
-      this.vocabulary.bounds.faults,
+  private takeStep(from: ProductState, step: InternalStep): void {
+    from.pathCondition.forEachCase(
+      this.shared.bounds.faults,
       (oracle) => {
         const transition = step.take(oracle);
         const seen = transition?.shown && {
           ...transition.shown,
-          event: { subject: transition.shown.subject, reaction: 0, occurrence: 0 },
+          event: { label: transition.shown.label, variant: 0, occurrence: 0 },
         };
         return { transition, seen, allowed: seen ? from.allowed.after(seen.event, oracle) : from.allowed };
       },
-      ({ transition, seen, allowed }, knowledge) => {
-        const pair = transition && this.pair(from, transition, allowed, knowledge, seen);
+      ({ transition, seen, allowed }, pathCondition) => {
+        const pair = transition && this.pair(from, transition, allowed, pathCondition, seen);
         if (pair && seen) this.nextLevel.push(pair);
         const next = pair && !seen ? this.visit(pair) : undefined;
-        if (!next || next.goesOn) from.goesOn = true;
-        else if (!from.goesOn) (next.dependants ??= []).push(from);
+        if (!next || next.makesProgress) from.makesProgress = true;
+        else if (!from.makesProgress) (next.dependants ??= []).push(from);
       },
     );
   }
 
-  private pair(from: Pair, transition: Transition, allowed: Allowed, known: Knowledge, seen?: Seen): Pair {
-    const { world, flaw } = transition;
+  private pair(
+    from: ProductState,
+    transition: Transition,
+    allowed: AllowedStates,
+    known: PathCondition,
+    seen?: ObservedEvent,
+  ): ProductState {
+    const { systemState, violation } = transition;
     const pair = {
-      world,
+      systemState,
       allowed,
-      knowledge: known.keeping(
-        world.acts | allowed.acts,
-        world.origins | allowed.origins,
-        this.vocabulary.bounds.faults,
+      pathCondition: known.restrictedTo(
+        systemState.actionBits | allowed.actionBits,
+        systemState.origins | allowed.origins,
+        this.shared.bounds.faults,
       ),
       agreement: seen ? from.agreement?.after(seen) : from.agreement,
       origin: { from, transition, seen },
     };
-    if (pair.agreement?.breachIn(world)) throw new Found({ kind: 'disagreement', at: pair });
-    if (allowed.worlds.length === 0) throw new Found({ kind: 'unexpected', at: pair });
-    if (flaw) throw new Found({ kind: 'flaw', at: pair });
+    if (pair.agreement?.breachIn(systemState)) throw new Found({ kind: 'disagreement', at: pair });
+    if (allowed.states.length === 0) throw new Found({ kind: 'unexpected', at: pair });
+    if (violation) throw new Found({ kind: 'violation', at: pair });
     return pair;
   }
 }

@@ -3,18 +3,18 @@ import { upgradeDefinitions } from '../bpel/upgrade/wsdl.js';
 import { scopeAround } from '../bpel/walk.js';
 import type { Topology } from '../config/load-topology.js';
 import { prepare, xmlEvaluator } from '../machine/index.js';
-import type { Spelling } from './data/meanings.js';
-import { Actor, type Member, type Stage } from './system/actor.js';
-import type { Outside } from './system/outside.js';
+import type { NamingScheme } from './data/formulas.js';
+import { ProcessModel, type Member, type SideContext } from './system/process-model.js';
+import type { PartnerModel } from './system/partner-model.js';
 import { Ports } from './system/ports.js';
-import { Post } from './system/post.js';
-import { Worlds } from './system/worlds.js';
-import type { Vocabulary } from './vocabulary.js';
+import { MessageRouter } from './system/message-router.js';
+import { StateSpace } from './system/state-space.js';
+import type { ComparisonContext } from './comparison-context.js';
 
 /** The original, as a topology of one partition with nothing generated, or a built topology. */
 export interface Side {
   readonly members: readonly Member[];
-  readonly spelling: Spelling;
+  readonly naming: NamingScheme;
 }
 
 /** A 2.0 process may come with aliases in the form of 1.1, which a build may or may not have rewritten. */
@@ -37,12 +37,12 @@ async function memberOf(name: string, project: Project, site?: string): Promise<
 
 export const originalSide = async (project: Project): Promise<Side> => ({
   members: [await memberOf(project.process.name, project)],
-  spelling: {},
+  naming: {},
 });
 
 export const topologySide = async ({ manifest, partitions }: Topology): Promise<Side> => ({
   members: await Promise.all(partitions.map(({ name, site, project }) => memberOf(name, project, site))),
-  spelling: manifest,
+  naming: manifest,
 });
 
 export interface Reductions {
@@ -51,24 +51,24 @@ export interface Reductions {
   readonly guesses?: boolean;
 }
 
-export function worldsOf(
+export function stateSpaceOf(
   side: Side,
-  vocabulary: Vocabulary,
-  outside: Outside,
+  shared: ComparisonContext,
+  partners: PartnerModel,
   { reduces = true, guesses = true }: Reductions = {},
-): Worlds {
-  const { members, spelling } = side;
+): StateSpace {
+  const { members, naming } = side;
   const programs = members.map(({ program }) => program);
-  const post = new Post(
-    vocabulary,
+  const router = new MessageRouter(
+    shared,
     programs,
-    (name) => spelling.prefix !== undefined && name.startsWith(spelling.prefix),
+    (name) => naming.prefix !== undefined && name.startsWith(naming.prefix),
   );
-  const ports = new Ports(vocabulary.original, programs);
-  const stage: Stage = { vocabulary, outside, post, ports, spelling, reduces };
-  return new Worlds(
-    stage,
-    members.map((member, index) => new Actor(stage, member, index)),
+  const ports = new Ports(shared.original, programs);
+  const sideContext: SideContext = { shared, partners, router, ports, naming, reduces };
+  return new StateSpace(
+    sideContext,
+    members.map((member, index) => new ProcessModel(sideContext, member, index)),
     guesses,
   );
 }

@@ -1,5 +1,5 @@
 import { createMachine, prepare, xmlEvaluator } from '../../src/machine/index.js';
-import { createTravel } from '../../src/machine/travel/index.js';
+import { createMigration } from '../../src/machine/migration/index.js';
 import { agentMachine } from '../../src/continuation/agent.js';
 import { agentMessageIn, AGENT_LINK } from '../../src/continuation/sending.js';
 import { engineFault } from '../../src/runtime/faults.js';
@@ -12,8 +12,8 @@ export async function rulesOf(project, sites: Record<string, string>, rootSite =
   const refused = (problem) => {
     throw new Error(`a note was refused: ${problem}`);
   };
-  const [machine, travel] = [createMachine(program, evaluator), createTravel(program, evaluator)];
-  return { machine, travel, siteMap, peers, refused, undelivered() {} };
+  const [machine, migration] = [createMachine(program, evaluator), createMigration(program, evaluator)];
+  return { machine, migration, siteMap, peers, refused, undelivered() {} };
 }
 
 export function randomSource(seed: number) {

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { Raised } from '../../src/machine/faults.js';
+import { RaisedFault } from '../../src/machine/faults.js';
 import { Cursor } from '../../src/machine/xml/cursor.js';
 import { compile } from '../../src/machine/xml/expression.js';
 import { loadTransformer } from '../../src/machine/xml/transformer.js';
@@ -52,7 +52,7 @@ function orError(compute) {
   try {
     return compute();
   } catch (thrown) {
-    if (thrown instanceof Raised) return ERROR;
+    if (thrown instanceof RaisedFault) return ERROR;
     throw thrown;
   }
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { Raised } from '../../src/machine/faults.js';
+import { RaisedFault } from '../../src/machine/faults.js';
 import { Cursor } from '../../src/machine/xml/cursor.js';
 import { compile } from '../../src/machine/xml/expression.js';
 import { loadTransformer } from '../../src/machine/xml/transformer.js';
@@ -18,7 +18,7 @@ async function transform(text) {
   try {
     return run(stylesheet, source, new Map());
   } catch (thrown) {
-    if (thrown instanceof Raised) return `${thrown.fault} ${thrown.reason}`;
+    if (thrown instanceof RaisedFault) return `${thrown.fault} ${thrown.reason}`;
     throw thrown;
   }
 }
@@ -48,7 +48,7 @@ describe('XPath 1.0', () => {
     '1 | n',
     "'a'[1]",
   ])('refuses %s in a process', (text) =>
-    expect(() => compile({ text, namespaces: {} }).evaluate({}, Cursor.at(source))).toThrow(Raised),
+    expect(() => compile({ text, namespaces: {} }).evaluate({}, Cursor.at(source))).toThrow(RaisedFault),
   );
 });
 

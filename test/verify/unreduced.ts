@@ -1,11 +1,11 @@
 import { openProcess } from '../../src/api/open-process.js';
 import { loadTopology } from '../../src/config/load-topology.js';
-import { LimitReached, Meter } from '../../src/verify/bounds.js';
+import { LimitReached, SearchMeter } from '../../src/verify/bounds.js';
 import { Search } from '../../src/verify/search.js';
-import { originalSide, type Side, topologySide, worldsOf } from '../../src/verify/sides.js';
-import { Reopened } from '../../src/verify/system/deliveries.js';
-import { Outside } from '../../src/verify/system/outside.js';
-import { Vocabulary } from '../../src/verify/vocabulary.js';
+import { originalSide, type Side, topologySide, stateSpaceOf } from '../../src/verify/sides.js';
+import { ClosedWaitReused } from '../../src/verify/system/deliveries.js';
+import { PartnerModel } from '../../src/verify/system/partner-model.js';
+import { ComparisonContext } from '../../src/verify/comparison-context.js';
 
 export const sidesOf = async ({ file, dir, host }) => ({
   original: await originalSide((await openProcess(file, { host })).value.project),
@@ -20,16 +20,16 @@ interface Searched {
 /** Looks for a run of `tested` that `model` does not have. With no reduction, every step is tried in every order. */
 export function search(original: Side, tested: Searched, model: Searched, { faults = 1, states = 200_000 } = {}) {
   const attempt = (guesses: boolean) => {
-    const meter = new Meter({ states });
-    const vocabulary = new Vocabulary(original.members[0].program, { faults, iterations: 2 }, meter);
-    const outside = new Outside(vocabulary);
+    const meter = new SearchMeter({ states });
+    const shared = new ComparisonContext(original.members[0].program, { faults, iterations: 2 }, meter);
+    const partners = new PartnerModel(shared);
     const [a, b] = [tested, model].map(({ side, reduces }) =>
-      worldsOf(side, vocabulary, outside, { reduces, guesses }),
+      stateSpaceOf(side, shared, partners, { reduces, guesses }),
     );
     try {
-      return { found: new Search(vocabulary, a, b).run()?.kind ?? 'nothing', states: meter.states };
+      return { found: new Search(shared, a, b).run()?.kind ?? 'nothing', states: meter.states };
     } catch (thrown) {
-      if (thrown instanceof Reopened) return attempt(false);
+      if (thrown instanceof ClosedWaitReused) return attempt(false);
       if (thrown instanceof LimitReached) return { found: 'too many states', states };
       throw thrown;
     }

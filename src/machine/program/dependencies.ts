@@ -1,6 +1,7 @@
 import { ControlGraph } from '../../bpel/control-graph.js';
+import { entryOf } from '../../util/collections.js';
 import type { NodeId } from '../state.js';
-import type { Link } from './names.js';
+import type { Link } from './symbol-table.js';
 import type { Program, ProgramNode } from './program.js';
 
 /** Works out the control dependencies that order compensation and dead paths. */
@@ -17,7 +18,7 @@ export function planDependencies({ project, nodes }: Program): void {
   const peersByParent = new Map<NodeId, ProgramNode[]>();
   for (const node of nodes) {
     const parent = node.scope?.installsIn;
-    if (parent !== undefined && !peersByParent.get(parent)?.push(node)) peersByParent.set(parent, [node]);
+    if (parent !== undefined) entryOf(peersByParent, parent, () => []).push(node);
   }
   for (const peers of peersByParent.values())
     for (const [node, dependents] of graph.concurrentDependents(peers))

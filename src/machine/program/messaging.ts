@@ -3,24 +3,24 @@ import type { Definitions, Operation } from '../../bpel/definitions.js';
 import { operationUsed, type PartnerRole } from '../../bpel/lookup.js';
 import { localOf, type QName } from '../../xml/qname.js';
 import { MESSAGE_IN_TRANSIT } from '../evaluator.js';
-import { lookUp, type Names } from './names.js';
-import type { Payload, Sender } from './program.js';
+import { lookUp, type SymbolTable } from './symbol-table.js';
+import type { PayloadMapping, Sender } from './program.js';
 
 export function findOperation(
   definitions: Definitions,
-  names: Names,
+  names: SymbolTable,
   activity: Messaging,
   side: PartnerRole,
 ): Operation | undefined {
   return operationUsed(definitions, lookUp(names, 'partnerLink', activity.partnerLink)?.declaration, side, activity);
 }
 
-export function receivedPayload(definitions: Definitions, names: Names, inbound: Inbound): Payload {
+export function receivedPayload(definitions: Definitions, names: SymbolTable, inbound: Inbound): PayloadMapping {
   const type = findOperation(definitions, names, inbound, 'myRole')?.input;
   return payload(names, type, inbound.variable, inbound.fromParts?.map(fromPart));
 }
 
-export function planSender(definitions: Definitions, names: Names, activity: Invoke | Reply): Sender {
+export function planSender(definitions: Definitions, names: SymbolTable, activity: Invoke | Reply): Sender {
   const packing = activity.toParts?.map(toPart);
   if (activity.kind === 'reply') {
     const { faultName } = activity;
@@ -40,7 +40,12 @@ export function planSender(definitions: Definitions, names: Names, activity: Inv
   };
 }
 
-function payload(names: Names, type: QName | undefined, variable?: string, copies?: readonly Copy[]): Payload {
+function payload(
+  names: SymbolTable,
+  type: QName | undefined,
+  variable?: string,
+  copies?: readonly Copy[],
+): PayloadMapping {
   const declared = variable === undefined ? undefined : lookUp(names, 'variable', variable)?.type;
   return { type: type ?? (declared?.kind === 'message' ? declared.name : undefined), variable, copies };
 }

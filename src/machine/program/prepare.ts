@@ -1,18 +1,19 @@
 import type { Activity, Inbound } from '../../bpel/ast.js';
 import type { Project } from '../../bpel/definitions.js';
 import { childrenOf, hasInlineHandlers, implicitScope } from '../../bpel/walk.js';
+import { entryOf } from '../../util/collections.js';
 import type { NodeId } from '../state.js';
 import { planDependencies } from './dependencies.js';
 import { planSender, receivedPayload } from './messaging.js';
-import { lookUp, type Names } from './names.js';
+import { lookUp, type SymbolTable } from './symbol-table.js';
 import { operationKey, type Program, type ProgramNode, type Receiver } from './program.js';
-import { counterOf, type Implicit, planScope } from './scope.js';
+import { counterOf, type ImplicitDeclarations, planScope } from './scope.js';
 import { planSharing } from './sharing.js';
 
 /** What an activity inherits from those around it. */
-export interface Place {
+export interface EnclosingContext {
   readonly parent?: ProgramNode;
-  readonly names: Names;
+  readonly names: SymbolTable;
   readonly suppressJoinFailure: boolean;
   readonly exitOnStandardFault: boolean;
   readonly handlerOf?: NodeId;
@@ -21,7 +22,7 @@ export interface Place {
 
 /** Numbers the nodes of a process and binds its names. */
 export function prepare(project: Project): Program {
-  const builder = new Builder(project);
+  const builder = new ProgramBuilder(project);
   const outside = { names: {}, suppressJoinFailure: false, exitOnStandardFault: false };
   builder.add(project.process.scope, outside, { variables: [], hasDefaultExchange: true });
   const program = { project, nodes: builder.nodes, receivers: builder.receivers };
@@ -30,16 +31,16 @@ export function prepare(project: Project): Program {
   return program;
 }
 
-export class Builder {
+export class ProgramBuilder {
   readonly nodes: ProgramNode[] = [];
   readonly receivers = new Map<string, Receiver[]>();
 
   constructor(readonly project: Project) {}
 
-  add(written: Activity, place: Place, implicit?: Implicit): ProgramNode {
+  add(written: Activity, enclosing: EnclosingContext, implicit?: ImplicitDeclarations): ProgramNode {
     const activity = written.kind === 'invoke' && hasInlineHandlers(written) ? implicitScope(written) : written;
-    const node = this.register(activity, place);
-    const inside = { ...place, parent: node, suppressJoinFailure: node.suppressJoinFailure };
+    const node = this.register(activity, enclosing);
+    const inside = { ...enclosing, parent: node, suppressJoinFailure: node.suppressJoinFailure };
     if (activity.kind === 'scope') {
       node.scope = planScope(this, node, activity, inside, implicit);
     } else if (activity.kind === 'forEach') {
@@ -47,7 +48,7 @@ export class Builder {
     } else {
       const links = activity.kind === 'flow' ? activity.links : [];
       const link = new Map(links.map(({ name }, index) => [name, { name, owner: node.id, index }]));
-      const names = link.size > 0 ? { outer: place.names, link } : place.names;
+      const names = link.size > 0 ? { outer: enclosing.names, link } : enclosing.names;
       for (const child of childrenOf(activity)) node.body.push(this.add(child.activity, { ...inside, names }));
       this.planMessaging(node);
     }
@@ -55,15 +56,18 @@ export class Builder {
     return node;
   }
 
-  addReceiver(node: ProgramNode, inbound: Inbound, names: Names, createsInstance = false): void {
+  addReceiver(node: ProgramNode, inbound: Inbound, names: SymbolTable, createsInstance = false): void {
     const payload = receivedPayload(this.project.definitions, names, inbound);
     const receiver = { node: node.id, index: node.receivers.length, inbound, createsInstance, names, payload };
     const key = operationKey(inbound.partnerLink, inbound.operation);
     node.receivers.push(receiver);
-    if (!this.receivers.get(key)?.push(receiver)) this.receivers.set(key, [receiver]);
+    entryOf(this.receivers, key, () => []).push(receiver);
   }
 
-  private register(activity: Activity, { parent, names, handlerOf, suppressJoinFailure }: Place): ProgramNode {
+  private register(
+    activity: Activity,
+    { parent, names, handlerOf, suppressJoinFailure }: EnclosingContext,
+  ): ProgramNode {
     const id = this.nodes.length;
     const node: ProgramNode = {
       id,

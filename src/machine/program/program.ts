@@ -2,7 +2,7 @@ import type { Activity, Catch, Copy, Expression, Inbound, OnAlarm } from '../../
 import type { Operation, Project } from '../../bpel/definitions.js';
 import type { QName } from '../../xml/qname.js';
 import type { NodeId } from '../state.js';
-import type { BoundVariable, Link, Names } from './names.js';
+import type { BoundVariable, Link, SymbolTable } from './symbol-table.js';
 
 /** A process prepared once for all its instances. */
 export interface Program {
@@ -20,7 +20,7 @@ export interface ProgramNode {
   readonly activity: Activity;
   readonly parent?: ProgramNode;
   /** What is in scope where it stands. */
-  readonly names: Names;
+  readonly names: SymbolTable;
   /** What it runs, without handlers: an if's branches and then its else, a pick's messages and then its alarms. */
   readonly body: ProgramNode[];
   /** With handlers. */
@@ -43,7 +43,7 @@ export interface ProgramNode {
 
 export interface ScopePlan {
   /** What is in scope inside it. */
-  readonly names: Names;
+  readonly names: SymbolTable;
   /** Its own, those that a forEach or an onEvent declares in it, and its fault variables. */
   readonly variables: readonly BoundVariable[];
   readonly initialisers: readonly Copy[];
@@ -61,7 +61,7 @@ export interface ScopePlan {
   /** The links that enter it from those. It waits for them outside, or it would wait for ever inside. */
   readonly awaits: Link[];
   /** The variables of this scope and the enclosing ones that its snapshot must keep. */
-  readonly remembers: Set<BoundVariable>;
+  readonly snapshotVariables: Set<BoundVariable>;
   /** The peer scopes beside it that depend on it through links, and so are compensated before it. */
   readonly dependents: Set<NodeId>;
   /** Whether it is among a peer's `dependents`. */
@@ -75,7 +75,7 @@ export interface CatchPlan {
 }
 
 /** How a message and an activity's variables are joined: whole, by copies of its parts, or not at all. */
-export interface Payload {
+export interface PayloadMapping {
   readonly type?: QName;
   readonly variable?: string;
   readonly copies?: readonly Copy[];
@@ -87,15 +87,15 @@ export interface Receiver {
   readonly inbound: Inbound;
   readonly createsInstance: boolean;
   /** For a 2.0 onEvent, those inside its scope. */
-  readonly names: Names;
-  readonly payload: Payload;
+  readonly names: SymbolTable;
+  readonly payload: PayloadMapping;
 }
 
 export interface Sender {
   readonly operation?: Operation;
-  readonly sent: Payload;
+  readonly sent: PayloadMapping;
   /** Of a request-response invoke. */
-  readonly received?: Payload;
+  readonly received?: PayloadMapping;
 }
 
 export const operationKey = (partnerLink: string, operation: string): string => `${partnerLink} ${operation}`;
@@ -103,3 +103,9 @@ export const operationKey = (partnerLink: string, operation: string): string => 
 export const contains = (outer: ProgramNode, id: NodeId): boolean => outer.id <= id && id <= outer.last;
 
 export const isIsolated = ({ activity }: ProgramNode): boolean => activity.kind === 'scope' && !!activity.isolated;
+
+/** Caches a function of the nodes of one program. */
+export function memoizeByNode<T>(compute: (node: ProgramNode) => T): (node: ProgramNode) => T {
+  const known: T[] = [];
+  return (node) => (known[node.id] ??= compute(node));
+}

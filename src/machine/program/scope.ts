@@ -4,8 +4,14 @@ import { XSD_NS } from '../../bpel/namespaces.js';
 import { scopeAround } from '../../bpel/walk.js';
 import { qname } from '../../xml/qname.js';
 import { findOperation } from './messaging.js';
-import { type BoundVariable, DEFAULT_EXCHANGE, lookUp, type Names, type Slot } from './names.js';
-import type { Builder, Place } from './prepare.js';
+import {
+  type BoundVariable,
+  DEFAULT_EXCHANGE,
+  lookUp,
+  type SymbolTable,
+  type DeclarationSlot,
+} from './symbol-table.js';
+import type { ProgramBuilder, EnclosingContext } from './prepare.js';
 import type { CatchPlan, ProgramNode, ScopePlan } from './program.js';
 
 interface Declared {
@@ -14,22 +20,22 @@ interface Declared {
 }
 
 /** What a forEach, an onEvent or the process declares in its scope without saying so there. */
-export interface Implicit {
+export interface ImplicitDeclarations {
   readonly variables: readonly Declared[];
   readonly hasDefaultExchange: boolean;
 }
 
-export const counterOf = ({ counterName, parallel }: ForEach): Implicit => ({
+export const counterOf = ({ counterName, parallel }: ForEach): ImplicitDeclarations => ({
   variables: [{ name: counterName, type: { kind: 'type', name: qname(XSD_NS, 'unsignedInt') } }],
   hasDefaultExchange: parallel,
 });
 
 export function planScope(
-  builder: Builder,
+  builder: ProgramBuilder,
   node: ProgramNode,
   scope: Scope,
-  around: Place,
-  implicit?: Implicit,
+  around: EnclosingContext,
+  implicit?: ImplicitDeclarations,
 ): ScopePlan {
   const variables: BoundVariable[] = [];
   const declare = ({ name, type }: Declared): [string, BoundVariable] => {
@@ -39,7 +45,7 @@ export function planScope(
     return [name, variable];
   };
   const exchanges = [...scope.messageExchanges, ...(implicit?.hasDefaultExchange ? [{ name: DEFAULT_EXCHANGE }] : [])];
-  const names: Names = {
+  const names: SymbolTable = {
     outer: around.names,
     variable: new Map([...(implicit?.variables ?? []), ...scope.variables].map(declare)),
     partnerLink: slots(node, scope.partnerLinks),
@@ -47,7 +53,7 @@ export function planScope(
     messageExchange: slots(node, exchanges),
   };
   const exitOnStandardFault = scope.exitOnStandardFault ?? around.exitOnStandardFault;
-  const inside: Place = { ...around, names, exitOnStandardFault, installsIn: node.id };
+  const inside: EnclosingContext = { ...around, names, exitOnStandardFault, installsIn: node.id };
   const handler = (activity: Activity, visible = names): ProgramNode =>
     builder.add(activity, { ...inside, names: visible, handlerOf: node.id, installsIn: undefined });
 
@@ -75,36 +81,41 @@ export function planScope(
     ...handlers,
     excludes: new Set(),
     awaits: [],
-    remembers: new Set(),
+    snapshotVariables: new Set(),
     dependents: new Set(),
     isDependent: false,
   };
 }
 
 /** A 2.0 onEvent's names are those inside its scope. A 1.1 one has only the names around it. */
-function planEvent(builder: Builder, owner: ProgramNode, onEvent: OnEvent, place: Place): ProgramNode {
+function planEvent(
+  builder: ProgramBuilder,
+  owner: ProgramNode,
+  onEvent: OnEvent,
+  enclosing: EnclosingContext,
+): ProgramNode {
   const { activity, variable, variableType, fromParts = [] } = onEvent;
   const { process, definitions } = builder.project;
   if (process.dialect === '1.1' && !variableType) {
-    builder.addReceiver(owner, onEvent, place.names);
-    return builder.add(activity, place);
+    builder.addReceiver(owner, onEvent, enclosing.names);
+    return builder.add(activity, enclosing);
   }
   const scope = activity.kind === 'scope' ? activity : scopeAround(activity, { span: activity.span });
-  const withOwnLinks = { outer: place.names, partnerLink: slots(owner, scope.partnerLinks) };
+  const withOwnLinks = { outer: enclosing.names, partnerLink: slots(owner, scope.partnerLinks) };
   const input = findOperation(definitions, withOwnLinks, onEvent, 'myRole')?.input;
   const parts = (input && definitions.messages.get(input)?.parts) ?? [];
   const variables = fromParts.flatMap(({ part, variable: name }): Declared[] =>
     parts.filter((each) => each.name === part).map(({ type }) => ({ name, type })),
   );
   if (variable !== undefined && variableType) variables.push({ name: variable, type: variableType });
-  const node = builder.add(scope, place, { variables, hasDefaultExchange: true });
-  builder.addReceiver(owner, onEvent, node.scope?.names ?? place.names);
+  const node = builder.add(scope, enclosing, { variables, hasDefaultExchange: true });
+  builder.addReceiver(owner, onEvent, node.scope?.names ?? enclosing.names);
   return node;
 }
 
 /** Of a name that is declared twice, the first declaration counts. Stored instances keep its state at the last index. */
 function slots<T extends Named>({ id: owner }: ProgramNode, declarations: readonly T[]) {
-  const byName = new Map<string, Slot & { readonly declaration: T }>();
+  const byName = new Map<string, DeclarationSlot & { readonly declaration: T }>();
   for (const [index, each] of declarations.entries())
     byName.set(each.name, { owner, index, declaration: byName.get(each.name)?.declaration ?? each });
   return byName;

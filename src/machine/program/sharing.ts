@@ -25,7 +25,8 @@ export function planSharing(program: Program): void {
     }
   }
   for (const node of program.nodes) {
-    if (node.scope?.compensationHandler) remember(program, node, usageWithin(program, node.scope.compensationHandler));
+    if (node.scope?.compensationHandler)
+      addSnapshotVariables(program, node, usageWithin(program, node.scope.compensationHandler));
   }
 }
 
@@ -34,11 +35,11 @@ const writesInto = (writer: Usage, user: Usage, a: ProgramNode, b: ProgramNode):
   [...writer.written].some((slot) => user.used.has(slot) && !contains(a, slot.owner) && !contains(b, slot.owner));
 
 /** A 1.1 handler's own snapshot has all that it uses. In 2.0 each variable is in the snapshot of its own scope. */
-function remember({ project, nodes }: Program, scope: ProgramNode, { used }: Usage): void {
+function addSnapshotVariables({ project, nodes }: Program, scope: ProgramNode, { used }: Usage): void {
   for (const slot of used) {
     const owner = nodes[slot.owner];
     const variable = owner?.scope?.variables[slot.index];
     if (!owner || variable !== slot || !contains(owner, scope.id)) continue;
-    (project.process.dialect === '1.1' ? scope : owner).scope?.remembers.add(variable);
+    (project.process.dialect === '1.1' ? scope : owner).scope?.snapshotVariables.add(variable);
   }
 }

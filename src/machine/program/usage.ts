@@ -1,19 +1,19 @@
 import { effectsOf } from '../../bpel/effects.js';
 import type { LexicalEnvironment } from '../../bpel/resolve.js';
-import { type BoundVariable, lookUp, type Names, type Slot } from './names.js';
+import { type BoundVariable, lookUp, type SymbolTable, type DeclarationSlot } from './symbol-table.js';
 import type { Program, ProgramNode } from './program.js';
 
 /** Variables and partner links. */
 export interface Usage {
-  readonly used: Set<Slot>;
-  readonly written: Set<Slot>;
+  readonly used: Set<DeclarationSlot>;
+  readonly written: Set<DeclarationSlot>;
 }
 
 /** What an activity and those inside it may read or write. */
 export function usageWithin({ project, nodes }: Program, outer: ProgramNode): Usage {
   const { process, definitions } = project;
   const usage: Usage = { used: new Set(), written: new Set() };
-  const add = (slot: Slot | undefined, isWritten: boolean): void => {
+  const add = (slot: DeclarationSlot | undefined, isWritten: boolean): void => {
     if (slot) usage.used.add(slot);
     if (slot && isWritten) usage.written.add(slot);
   };
@@ -31,11 +31,11 @@ export function usageWithin({ project, nodes }: Program, outer: ProgramNode): Us
   return usage;
 }
 
-export const variablesIn = (names: Names | undefined): BoundVariable[] =>
+export const variablesIn = (names: SymbolTable | undefined): BoundVariable[] =>
   names ? [...(names.variable?.values() ?? []), ...variablesIn(names.outer)] : [];
 
 /** The machine's own bindings, so that effects come back as its slots. It has scopes that the source does not. */
-export const environmentOf = (names: Names, inside = names): LexicalEnvironment => ({
+export const environmentOf = (names: SymbolTable, inside = names): LexicalEnvironment => ({
   variable: (name) => lookUp(names, 'variable', name),
   partnerLink: (name) => lookUp(names, 'partnerLink', name)?.declaration,
   correlationSet: (name) => lookUp(names, 'correlationSet', name)?.declaration,

@@ -1,32 +1,38 @@
 import type { Activity, Copy, DataType, From, PartnerLink } from '../../bpel/ast.js';
 import type { QName } from '../../xml/qname.js';
-import { type Context, MESSAGE_IN_TRANSIT } from '../evaluator.js';
-import { Raised } from '../faults.js';
-import { bound, type BoundVariable, lookUp, type Names, type Slot } from '../program/names.js';
+import { type EvaluationContext, MESSAGE_IN_TRANSIT } from '../evaluator.js';
+import { RaisedFault } from '../faults.js';
+import {
+  lookUpOrFault,
+  type BoundVariable,
+  lookUp,
+  type SymbolTable,
+  type DeclarationSlot,
+} from '../program/symbol-table.js';
 import type { ProgramNode } from '../program/program.js';
-import { type Branch, type NodeId, type Parts, WHOLE } from '../state.js';
-import type { Turn } from '../turn.js';
+import { type BranchState, type NodeId, type Parts, WHOLE } from '../state.js';
+import type { StepDraft } from '../step-draft.js';
 import { setVariable, variableValue } from './environments.js';
 
-const uninitialized = (variable: string, part?: string): Raised =>
-  new Raised('uninitializedVariable', `$${variable}${part ? `.${part}` : ''} has no value`);
+const uninitialized = (variable: string, part?: string): RaisedFault =>
+  new RaisedFault('uninitializedVariable', `$${variable}${part ? `.${part}` : ''} has no value`);
 
 /** One activity's use of variables. Its writes are held back until `commit`, which makes an assign atomic. */
-export class Access<V> implements Context<V> {
+export class VariableTransaction<V> implements EvaluationContext<V> {
   readonly instanceId: string;
   readonly node: NodeId;
   readonly activity: Activity;
   private writes?: Map<BoundVariable, Parts<V>>;
-  private endpoints?: Map<Slot, V>;
+  private endpoints?: Map<DeclarationSlot, V>;
   private inTransit?: BoundVariable;
 
   constructor(
-    private readonly turn: Turn<V>,
-    private readonly branch: Branch<V>,
+    private readonly draft: StepDraft<V>,
+    private readonly branch: BranchState<V>,
     node: ProgramNode,
-    private readonly names: Names = node.names,
+    private readonly names: SymbolTable = node.names,
   ) {
-    this.instanceId = turn.state.id;
+    this.instanceId = draft.state.id;
     this.node = node.id;
     this.activity = node.activity;
   }
@@ -68,24 +74,24 @@ export class Access<V> implements Context<V> {
   }
 
   partnerLink(name: string): PartnerLink {
-    return bound(this.names, 'partnerLink', name).declaration;
+    return lookUpOrFault(this.names, 'partnerLink', name).declaration;
   }
 
   endpoint(partnerLink: string): V | undefined {
-    const slot = bound(this.names, 'partnerLink', partnerLink);
-    return this.endpoints?.get(slot) ?? this.turn.owner(this.branch, slot).endpoints[slot.index] ?? undefined;
+    const slot = lookUpOrFault(this.names, 'partnerLink', partnerLink);
+    return this.endpoints?.get(slot) ?? this.draft.owner(this.branch, slot).endpoints[slot.index] ?? undefined;
   }
 
   assignEndpoint(partnerLink: string, endpoint: V): void {
-    (this.endpoints ??= new Map()).set(bound(this.names, 'partnerLink', partnerLink), endpoint);
+    (this.endpoints ??= new Map()).set(lookUpOrFault(this.names, 'partnerLink', partnerLink), endpoint);
   }
 
   /** Declares the message that toParts fill, or that fromParts read. */
-  carry(type: QName | undefined, parts: Parts<V>): void {
+  declareMessage(type: QName | undefined, parts: Parts<V>): void {
     this.inTransit = {
       name: MESSAGE_IN_TRANSIT,
       type: { kind: 'message', name: type ?? '{}' },
-      parts: type && this.turn.program.project.definitions.messages.get(type)?.parts,
+      parts: type && this.draft.program.project.definitions.messages.get(type)?.parts,
       owner: -1,
       index: -1,
     };
@@ -95,10 +101,13 @@ export class Access<V> implements Context<V> {
   copy(copy: Copy): void {
     const from = this.wholeMessage(copy.from);
     const to = this.wholeMessage(copy.to);
-    const isVendors = copy.from.kind === 'empty' || copy.to.kind === 'empty';
-    if ((!from && !to) || isVendors) return this.turn.evaluator.copy(copy, this);
+    const isVendorCopy = copy.from.kind === 'empty' || copy.to.kind === 'empty';
+    if ((!from && !to) || isVendorCopy) return this.draft.evaluator.copy(copy, this);
     if (!from || !to || from.type.name !== to.type.name) {
-      throw new Raised('mismatchedAssignmentFailure', 'a whole message can be copied only to one of the same type');
+      throw new RaisedFault(
+        'mismatchedAssignmentFailure',
+        'a whole message can be copied only to one of the same type',
+      );
     }
     const value = this.valueOfVariable(from);
     if (!value && from.parts?.length !== 0) throw uninitialized(from.name);
@@ -109,27 +118,27 @@ export class Access<V> implements Context<V> {
     for (const name of variables) {
       const variable = this.variable(name);
       if (!this.valueOfVariable(variable) && variable.parts?.length !== 0) throw uninitialized(name);
-      this.turn.evaluator.validate(name, this);
+      this.draft.evaluator.validate(name, this);
     }
   }
 
   commit(): void {
-    const { turn, branch } = this;
+    const { draft, branch } = this;
     for (const [variable, value] of this.writes ?? []) {
-      if (variable !== this.inTransit) setVariable(turn, branch, variable, value);
+      if (variable !== this.inTransit) setVariable(draft, branch, variable, value);
     }
     for (const [slot, endpoint] of this.endpoints ?? []) {
-      const owner = turn.owner(branch, slot);
-      turn.putEnvironment({ ...owner, endpoints: owner.endpoints.with(slot.index, endpoint) });
+      const owner = draft.owner(branch, slot);
+      draft.putEnvironment({ ...owner, endpoints: owner.endpoints.with(slot.index, endpoint) });
     }
   }
 
   private variable(name: string): BoundVariable {
-    return (name === MESSAGE_IN_TRANSIT && this.inTransit) || bound(this.names, 'variable', name);
+    return (name === MESSAGE_IN_TRANSIT && this.inTransit) || lookUpOrFault(this.names, 'variable', name);
   }
 
   private valueOfVariable(variable: BoundVariable): Parts<V> | null {
-    return this.writes?.get(variable) ?? variableValue(this.turn, this.branch, variable);
+    return this.writes?.get(variable) ?? variableValue(this.draft, this.branch, variable);
   }
 
   private wholeMessage(spec: From): BoundVariable | undefined {

@@ -2,45 +2,45 @@ import type { QName } from '../../xml/qname.js';
 import type { CatchPlan, ScopePlan } from '../program/program.js';
 import { type Fault, type Parts, WHOLE } from '../state.js';
 import { substitutionChain } from '../../bpel/substitution.js';
-import type { Turn } from '../turn.js';
+import type { StepDraft } from '../step-draft.js';
 
-export interface Selected<V> {
+export interface SelectedCatch<V> {
   readonly handler: CatchPlan;
   /** For its variable. */
   readonly value?: Parts<V>;
 }
 
 /** The catch that takes a fault, by the rules of the dialect. Where there is none, catchAll is next. */
-export function selectCatch<V>(turn: Turn<V>, scope: ScopePlan, fault: Fault<V>): Selected<V> | undefined {
-  return byName(turn, scope, fault) ?? (fault.code && byName(turn, scope, { ...fault, name: fault.code }));
+export function selectCatch<V>(draft: StepDraft<V>, scope: ScopePlan, fault: Fault<V>): SelectedCatch<V> | undefined {
+  return byName(draft, scope, fault) ?? (fault.code && byName(draft, scope, { ...fault, name: fault.code }));
 }
 
-function byName<V>(turn: Turn<V>, { catches }: ScopePlan, fault: Fault<V>): Selected<V> | undefined {
+function byName<V>(draft: StepDraft<V>, { catches }: ScopePlan, fault: Fault<V>): SelectedCatch<V> | undefined {
   const named = catches.filter(({ clause }) => clause.faultName === fault.name);
   const bare = named.find(({ variable }) => !variable);
   const { data } = fault;
   if (!data) {
-    const handler = bare ?? (turn.isVersion11 ? named[0] : undefined);
+    const handler = bare ?? (draft.isVersion11 ? named[0] : undefined);
     return handler && { handler };
   }
-  const byType = (candidates: readonly CatchPlan[]): Selected<V> | undefined => {
+  const byType = (candidates: readonly CatchPlan[]): SelectedCatch<V> | undefined => {
     const handler = candidates.find(
       ({ variable }) => variable?.type.kind === data.type.kind && variable.type.name === data.type.name,
     );
     const exact = handler && { handler, value: data.parts };
-    if (turn.isVersion11 || (exact && data.type.kind !== 'element')) return exact;
-    return byElement(turn, candidates, data) ?? exact;
+    if (draft.isVersion11 || (exact && data.type.kind !== 'element')) return exact;
+    return byElement(draft, candidates, data) ?? exact;
   };
-  const byNameAlone = bare && !turn.isVersion11 ? { handler: bare } : undefined;
+  const byNameAlone = bare && !draft.isVersion11 ? { handler: bare } : undefined;
   return byType(named) ?? byNameAlone ?? byType(catches.filter(({ clause }) => !clause.faultName));
 }
 
 /** The data is an element, alone or as a message's only part. The nearest to its real name in its substitution group wins. */
 function byElement<V>(
-  { program, evaluator }: Turn<V>,
+  { program, evaluator }: StepDraft<V>,
   candidates: readonly CatchPlan[],
   { type, parts }: NonNullable<Fault<V>['data']>,
-): Selected<V> | undefined {
+): SelectedCatch<V> | undefined {
   const { definitions } = program.project;
   const declared = type.kind === 'message' ? definitions.messages.get(type.name)?.parts : [{ name: WHOLE, type }];
   const only = declared?.length === 1 ? declared[0] : undefined;

@@ -1,8 +1,8 @@
 import type { Assign, Throw } from '../../bpel/ast.js';
 import { causeRestoredFrom, causeSavedIn, withholdsText } from '../../bpel/fault-causes.js';
-import { type Branch, type Fault, type FaultCause, WHOLE } from '../state.js';
-import type { Turn } from '../turn.js';
-import type { Access } from './access.js';
+import { type BranchState, type Fault, type FaultCause, WHOLE } from '../state.js';
+import type { StepDraft } from '../step-draft.js';
+import type { VariableTransaction } from './access.js';
 
 const WITHHELD = 'its text and detail were withheld, since they may hold data that a constraint protects';
 
@@ -12,18 +12,28 @@ function causeOf<V>({ data, ...cause }: Fault<V>): FaultCause<V> {
   return cause.detail || own === undefined ? cause : { ...cause, detail: [own] };
 }
 
-export const faultBeingHandled = <V>(turn: Turn<V>, branch: Branch<V>): Fault<V> | undefined =>
-  turn.nearest(branch.environment, (environment) => environment.fault !== null)?.fault ?? undefined;
+export const faultBeingHandled = <V>(draft: StepDraft<V>, branch: BranchState<V>): Fault<V> | undefined =>
+  draft.nearest(branch.environment, (environment) => environment.fault !== null)?.fault ?? undefined;
 
-export function saveCause<V>(turn: Turn<V>, branch: Branch<V>, access: Access<V>, assign: Assign): void {
+export function saveCause<V>(
+  draft: StepDraft<V>,
+  branch: BranchState<V>,
+  access: VariableTransaction<V>,
+  assign: Assign,
+): void {
   const variable = causeSavedIn(assign);
-  const fault = variable !== undefined && faultBeingHandled(turn, branch);
+  const fault = variable !== undefined && faultBeingHandled(draft, branch);
   if (!fault) return;
   const cause = withholdsText(assign) ? { name: fault.name, code: fault.code, reason: WITHHELD } : causeOf(fault);
-  turn.evaluator.saveCause(cause, variable, access);
+  draft.evaluator.saveCause(cause, variable, access);
 }
 
-export function withSavedCause<V>(turn: Turn<V>, access: Access<V>, thrower: Throw, fault: Fault<V>): Fault<V> {
+export function withSavedCause<V>(
+  draft: StepDraft<V>,
+  access: VariableTransaction<V>,
+  thrower: Throw,
+  fault: Fault<V>,
+): Fault<V> {
   const variable = causeRestoredFrom(thrower);
-  return variable === undefined ? fault : { ...fault, ...turn.evaluator.savedCause(variable, access) };
+  return variable === undefined ? fault : { ...fault, ...draft.evaluator.savedCause(variable, access) };
 }

@@ -1,23 +1,23 @@
-import type { BoundVariable } from '../program/names.js';
+import type { BoundVariable } from '../program/symbol-table.js';
 import type { ProgramNode } from '../program/program.js';
-import type { Branch, Environment, Parts, ScopeData } from '../state.js';
-import type { Turn } from '../turn.js';
-import type { View } from '../view.js';
+import type { BranchState, RuntimeEnvironment, Parts, ScopeData } from '../state.js';
+import type { StepDraft } from '../step-draft.js';
+import type { StateView } from '../state-view.js';
 import { refuseFailed } from './requests.js';
 
 const unset = (declarations: readonly unknown[] = []): null[] => declarations.map(() => null);
 
 /** Starts a run of a scope or a flow, empty or from a snapshot, and puts the branch inside it. */
 export function enterEnvironment<V>(
-  turn: Turn<V>,
-  branch: Branch<V>,
+  draft: StepDraft<V>,
+  branch: BranchState<V>,
   node: ProgramNode,
-  overrides?: Partial<Environment<V>>,
-): Branch<V> {
+  overrides?: Partial<RuntimeEnvironment<V>>,
+): BranchState<V> {
   const { activity } = node;
   const scope = activity.kind === 'scope' ? activity : undefined;
   const id = `${node.id}${branch.path}`;
-  turn.putEnvironment({
+  draft.putEnvironment({
     id,
     parent: branch.environment,
     node: node.id,
@@ -36,39 +36,48 @@ export function enterEnvironment<V>(
 
 /** Drops the branch's innermost environment. Its open requests become orphans of the one that the branch goes to. */
 export function leaveEnvironment<V>(
-  turn: Turn<V>,
-  branch: Branch<V>,
-  outer = turn.environment(branch.environment).parent,
-): Branch<V> {
-  const { id } = turn.environment(branch.environment);
-  if (outer !== null) refuseFailed(turn, ({ owner }) => owner === id);
-  const { requests } = turn.state;
-  turn.removeEnvironment(id);
+  draft: StepDraft<V>,
+  branch: BranchState<V>,
+  outer = draft.environment(branch.environment).parent,
+): BranchState<V> {
+  const { id } = draft.environment(branch.environment);
+  if (outer !== null) refuseFailed(draft, ({ owner }) => owner === id);
+  const { requests } = draft.state;
+  draft.removeEnvironment(id);
   if (requests.some(({ owner }) => owner === id)) {
-    turn.setRequests(requests.map((each) => (each.owner === id ? { ...each, key: null, owner: outer } : each)));
+    draft.setRequests(requests.map((each) => (each.owner === id ? { ...each, key: null, owner: outer } : each)));
   }
   return { ...branch, environment: outer };
 }
 
-type Holder<V> = Pick<ScopeData<V>, 'node' | 'variables'>;
+type VariableHolder<V> = Pick<ScopeData<V>, 'node' | 'variables'>;
 
 /** Inside a 1.1 compensation handler, the frozen copy of a scope stands in for the live one. */
-function holderIn<V>(environment: Environment<V>, owner: number): Holder<V> | undefined {
+function holderIn<V>(environment: RuntimeEnvironment<V>, owner: number): VariableHolder<V> | undefined {
   return environment.node === owner ? environment : environment.frozen?.find(({ node }) => node === owner);
 }
 
-export function variableValue<V>(view: View<V>, branch: Branch<V>, { owner, index }: BoundVariable): Parts<V> | null {
+export function variableValue<V>(
+  view: StateView<V>,
+  branch: BranchState<V>,
+  { owner, index }: BoundVariable,
+): Parts<V> | null {
   const environment = view.nearest(branch.environment, (each) => holderIn(each, owner) !== undefined);
   return (environment && holderIn(environment, owner)?.variables[index]) ?? null;
 }
 
-export function setVariable<V>(turn: Turn<V>, branch: Branch<V>, variable: BoundVariable, value: Parts<V>): void {
+export function setVariable<V>(
+  draft: StepDraft<V>,
+  branch: BranchState<V>,
+  variable: BoundVariable,
+  value: Parts<V>,
+): void {
   const { owner, index } = variable;
-  const environment = turn.nearest(branch.environment, (each) => holderIn(each, owner) !== undefined);
-  const update = <H extends Holder<V>>(holder: H): H =>
+  const environment = draft.nearest(branch.environment, (each) => holderIn(each, owner) !== undefined);
+  const update = <H extends VariableHolder<V>>(holder: H): H =>
     holder.node === owner ? { ...holder, variables: withValue(holder.variables, index, inOrder(value)) } : holder;
-  if (environment?.node === owner) turn.putEnvironment(update(environment));
-  else if (environment) turn.putEnvironment({ ...environment, frozen: environment.frozen?.map(update) });
+  if (environment?.node === owner) draft.putEnvironment(update(environment));
+  else if (environment) draft.putEnvironment({ ...environment, frozen: environment.frozen?.map(update) });
 }
 
 /** A stored instance lacks the variables that a later release's recovery policies declare last. */

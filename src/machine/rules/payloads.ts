@@ -1,14 +1,18 @@
 import { MESSAGE_IN_TRANSIT } from '../evaluator.js';
-import { Raised } from '../faults.js';
-import type { Payload } from '../program/program.js';
+import { RaisedFault } from '../faults.js';
+import type { PayloadMapping } from '../program/program.js';
 import { type Parts, WHOLE } from '../state.js';
-import type { View } from '../view.js';
-import type { Access } from './access.js';
+import type { StateView } from '../state-view.js';
+import type { VariableTransaction } from './access.js';
 
 /** The message that an invoke or a reply sends. */
-export function pack<V>(view: View<V>, access: Access<V>, { type, variable, copies }: Payload): Parts<V> {
+export function pack<V>(
+  view: StateView<V>,
+  access: VariableTransaction<V>,
+  { type, variable, copies }: PayloadMapping,
+): Parts<V> {
   if (variable === undefined) {
-    access.carry(type, {});
+    access.declareMessage(type, {});
     for (const copy of copies ?? []) access.copy(copy);
     return access.readWhole(MESSAGE_IN_TRANSIT);
   }
@@ -17,12 +21,17 @@ export function pack<V>(view: View<V>, access: Access<V>, { type, variable, copi
 }
 
 /** Stores a message that has come. */
-export function unpack<V>(view: View<V>, access: Access<V>, payload: Payload, parts: Parts<V>): void {
+export function unpack<V>(
+  view: StateView<V>,
+  access: VariableTransaction<V>,
+  payload: PayloadMapping,
+  parts: Parts<V>,
+): void {
   const { type, variable, copies = [] } = payload;
   if (variable !== undefined && access.typeOf(variable)?.kind === 'message') {
     access.writeWhole(variable, parts);
   } else if (variable !== undefined || copies.length > 0) {
-    access.carry(type, parts);
+    access.declareMessage(type, parts);
     if (variable !== undefined) access.write(variable, WHOLE, access.read(MESSAGE_IN_TRANSIT, onlyPart(view, type)));
     for (const copy of copies) access.copy(copy);
   }
@@ -30,9 +39,12 @@ export function unpack<V>(view: View<V>, access: Access<V>, payload: Payload, pa
 }
 
 /** An element variable may stand for a message of one part. */
-function onlyPart<V>(view: View<V>, type: Payload['type']): string {
+function onlyPart<V>(view: StateView<V>, type: PayloadMapping['type']): string {
   const parts = type && view.program.project.definitions.messages.get(type)?.parts;
   if (!parts) return WHOLE;
   if (parts.length === 1) return parts[0]!.name;
-  throw new Raised('mismatchedAssignmentFailure', `${type} needs a message variable: it has ${parts.length} parts`);
+  throw new RaisedFault(
+    'mismatchedAssignmentFailure',
+    `${type} needs a message variable: it has ${parts.length} parts`,
+  );
 }

@@ -1,8 +1,8 @@
 import { InvariantError } from '../../diagnostics/invariant.js';
 import type { ProgramNode } from '../program/program.js';
-import type { Branch, Frame } from '../state.js';
-import type { Turn } from '../turn.js';
-import { Access } from './access.js';
+import type { BranchState, ContinuationFrame } from '../state.js';
+import type { StepDraft } from '../step-draft.js';
+import { VariableTransaction } from './access.js';
 import { popped, proceed } from './branches.js';
 import { compensateNext, completeCompensation } from './compensation.js';
 import { leaveEnvironment } from './environments.js';
@@ -14,47 +14,47 @@ import { testLoop } from './loops.js';
 import { closeScope, completeFaultHandler, completeScope, handleFault, handleTermination, runScope } from './scopes.js';
 
 /** Applies the branch's innermost frame. */
-export function resume<V>(turn: Turn<V>, branch: Branch<V>, frame: Frame<V>): void {
-  const node = turn.node(frame.node);
+export function resume<V>(draft: StepDraft<V>, branch: BranchState<V>, frame: ContinuationFrame<V>): void {
+  const node = draft.node(frame.node);
   switch (frame.kind) {
     case 'loop':
-      return testLoop(turn, branch, node);
+      return testLoop(draft, branch, node);
     case 'iteration':
-      return endIteration(turn, branch, node, frame.successful);
+      return endIteration(draft, branch, node, frame.successful);
     case 'sources':
-      return setSources(turn, branch, node);
+      return setSources(draft, branch, node);
     case 'enter':
-      return runScope(turn, popped(branch), node);
+      return runScope(draft, popped(branch), node);
     case 'closeEvents':
-      return closeEvents(turn, branch, node);
+      return closeEvents(draft, branch, node);
     case 'scope':
-      return completeScope(turn, branch, node);
+      return completeScope(draft, branch, node);
     case 'catch':
-      return handleFault(turn, branch, node, frame.fault);
+      return handleFault(draft, branch, node, frame.fault);
     case 'faultHandler':
-      return completeFaultHandler(turn, branch, node);
+      return completeFaultHandler(draft, branch, node);
     case 'propagate':
-      return raise(turn, popped(leaveEnvironment(turn, branch, frame.caller)), frame.fault);
+      return raise(draft, popped(leaveEnvironment(draft, branch, frame.caller)), frame.fault);
     case 'reject':
-      return throwFault(turn, popped(branch), node.id, frame.fault);
+      return throwFault(draft, popped(branch), node.id, frame.fault);
     case 'terminate':
-      return handleTermination(turn, branch, node);
+      return handleTermination(draft, branch, node);
     case 'terminationHandler':
-      return proceed(turn, closeScope(turn, branch, node));
+      return proceed(draft, closeScope(draft, branch, node));
     case 'compensate':
-      return compensateNext(turn, branch, frame);
+      return compensateNext(draft, branch, frame);
     case 'compensationHandler':
-      return completeCompensation(turn, branch, node.id, frame.caller);
+      return completeCompensation(draft, branch, node.id, frame.caller);
     default:
       throw new InvariantError(`a branch has stopped at a ${frame.kind} frame`);
   }
 }
 
 /** In document order. If a condition faults, the links before it keep their status and the rest go dead. */
-function setSources<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode): void {
-  const access = new Access(turn, branch, node);
+function setSources<V>(draft: StepDraft<V>, branch: BranchState<V>, node: ProgramNode): void {
+  const access = new VariableTransaction(draft, branch, node);
   for (const { link, condition } of node.sources) {
-    setLink(turn, branch, link, !condition || turn.evaluator.condition(condition, access));
+    setLink(draft, branch, link, !condition || draft.evaluator.condition(condition, access));
   }
-  proceed(turn, popped(branch));
+  proceed(draft, popped(branch));
 }

@@ -1,25 +1,25 @@
 import type { Correlation, Invoke, Reply } from '../../bpel/ast.js';
 import { invariant, required } from '../../diagnostics/invariant.js';
 import type { ProgramNode } from '../program/program.js';
-import type { Branch } from '../state.js';
+import type { BranchState } from '../state.js';
 import type { Answer } from '../step.js';
-import type { Turn } from '../turn.js';
-import { Access } from './access.js';
+import type { StepDraft } from '../step-draft.js';
+import { VariableTransaction } from './access.js';
 import { proceed, RESUME } from './branches.js';
 import { correlate } from './correlation.js';
 import { attempt, throwFault } from './failure.js';
 import { pack, unpack } from './payloads.js';
 import { requestFor } from './requests.js';
 
-export function invoke<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode, activity: Invoke): void {
+export function invoke<V>(draft: StepDraft<V>, branch: BranchState<V>, node: ProgramNode, activity: Invoke): void {
   const { sent, received } = required(node.sender, 'sender');
-  const access = new Access(turn, branch, node);
+  const access = new VariableTransaction(draft, branch, node);
   const partnerLink = access.partnerLink(activity.partnerLink);
-  const parts = pack(turn, access, sent);
+  const parts = pack(draft, access, sent);
   const onRequest = activity.correlations.filter(({ pattern }) => pattern !== 'response');
-  correlate(turn, branch, node.names, onRequest, { type: sent.type, parts });
+  correlate(draft, branch, node.names, onRequest, { type: sent.type, parts });
   const endpoint = access.endpoint(activity.partnerLink);
-  turn.effects.push({
+  draft.effects.push({
     kind: 'call',
     branch: branch.id,
     node: node.id,
@@ -29,22 +29,22 @@ export function invoke<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode, a
     parts,
     ...(endpoint !== undefined && { endpoint }),
   });
-  turn.put({ ...branch, control: { kind: 'call', node: node.id } });
+  draft.put({ ...branch, control: { kind: 'call', node: node.id } });
 }
 
-export function takeAnswer<V>(turn: Turn<V>, calling: Branch<V>, answer: Answer<V>): void {
+export function takeAnswer<V>(draft: StepDraft<V>, calling: BranchState<V>, answer: Answer<V>): void {
   invariant(calling.control.kind === 'call', 'an answer for a branch that has made no call');
-  const node = turn.node(calling.control.node);
-  const branch = turn.put({ ...calling, control: RESUME });
-  if ('fault' in answer) return throwFault(turn, branch, node.id, answer.fault);
-  attempt(turn, branch.id, node.id, () => {
+  const node = draft.node(calling.control.node);
+  const branch = draft.put({ ...calling, control: RESUME });
+  if ('fault' in answer) return throwFault(draft, branch, node.id, answer.fault);
+  attempt(draft, branch.id, node.id, () => {
     const received = node.sender?.received;
     if (received && node.activity.kind === 'invoke') {
       const correlations = node.activity.correlations.flatMap(onResponse);
-      correlate(turn, branch, node.names, correlations, { type: received.type, parts: answer.parts });
-      unpack(turn, new Access(turn, branch, node), received, answer.parts);
+      correlate(draft, branch, node.names, correlations, { type: received.type, parts: answer.parts });
+      unpack(draft, new VariableTransaction(draft, branch, node), received, answer.parts);
     }
-    proceed(turn, branch);
+    proceed(draft, branch);
   });
 }
 
@@ -54,15 +54,15 @@ function onResponse(correlation: Correlation): Correlation[] {
   return correlation.pattern === 'response' ? [correlation] : [];
 }
 
-export function reply<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode, activity: Reply): void {
+export function reply<V>(draft: StepDraft<V>, branch: BranchState<V>, node: ProgramNode, activity: Reply): void {
   const { sent } = required(node.sender, 'sender');
   const { operation, faultName } = activity;
-  const access = new Access(turn, branch, node);
-  const request = requestFor(turn, branch, node.names, activity);
-  const parts = pack(turn, access, sent);
-  correlate(turn, branch, node.names, activity.correlations, { type: sent.type, parts });
-  turn.setRequests(turn.state.requests.filter((open) => open !== request));
-  turn.effects.push({
+  const access = new VariableTransaction(draft, branch, node);
+  const request = requestFor(draft, branch, node.names, activity);
+  const parts = pack(draft, access, sent);
+  correlate(draft, branch, node.names, activity.correlations, { type: sent.type, parts });
+  draft.setRequests(draft.state.requests.filter((open) => open !== request));
+  draft.effects.push({
     kind: 'reply',
     node: node.id,
     request: request.token,
@@ -71,5 +71,5 @@ export function reply<V>(turn: Turn<V>, branch: Branch<V>, node: ProgramNode, ac
     ...(faultName && { faultName }),
     parts,
   });
-  proceed(turn, branch);
+  proceed(draft, branch);
 }

@@ -1,22 +1,22 @@
 import type { OnAlarm, Timer } from '../../bpel/ast.js';
-import type { Context } from '../evaluator.js';
-import { Raised } from '../faults.js';
-import type { Branch, Delay } from '../state.js';
-import type { Timer as RunningTimer } from '../step.js';
-import type { Turn } from '../turn.js';
+import type { EvaluationContext } from '../evaluator.js';
+import { RaisedFault } from '../faults.js';
+import type { BranchState, Delay } from '../state.js';
+import type { RunningTimer } from '../step.js';
+import type { StepDraft } from '../step-draft.js';
 
-export function delayOf<V>({ evaluator }: Turn<V>, timer: Timer | OnAlarm, context: Context<V>): Delay {
+export function delayOf<V>({ evaluator }: StepDraft<V>, timer: Timer | OnAlarm, context: EvaluationContext<V>): Delay {
   if (timer.for) return { for: evaluator.duration(timer.for, context) };
   if (timer.until) return { until: evaluator.deadline(timer.until, context) };
-  throw new Raised('invalidExpressionValue', 'a timer needs a duration or a deadline');
+  throw new RaisedFault('invalidExpressionValue', 'a timer needs a duration or a deadline');
 }
 
-export function timersOf<V>({ id: branch, control }: Branch<V>): RunningTimer[] {
+export function timersOf<V>({ id: branch, control }: BranchState<V>): RunningTimer[] {
   if (!('alarms' in control)) return [];
   return control.alarms.flatMap((delay, alarm) => (delay ? [{ branch, alarm, node: control.node, delay }] : []));
 }
 
 /** Puts a branch that has begun to wait, and asks the host for its timers. */
-export function setTimers<V>(turn: Turn<V>, branch: Branch<V>): void {
-  for (const timer of timersOf(turn.put(branch))) turn.effects.push({ kind: 'timer', ...timer });
+export function setTimers<V>(draft: StepDraft<V>, branch: BranchState<V>): void {
+  for (const timer of timersOf(draft.put(branch))) draft.effects.push({ kind: 'timer', ...timer });
 }

@@ -3,15 +3,15 @@ import { SERVICE_REF_NS } from '../../bpel/namespaces.js';
 import { targetOf } from '../../bpel/xpath/facts.js';
 import { type Namespaces, qname } from '../../xml/qname.js';
 import { attribute, childElements, element, isElement, textOf, type XmlElement, type XmlNode } from '../../xml/tree.js';
-import type { Context } from '../evaluator.js';
-import { Raised } from '../faults.js';
+import type { EvaluationContext } from '../evaluator.js';
+import { RaisedFault } from '../faults.js';
 import { substitutionChain } from '../../bpel/substitution.js';
-import { COMMENT, Cursor, NAMESPACE, type Origin } from './cursor.js';
+import { COMMENT, Cursor, NAMESPACE, type ValueOrigin } from './cursor.js';
 import { detached, isRoot, replaced, withText } from './edits.js';
 import { endpointAddress, endpointReference } from './endpoints.js';
 import { expectsPathsMade, withPath } from './missing-path.js';
 import { onlyNode, Selection } from './selection.js';
-import { cached, type Setting } from './setting.js';
+import { cached, type SharedEvaluationData } from './shared-data.js';
 import type { XmlValue } from './value.js';
 import { asBoolean, asString, isNodeSet, type XPathValue } from './xpath/values.js';
 
@@ -24,11 +24,11 @@ export class Copier {
 
   private readonly createsPaths: boolean;
 
-  constructor(readonly setting: Setting) {
-    this.createsPaths = expectsPathsMade(setting.project.process.namespaces);
+  constructor(readonly shared: SharedEvaluationData) {
+    this.createsPaths = expectsPathsMade(shared.project.process.namespaces);
   }
 
-  copy(copy: Copy, context: Context<XmlValue>): void {
+  copy(copy: Copy, context: EvaluationContext<XmlValue>): void {
     const found = this.from(copy.from, context);
     if (copy.ignoreMissingFromData && isNodeSet(found) && found.length === 0) return;
     const source = isNodeSet(found) ? valueAt(onlyNode(found, described('from', copy.from))) : asString(found);
@@ -37,11 +37,11 @@ export class Copier {
     const origin = originOf(target);
     if (copy.from.kind === 'partnerLink' && isServiceRef(target.element) && !isServiceRef(source))
       return this.store(context, origin, replaced(target, { ...target.element!, children: [asReference(source)] }));
-    const selection = new Selection(this.setting, context);
+    const selection = new Selection(this.shared, context);
     const type = selection.typeOf(origin);
     const isText = !target.element || selection.baseOf(origin) !== undefined;
     if (copy.keepSrcElementName && (isText || typeof source === 'string')) {
-      throw new Raised('mismatchedAssignmentFailure', 'keepSrcElementName needs an element on both sides');
+      throw new RaisedFault('mismatchedAssignmentFailure', 'keepSrcElementName needs an element on both sides');
     }
     if (!target.element) return this.store(context, origin, withText(target, contentOf(source)));
     if (isText || typeof source === 'string') {
@@ -50,8 +50,8 @@ export class Copier {
     }
     if (copy.keepSrcElementName && isRoot(target) && type?.kind === 'element') {
       const name = qname(source.namespace, source.local);
-      if (!substitutionChain(this.setting.project.definitions, name).includes(type.name)) {
-        throw new Raised('mismatchedAssignmentFailure', `${name} cannot stand for ${type.name}`);
+      if (!substitutionChain(this.shared.project.definitions, name).includes(type.name)) {
+        throw new RaisedFault('mismatchedAssignmentFailure', `${name} cannot stand for ${type.name}`);
       }
     }
     // A part whose definition is missing has no name to keep.
@@ -59,37 +59,37 @@ export class Copier {
     this.store(context, origin, replaced(target, keepsName ? source : namedAs(target.element, source)));
   }
 
-  from(from: From, context: Context<XmlValue>): XPathValue {
+  from(from: From, context: EvaluationContext<XmlValue>): XPathValue {
     if (from.kind === 'literal') {
       const value = this.literalOf(from);
       return typeof value === 'string' ? value : [Cursor.at(value)];
     }
-    if (from.kind !== 'partnerLink') return select(new Selection(this.setting, context), from);
+    if (from.kind !== 'partnerLink') return select(new Selection(this.shared, context), from);
     const { partnerLink: name, endpointReference: role = 'partnerRole' } = from;
     const assigned = role === 'partnerRole' ? context.endpoint(name) : undefined;
     if (assigned !== undefined) return typeof assigned === 'string' ? assigned : [Cursor.at(assigned)];
-    const address = this.setting.addressOf(context.partnerLink(name), role, context.instanceId);
-    if (address === undefined) throw new Raised('uninitializedPartnerRole', `${role} of ${name} has no address`);
-    return [Cursor.at(endpointReference(this.setting.project.process.dialect, address))];
+    const address = this.shared.addressOf(context.partnerLink(name), role, context.instanceId);
+    if (address === undefined) throw new RaisedFault('uninitializedPartnerRole', `${role} of ${name} has no address`);
+    return [Cursor.at(endpointReference(this.shared.project.process.dialect, address))];
   }
 
-  to(to: To, context: Context<XmlValue>, createsPath = false): XPathValue {
+  to(to: To, context: EvaluationContext<XmlValue>, createsPath = false): XPathValue {
     const place = to.kind === 'expression' ? this.targetOf(to.expression) : 'variable' in to ? to : undefined;
     const property = place && 'property' in place ? place.property : undefined;
-    const written = place && property ? new Selection(this.setting, context).locate(place.variable, property) : place;
-    const selection = new Selection(this.setting, context, written);
+    const written = place && property ? new Selection(this.shared, context).locate(place.variable, property) : place;
+    const selection = new Selection(this.shared, context, written);
     const found = select(selection, to);
     const query = to.kind === 'expression' ? to.expression : to.kind === 'variable' ? to.query : undefined;
     if (!createsPath || !written || !query || asBoolean(found)) return found;
-    const { path } = this.setting.compiled(query);
+    const { path } = this.shared.compiled(query);
     const grown = path && withPath(selection.root(written).element!, path);
     if (grown) this.store(context, written, grown);
     return this.to(to, context);
   }
 
   /** Makes `root` the value of the variable or part. */
-  store(context: Context<XmlValue>, origin: Origin, root: XmlElement): void {
-    const isText = new Selection(this.setting, context).baseOf(origin) !== undefined;
+  store(context: EvaluationContext<XmlValue>, origin: ValueOrigin, root: XmlElement): void {
+    const isText = new Selection(this.shared, context).baseOf(origin) !== undefined;
     context.write(origin.variable, origin.part, isText ? textOf(root) : root);
   }
 }
@@ -112,21 +112,21 @@ function described(role: 'from' | 'to', spec: From): string {
 function select(selection: Selection, spec: To): XPathValue {
   if (spec.kind === 'expression') return selection.evaluate(spec.expression);
   if (spec.kind === 'variable') return selection.select(spec, spec.query);
-  if (spec.kind !== 'property') throw new Raised('selectionFailure', 'a from or a to names no data');
+  if (spec.kind !== 'property') throw new RaisedFault('selectionFailure', 'a from or a to names no data');
   const place = selection.locate(spec.variable, spec.property);
   return selection.select(place, place.query);
 }
 
-export function originOf(target: Cursor): Origin {
+export function originOf(target: Cursor): ValueOrigin {
   const { origin } = target.document;
   if (!origin || target.nodeType === COMMENT || target.nodeType === NAMESPACE || target.element?.local === '') {
-    throw new Raised('selectionFailure', 'the to must select an element, an attribute or text in a variable');
+    throw new RaisedFault('selectionFailure', 'the to must select an element, an attribute or text in a variable');
   }
   return origin;
 }
 
 export function valueAt(node: Cursor): XmlValue {
-  if (node.nodeType === COMMENT) throw new Raised('selectionFailure', 'the from selects a comment');
+  if (node.nodeType === COMMENT) throw new RaisedFault('selectionFailure', 'the from selects a comment');
   if (node.element?.local === '') return valueAt(node.childAt(0)!);
   return node.element ? detached(node) : node.text;
 }
@@ -163,7 +163,7 @@ function namedAs({ namespace, local, prefix }: XmlElement, source: XmlElement): 
 
 function contentOf(source: XmlValue): string {
   if (typeof source !== 'string' && /^\s*(true|1)\s*$/.test(attribute(source, 'nil', XSI_NS) ?? '')) {
-    throw new Raised('selectionFailure', `${source.local} is nil, so it has no text`);
+    throw new RaisedFault('selectionFailure', `${source.local} is nil, so it has no text`);
   }
   return textOf(source);
 }
@@ -176,9 +176,9 @@ const withContent = (target: XmlElement, text: string, prefixes?: Namespaces): X
   ...(prefixes && { namespaces: { ...target.namespaces, ...prefixes } }),
 });
 
-function assignEndpoint(context: Context<XmlValue>, partnerLink: string, source: XmlValue): void {
+function assignEndpoint(context: EvaluationContext<XmlValue>, partnerLink: string, source: XmlValue): void {
   if (endpointAddress(source) !== undefined) return context.assignEndpoint(partnerLink, source);
   const isReference = typeof source !== 'string' && (source.local === 'service-ref' || source.children.some(isElement));
   const reason = `what is copied to ${partnerLink} holds no WS-Addressing or SOAP address`;
-  throw new Raised(isReference ? 'unsupportedReference' : 'mismatchedAssignmentFailure', reason);
+  throw new RaisedFault(isReference ? 'unsupportedReference' : 'mismatchedAssignmentFailure', reason);
 }

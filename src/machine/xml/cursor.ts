@@ -10,7 +10,7 @@ export const DOCUMENT = 9;
 export const NAMESPACE = 13;
 
 /** The variable or part that a tree is the value of. */
-export interface Origin {
+export interface ValueOrigin {
   readonly variable: string;
   readonly part?: string;
 }
@@ -36,20 +36,20 @@ export class Cursor {
     readonly up: Cursor | null,
     /** Among its siblings, or its element's attributes. For a document, among the trees of one evaluation. */
     readonly index: number,
-    readonly origin?: Origin,
+    readonly origin?: ValueOrigin,
   ) {
     this.depth = up ? up.depth + 1 : 0;
     this.serial = up ? 0 : documentsMade++;
   }
 
   /** The root element of a new document. */
-  static at(root: XmlElement, origin?: Origin, order = 0): Cursor {
+  static at(root: XmlElement, origin?: ValueOrigin, order = 0): Cursor {
     const holder: XmlElement = { kind: 'element', namespace: '', local: '', attributes: [], children: [root] };
     return new Cursor(DOCUMENT, holder, null, order, origin).childAt(0)!;
   }
 
   /** An element as a document of its own, so that an absolute path starts at its children. */
-  static within(root: XmlElement, origin?: Origin, order = 0): Cursor {
+  static within(root: XmlElement, origin?: ValueOrigin, order = 0): Cursor {
     return new Cursor(DOCUMENT, root, null, order, origin);
   }
 

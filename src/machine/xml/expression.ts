@@ -1,7 +1,7 @@
 import type { Expression } from '../../bpel/ast.js';
 import { parsedOf } from '../../bpel/xpath/facts.js';
 import { isXPath } from '../../bpel/xpath/functions.js';
-import { Raised } from '../faults.js';
+import { RaisedFault } from '../faults.js';
 import type { Cursor } from './cursor.js';
 import { type SimplePath, simplePath } from './paths.js';
 import { compileXPath, type StaticContext } from './xpath/compile.js';
@@ -14,13 +14,13 @@ export interface Bindings {
   function(local: string, namespace: string): ((...operands: XPathValue[]) => XPathValue) | undefined;
 }
 
-export interface Compiled {
+export interface CompiledExpression {
   readonly path?: SimplePath;
   evaluate(bindings: Bindings, contextNode?: Cursor): XPathValue;
 }
 
-const failure = ({ text }: Expression, why: string): Raised =>
-  new Raised('subLanguageExecutionFault', `${why}, in: ${text.trim()}`);
+const failure = ({ text }: Expression, why: string): RaisedFault =>
+  new RaisedFault('subLanguageExecutionFault', `${why}, in: ${text.trim()}`);
 
 const BOUND_NAMES: Pick<StaticContext<Bindings>, 'variable' | 'function'> = {
   variable:
@@ -39,7 +39,7 @@ const BOUND_NAMES: Pick<StaticContext<Bindings>, 'variable' | 'function'> = {
 };
 
 /** An expression or a query of a process. */
-export function compile(expression: Expression): Compiled {
+export function compile(expression: Expression): CompiledExpression {
   const { language, namespaces } = expression;
   if (!isXPath(language)) throw failure(expression, `the language ${language} is not supported`);
   const { tree, error } = parsedOf(expression);

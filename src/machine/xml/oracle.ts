@@ -1,13 +1,13 @@
 import type { From, To } from '../../bpel/ast.js';
 import { localOf, namespaceOf, resolveQName } from '../../xml/qname.js';
 import { attribute, childElements, isElement, textOf, type XmlElement, type XmlNode } from '../../xml/tree.js';
-import type { Context } from '../evaluator.js';
-import { Raised } from '../faults.js';
+import type { EvaluationContext } from '../evaluator.js';
+import { RaisedFault } from '../faults.js';
 import { type Copier, originOf, valueAt, XSI_NS } from './copy.js';
 import type { Cursor } from './cursor.js';
 import { isRoot, normalised, replaced, spliced, withText } from './edits.js';
 import { onlyNode } from './selection.js';
-import { cached } from './setting.js';
+import { cached } from './shared-data.js';
 import type { XmlValue } from './value.js';
 import { asString, isNodeSet } from './xpath/values.js';
 
@@ -19,7 +19,7 @@ export class OracleAssign {
 
   constructor(private readonly copier: Copier) {}
 
-  run(operation: XmlElement, context: Context<XmlValue>): void {
+  run(operation: XmlElement, context: EvaluationContext<XmlValue>): void {
     const spec = (...names: string[]): From => {
       const child = childElements(operation).find(({ local }) => names.includes(local));
       return child ? this.specOf(child) : { kind: 'empty' };
@@ -32,7 +32,7 @@ export class OracleAssign {
     const [first] = isNodeSet(targets) ? targets : [];
     if (!first || !isNodeSet(targets)) {
       if (operation.local === 'remove') return;
-      throw new Raised('selectionFailure', `the target of ${operation.local} selects no node`);
+      throw new RaisedFault('selectionFailure', `the target of ${operation.local} selects no node`);
     }
     this.copier.store(context, originOf(first), edited(operation, targets, sources));
   }
@@ -41,14 +41,14 @@ export class OracleAssign {
 function edited(operation: XmlElement, targets: readonly Cursor[], sources: () => XmlValue[]): XmlElement {
   if (operation.local === 'append' || operation.local === 'rename') {
     const at = onlyNode(targets, `the target of ${operation.local}`);
-    if (!at.element) throw new Raised('selectionFailure', `the target of ${operation.local} is not an element`);
+    if (!at.element) throw new RaisedFault('selectionFailure', `the target of ${operation.local} is not an element`);
     if (operation.local === 'rename') return replaced(at, renamed(at.element, operation));
     return replaced(at, { ...at.element, children: normalised([...at.element.children, ...sources()]) });
   }
   const [first, last] = [targets[0]!, targets.at(-1)!];
   if (operation.local === 'remove' && targets.length === 1 && !first.element) return withText(first, undefined);
   if (targets.some((each) => !each.element || isRoot(each))) {
-    throw new Raised('selectionFailure', `the targets of ${operation.local} must be elements inside a variable`);
+    throw new RaisedFault('selectionFailure', `the targets of ${operation.local} must be elements inside a variable`);
   }
   if (operation.local === 'insertBefore') return spliced(first, [...sources(), first.element!]);
   if (operation.local === 'insertAfter') return spliced(last, [last.element!, ...sources()]);

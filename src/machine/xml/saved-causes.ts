@@ -3,7 +3,7 @@ import { parseXml } from '../../xml/parse.js';
 import { printXml } from '../../xml/print.js';
 import type { QName } from '../../xml/qname.js';
 import { attribute, childElements, element, isElement, textOf, type XmlElement } from '../../xml/tree.js';
-import type { Context } from '../evaluator.js';
+import type { EvaluationContext } from '../evaluator.js';
 import { type FaultCause, WHOLE } from '../state.js';
 import type { XmlValue } from './value.js';
 
@@ -24,12 +24,15 @@ function decode(text: string): FaultCause<XmlValue> | undefined {
 }
 
 /** A protocol message has one part. */
-function messageIn(variable: string, context: Context<XmlValue>): { part: string; body: XmlElement } | undefined {
+function messageIn(
+  variable: string,
+  context: EvaluationContext<XmlValue>,
+): { part: string; body: XmlElement } | undefined {
   const [[part, body] = []] = Object.entries(context.partsOf(variable));
   return part !== undefined && part !== WHOLE && typeof body === 'object' ? { part, body } : undefined;
 }
 
-export function saveCause(cause: FaultCause<XmlValue>, variable: string, context: Context<XmlValue>): void {
+export function saveCause(cause: FaultCause<XmlValue>, variable: string, context: EvaluationContext<XmlValue>): void {
   const message = messageIn(variable, context);
   if (!message) return context.write(variable, WHOLE, encode(cause));
   const { part, body } = message;
@@ -37,7 +40,7 @@ export function saveCause(cause: FaultCause<XmlValue>, variable: string, context
   context.write(variable, part, { ...body, children: [...others, element('', CAUSE_FIELD, {}, [encode(cause)])] });
 }
 
-export function savedCause(variable: string, context: Context<XmlValue>): FaultCause<XmlValue> | undefined {
+export function savedCause(variable: string, context: EvaluationContext<XmlValue>): FaultCause<XmlValue> | undefined {
   const message = messageIn(variable, context);
   const saved = message ? childElements(message.body, '', CAUSE_FIELD)[0] : context.peek(variable);
   return saved === undefined ? undefined : decode(textOf(saved));

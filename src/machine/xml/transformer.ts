@@ -1,7 +1,7 @@
 import type { Definitions, Document } from '../../bpel/definitions.js';
 import { XSLT_NS } from '../../bpel/namespaces.js';
 import { attribute, childElements, isElement, textOf, type XmlElement, type XmlNode } from '../../xml/tree.js';
-import { Raised } from '../faults.js';
+import { RaisedFault } from '../faults.js';
 import { loadSaxonProcessor } from './saxon/processor.js';
 import type { XmlValue } from './value.js';
 import { XPathError } from './xpath/values.js';
@@ -21,14 +21,14 @@ export type XsltProcessor = (source: XmlElement, parameters: TemplateArguments) 
 
 /** Compiles each stylesheet once. One that is broken is a fault only when it runs. */
 export async function loadTransformer(definitions: Definitions): Promise<Transformer> {
-  const processors = new Map<Document, XsltProcessor | Raised>();
+  const processors = new Map<Document, XsltProcessor | RaisedFault>();
   for (const document of new Set(definitions.stylesheets.values())) {
     const processor = await processorOf(definitions, document).catch((thrown) => faultOf(thrown, document));
     processors.set(document, processor);
   }
   return (document, source, parameters) => {
     const processor = processors.get(document)!;
-    if (processor instanceof Raised) throw processor;
+    if (processor instanceof RaisedFault) throw processor;
     try {
       const nodes = processor(source, parameters);
       return nodes.find(isElement) ?? nodes.map(textOf).join('');
@@ -65,23 +65,26 @@ async function processorOf(definitions: Definitions, document: Document): Promis
 /** The loader has found the file for each reference, wherever its `href` points. */
 function moduleOf(definitions: Definitions, document: Document, chain: readonly Document[]): StylesheetModule {
   const { root, references, file } = document;
-  if (!root) throw new Raised('subLanguageExecutionFault', `${file} is not well-formed`);
-  if (chain.includes(document)) throw new Raised('subLanguageExecutionFault', `${file} includes itself`);
+  if (!root) throw new RaisedFault('subLanguageExecutionFault', `${file} is not well-formed`);
+  if (chain.includes(document)) throw new RaisedFault('subLanguageExecutionFault', `${file} includes itself`);
   const referenced = new Map<XmlElement, StylesheetModule>();
   for (const child of childElements(root, XSLT_NS)) {
     if (child.local !== 'import' && child.local !== 'include') continue;
     const found = references.find((reference) => reference.element === child)?.file;
     const other = definitions.documents.find((each) => each.file === found);
-    if (!other) throw new Raised('xsltStylesheetNotFound', `${file}: ${attribute(child, 'href')} was not found`);
+    if (!other) throw new RaisedFault('xsltStylesheetNotFound', `${file}: ${attribute(child, 'href')} was not found`);
     referenced.set(child, moduleOf(definitions, other, [...chain, document]));
   }
   return { root, referenced };
 }
 
 /** A `RangeError` is a string or a tree that has grown past what JavaScript can hold. */
-function faultOf(thrown: unknown, { file }: Document): Raised {
-  if (thrown instanceof Raised) return thrown;
+function faultOf(thrown: unknown, { file }: Document): RaisedFault {
+  if (thrown instanceof RaisedFault) return thrown;
   if (!(thrown instanceof XsltError || thrown instanceof XPathError || thrown instanceof RangeError)) throw thrown;
   const span = thrown instanceof XsltError ? thrown.element?.span : undefined;
-  return new Raised('subLanguageExecutionFault', `${span ? `${span.file}:${span.line}` : file}: ${thrown.message}`);
+  return new RaisedFault(
+    'subLanguageExecutionFault',
+    `${span ? `${span.file}:${span.line}` : file}: ${thrown.message}`,
+  );
 }

@@ -4,13 +4,13 @@ import type { Definitions } from '../../bpel/definitions.js';
 import { partsOf } from '../../bpel/lookup.js';
 import { printXml } from '../../xml/print.js';
 import { attribute, childElements, type XmlElement } from '../../xml/tree.js';
-import type { Context } from '../evaluator.js';
-import { Raised } from '../faults.js';
+import type { EvaluationContext } from '../evaluator.js';
+import { RaisedFault } from '../faults.js';
 import { WHOLE } from '../state.js';
 import { schemaFiles, TYPED_VALUE } from './schema-files.js';
 import { declaredType } from './schema-types.js';
 import { asElement } from './selection.js';
-import type { Setting } from './setting.js';
+import type { SharedEvaluationData } from './shared-data.js';
 import { withBuiltInNames, withStrictXsiTypes } from './strict-types.js';
 import type { XmlValue } from './value.js';
 import { valueKey } from './value-spaces.js';
@@ -61,7 +61,7 @@ export async function loadValidator(definitions: Definitions): Promise<Validator
         (each) => !isFixedValue(definitions, each),
       );
       if (messages.length > 0)
-        throw new Raised('invalidVariables', `${what}: ${messages.map(withBuiltInNames).join('').trim()}`);
+        throw new RaisedFault('invalidVariables', `${what}: ${messages.map(withBuiltInNames).join('').trim()}`);
     }
   };
 }
@@ -81,14 +81,18 @@ function isFixedValue(definitions: Definitions, complaint: string): boolean {
   return types.length > 0 && types.every((type) => valueKey(type, actual) === valueKey(type, fixed));
 }
 
-export function validateVariable({ validate, project }: Setting, variable: string, context: Context<XmlValue>): void {
+export function validateVariable(
+  { validate, project }: SharedEvaluationData,
+  variable: string,
+  context: EvaluationContext<XmlValue>,
+): void {
   const type = context.typeOf(variable);
   if (!type || !validate) return;
   const parts = type.kind === 'message' ? (partsOf(project.definitions, type) ?? []) : [{ name: WHOLE, type }];
   for (const part of parts) {
     const what = `$${variable}${part.name && '.'}${part.name}`;
     const value = context.peek(variable, part.name);
-    if (value === undefined) throw new Raised('invalidVariables', `${what} has no value`);
+    if (value === undefined) throw new RaisedFault('invalidVariables', `${what} has no value`);
     validate(value, part.type, what);
   }
 }

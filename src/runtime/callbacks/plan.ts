@@ -1,6 +1,6 @@
 import type { Program, ProgramNode } from '../../machine/index.js';
 import { operationKey, type Receiver } from '../../machine/program/program.js';
-import { lookUp } from '../../machine/program/names.js';
+import { lookUp } from '../../machine/program/symbol-table.js';
 import type { HostedService } from '../services.js';
 import { isInterSiteLink } from '../partner-links.js';
 

@@ -1,6 +1,6 @@
 import type { Activity, CorrelationSet } from '../../bpel/ast.js';
 import { propertyReader, propertyReaders } from '../../machine/evaluator.js';
-import { Raised, type State, type XmlValue } from '../../machine/index.js';
+import { RaisedFault, type State, type XmlValue } from '../../machine/index.js';
 import type { QName } from '../../xml/qname.js';
 import type { InboundMessage, RunnableProcess } from './message.js';
 
@@ -23,7 +23,7 @@ export function propertyOf(
   try {
     return read(property, type, parts);
   } catch (thrown) {
-    if (thrown instanceof Raised) return undefined;
+    if (thrown instanceof RaisedFault) return undefined;
     throw thrown;
   }
 }

@@ -1,5 +1,5 @@
 import { required } from '../../diagnostics/invariant.js';
-import type { Answer, Fault, Wait, XmlValue } from '../../machine/index.js';
+import type { Answer, Fault, MessageWait, XmlValue } from '../../machine/index.js';
 import { CallbackRouter, severalInstances } from '../callbacks/router.js';
 import { engineFault } from '../faults.js';
 import type { SavedRecords } from '../store/journal.js';
@@ -232,7 +232,7 @@ export class Engine<P extends RunnableProcess> {
   }
 
   /** Updates the index of waits. An instance keeps its position under a key that it still waits on. */
-  private indexWaits(live: LiveInstance<P>, waits: readonly Wait[]): void {
+  private indexWaits(live: LiveInstance<P>, waits: readonly MessageWait[]): void {
     if (waits.length === 0 && live.waits.length === 0) return;
     const { name } = live.process;
     const keys = new Set(waits.map(({ key }) => key));

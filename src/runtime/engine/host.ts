@@ -1,4 +1,4 @@
-import type { Fault, Wait } from '../../machine/index.js';
+import type { Fault, MessageWait } from '../../machine/index.js';
 import type { AddressingSession } from '../callbacks/session.js';
 import type { Journal } from '../store/journal.js';
 import type { Clock } from './clock.js';
@@ -27,5 +27,5 @@ export type SubmitOutcome = 'taken' | 'held' | 'rejected' | 'refused';
 export interface RunningInstance<P> {
   readonly process: P;
   readonly instance: InstanceSnapshot;
-  readonly waits: readonly Wait[];
+  readonly waits: readonly MessageWait[];
 }

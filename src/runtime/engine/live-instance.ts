@@ -1,4 +1,4 @@
-import type { Wait } from '../../machine/index.js';
+import type { MessageWait } from '../../machine/index.js';
 import type { AddressingSession } from '../callbacks/session.js';
 import { decode, Encoded } from '../store/codec.js';
 import { writeRecord } from '../store/records.js';
@@ -18,7 +18,7 @@ export interface InstanceRecord {
 /** An instance that has not ended. After a save only the encoded record stays in memory, and is decoded on demand. */
 export class LiveInstance<P extends RunnableProcess> {
   readonly id: string;
-  waits: readonly Wait[] = [];
+  waits: readonly MessageWait[] = [];
   alarm?: { readonly due: number; readonly cancel: () => void };
   isResuming = false;
   session?: AddressingSession;

@@ -1,8 +1,17 @@
 import { standardFault } from '../../bpel/namespaces.js';
 import { required } from '../../diagnostics/invariant.js';
 import { dueAt } from '../../machine/index.js';
-import type { Answer, Call, Effect, Fault, Incoming, Machine, Outcome, Ready } from '../../machine/index.js';
-import type { State, Step, TraceEvent, Wait, XmlValue } from '../../machine/index.js';
+import type {
+  Answer,
+  Call,
+  Effect,
+  Fault,
+  Incoming,
+  Machine,
+  InstanceOutcome,
+  ReadyBranch,
+} from '../../machine/index.js';
+import type { State, MachineStep, TraceEvent, MessageWait, XmlValue } from '../../machine/index.js';
 import { engineFault } from '../faults.js';
 
 /** The whole state of an instance between turns, as plain data. */
@@ -23,7 +32,7 @@ export interface InstanceSnapshot {
 export interface MessageInput {
   readonly kind: 'message';
   readonly message: Incoming<XmlValue>;
-  readonly wait: Wait;
+  readonly wait: MessageWait;
 }
 
 export type TurnInput =
@@ -50,7 +59,7 @@ export interface TurnResult {
   /** The events in order. The calls and answers among them have not been sent yet. */
   readonly events: readonly (TraceEvent | OutgoingCall | OutgoingAnswer)[];
   /** Set if the instance has ended. */
-  readonly outcome?: Outcome<XmlValue>;
+  readonly outcome?: InstanceOutcome<XmlValue>;
 }
 
 /** The limit keeps an endless loop from starving other instances. */
@@ -93,7 +102,7 @@ export function takeTurn(
   return progress.result(false);
 }
 
-const isLoopStep = ({ move }: Ready): boolean => move === 'loop' || move === 'iteration';
+const isLoopStep = ({ move }: ReadyBranch): boolean => move === 'loop' || move === 'iteration';
 
 /** Ends an instance from outside, with a fault for each open request. */
 export function abort(instance: InstanceSnapshot, input: TurnInput, fault: Fault<XmlValue>): TurnResult {
@@ -112,7 +121,7 @@ class TurnBuilder {
   private calls: InstanceSnapshot['calls'][number][];
   private callsMade: number;
   private readonly events: TurnResult['events'][number][] = [];
-  private outcome?: Outcome<XmlValue>;
+  private outcome?: InstanceOutcome<XmlValue>;
   private conflict?: string;
 
   constructor(
@@ -142,7 +151,7 @@ class TurnBuilder {
     }
   }
 
-  apply({ state, trace, effects }: Step<XmlValue>): void {
+  apply({ state, trace, effects }: MachineStep<XmlValue>): void {
     this.state = state;
     for (const event of trace) this.events.push(event);
     for (const effect of effects) this.applyEffect(effect);

@@ -3,7 +3,7 @@ import type { Definitions, Part } from '../../bpel/definitions.js';
 import type { Data, ScenarioPayload } from '../../config/scenario.js';
 import { diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
-import { type Context, type Parts, Raised, WHOLE, type XmlValue } from '../../machine/index.js';
+import { type EvaluationContext, type Parts, RaisedFault, WHOLE, type XmlValue } from '../../machine/index.js';
 import { parseXml } from '../../xml/parse.js';
 import { localOf, type QName } from '../../xml/qname.js';
 import type { DeployedProcess } from '../deployment.js';
@@ -104,7 +104,7 @@ function withProperty(
 ): Parts<XmlValue> {
   let parts = given;
   const peek = (_: string, part = WHOLE) => (Object.hasOwn(parts, part) ? parts[part] : undefined);
-  const message: Pick<Context<XmlValue>, 'typeOf' | 'peek' | 'read' | 'partsOf' | 'write'> = {
+  const message: Pick<EvaluationContext<XmlValue>, 'typeOf' | 'peek' | 'read' | 'partsOf' | 'write'> = {
     typeOf: () => ({ kind: 'message', name: type }),
     peek,
     read: (variable, part) => peek(variable, part) ?? '',
@@ -117,10 +117,10 @@ function withProperty(
     to: { kind: 'property', variable: 'message', property },
   };
   try {
-    process.evaluator.copy(copy, message as Context<XmlValue>);
+    process.evaluator.copy(copy, message as EvaluationContext<XmlValue>);
   } catch (thrown) {
     // An alias that computes its value cannot be written to.
-    if (!(thrown instanceof Raised)) throw thrown;
+    if (!(thrown instanceof RaisedFault)) throw thrown;
   }
   return parts;
 }

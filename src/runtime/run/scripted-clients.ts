@@ -1,7 +1,7 @@
 import type { Scenario } from '../../config/scenario.js';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
-import type { Wait } from '../../machine/index.js';
+import type { MessageWait } from '../../machine/index.js';
 import type { DeployedProcess } from '../deployment.js';
 import type { RunningInstance } from '../engine/host.js';
 import type { HostedOperation } from '../services.js';
@@ -19,7 +19,7 @@ export interface ExternalOperation {
 
 export interface AwaitedMessage {
   readonly external: ExternalOperation;
-  readonly wait: Wait;
+  readonly wait: MessageWait;
   readonly payload: Partial<LaterMessage>;
 }
 

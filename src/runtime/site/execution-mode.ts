@@ -1,5 +1,5 @@
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
-import type { Wait } from '../../machine/index.js';
+import type { MessageWait } from '../../machine/index.js';
 import type { DeploymentAddresses, DeployedProcess } from '../deployment.js';
 import type { SoapResponse } from '../soap/response.js';
 import type { DefinitionBundle, OpenedDefinition } from './definition.js';
@@ -17,7 +17,7 @@ export interface ExecutionMode {
   /**
    * Whether the wait is for work in progress at another site. A stopping server gives that the same grace as a call.
    */
-  isRemoteWork(wait: Wait): boolean;
+  isRemoteWork(wait: MessageWait): boolean;
   /** Tries to load the service for a path that a site has posted to. Returns the refusal if it cannot. */
   loadMissingService(path: string, site: SiteAccess): Promise<SoapResponse | undefined>;
 }

@@ -1,19 +1,22 @@
 import { causeRestoredFrom, causeSavedIn, withholdsText } from '../../bpel/fault-causes.js';
 import { UNKNOWN_FAULT } from '../../bpel/namespaces.js';
 import type { TargetName } from '../../config/topology-files.js';
-import type { Context, Fault, FaultCause, Parts, Program } from '../../machine/index.js';
+import type { EvaluationContext, Fault, FaultCause, Parts, Program } from '../../machine/index.js';
 import { TARGETS } from '../../targets/index.js';
+import { entryOf } from '../../util/collections.js';
 import type { QName } from '../../xml/qname.js';
-import { remember } from '../table.js';
-import type { Vocabulary } from '../vocabulary.js';
+import type { ComparisonContext } from '../comparison-context.js';
 import type { GeneratedCode } from './generated.js';
 import type { Value } from './terms.js';
 
 /** What a topology promises of a fault that crosses sites: all of its cause, its name and code alone, or nothing. */
-export type CausePromise = 'kept' | 'withheld' | 'none';
+export type CauseGuarantee = 'kept' | 'withheld' | 'none';
 
 /** ODE ignores the attributes that keep a cause, and the first release wrote none. */
-export function causePromiseOf(target: TargetName, partitions: readonly { readonly program: Program }[]): CausePromise {
+export function causeGuaranteeOf(
+  target: TargetName,
+  partitions: readonly { readonly program: Program }[],
+): CauseGuarantee {
   const activities = partitions.flatMap(({ program }) => program.nodes.map(({ activity }) => activity));
   if (!TARGETS[target].savesCauses || !activities.some((each) => causeSavedIn(each) ?? causeRestoredFrom(each)))
     return 'none';
@@ -45,17 +48,17 @@ export class SavedCauses {
   private readonly found = new Map<string, Value>();
 
   constructor(
-    private readonly vocabulary: Vocabulary,
+    private readonly shared: ComparisonContext,
     private readonly code: GeneratedCode,
   ) {}
 
-  save(cause: FaultCause<Value>, variable: string, context: Context<Value>): void {
+  save(cause: FaultCause<Value>, variable: string, context: EvaluationContext<Value>): void {
     const { code } = this;
-    const { terms, causes } = this.vocabulary;
+    const { terms, causes } = this.shared;
     const { name, detail = [] } = cause;
     const term = terms.apply(terms.operator('cause'), [name, cause.code ?? '', cause.reason ?? '', ...detail]);
     causes.set(term, cause);
-    const parts = remember(this.saved, term + JSON.stringify(context.partsOf(variable)), () => {
+    const parts = entryOf(this.saved, term + JSON.stringify(context.partsOf(variable)), () => {
       code.real.saveCause({ name, reason: term }, variable, code.asXml(context));
       return context.partsOf(variable);
     });
@@ -66,18 +69,22 @@ export class SavedCauses {
    * The plain code must be right too, since other engines ignore the cause. So where it could have named a
    * fault and does not, `isIgnored` decides which kind of engine this is.
    */
-  restore(variable: string, context: Context<Value>, isIgnored: () => boolean): FaultCause<Value> | undefined {
+  restore(
+    variable: string,
+    context: EvaluationContext<Value>,
+    isIgnored: () => boolean,
+  ): FaultCause<Value> | undefined {
     const { code } = this;
-    const term = remember(
+    const term = entryOf(
       this.found,
       JSON.stringify(context.partsOf(variable)),
       () => code.real.savedCause(variable, code.asXml(context))?.reason ?? '',
     );
-    const cause = this.vocabulary.causes.get(term);
+    const cause = this.shared.causes.get(term);
     const plain = context.activity.kind === 'throw' ? context.activity.faultName : UNKNOWN_FAULT;
     if (!cause || plain === cause.name) return cause;
     if (plain !== UNKNOWN_FAULT) return { ...cause, name: CONFLICTING_NAMES };
-    const canBeNamed = cause.code !== UNDECLARED_CODE || this.vocabulary.isCaught(cause.name);
+    const canBeNamed = cause.code !== UNDECLARED_CODE || this.shared.isCaught(cause.name);
     return canBeNamed && isIgnored() ? IGNORED_CAUSE : cause;
   }
 }

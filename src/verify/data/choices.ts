@@ -1,5 +1,5 @@
 /** Something that the search must keep in mind for as long as one side may still come upon it. */
-export interface Topic {
+export interface ChoiceKey {
   readonly id: number;
   /** Among the `acts` of all that may come upon it. */
   readonly bit: bigint;
@@ -8,7 +8,7 @@ export interface Topic {
 }
 
 /** What an opaque expression gives for certain inputs. Both sides get the same answer. */
-export interface Question extends Topic {
+export interface ChoicePoint extends ChoiceKey {
   /** The answers worth trying, with those that are faults last. */
   readonly answers: readonly number[];
 }
@@ -16,10 +16,10 @@ export interface Question extends Topic {
 /** An answer below zero is a data fault. */
 export const isFault = (answer: number): boolean => answer < 0;
 
-export type Oracle = (question: Question) => number;
+export type Oracle = (choicePoint: ChoicePoint) => number;
 
 interface Fork<T> {
-  question?: Question;
+  choicePoint?: ChoicePoint;
   next?: Map<number, Fork<T>>;
   result?: { readonly value: T };
 }
@@ -30,16 +30,16 @@ export class Memo<T> {
 
   get(oracle: Oracle, compute: (oracle: Oracle) => T): T {
     let known: Fork<T> | undefined = this.root;
-    while (known?.question) known = known.next?.get(oracle(known.question));
+    while (known?.choicePoint) known = known.next?.get(oracle(known.choicePoint));
     if (known?.result) return known.result.value;
 
     let fork = this.root;
     const asked = new Map<number, number>();
-    const value = compute((question) => {
-      let answer = asked.get(question.id);
+    const value = compute((choicePoint) => {
+      let answer = asked.get(choicePoint.id);
       if (answer !== undefined) return answer;
-      asked.set(question.id, (answer = oracle(question)));
-      fork.question = question;
+      asked.set(choicePoint.id, (answer = oracle(choicePoint)));
+      fork.choicePoint = choicePoint;
       const next = (fork.next ??= new Map());
       if (!next.has(answer)) next.set(answer, {});
       fork = next.get(answer)!;

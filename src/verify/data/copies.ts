@@ -1,11 +1,11 @@
 import type { Copy, From, PartnerLinkSpec } from '../../bpel/ast.js';
 import { expressionFacts } from '../../bpel/xpath/facts.js';
 import { parseXPath } from '../../bpel/xpath/parse.js';
-import type { Context } from '../../machine/index.js';
-import { type Meaning, wholeCell } from './meanings.js';
-import type { Terms, Value } from './terms.js';
+import type { EvaluationContext } from '../../machine/index.js';
+import { type FormulaInfo, wholeCell } from './formulas.js';
+import type { TermTable, Value } from './terms.js';
 
-type Source = (context: Context<Value>) => Value;
+type Source = (context: EvaluationContext<Value>) => Value;
 
 /** What is known of one of the user's copies without any data. */
 export interface CopyPlan {
@@ -15,23 +15,23 @@ export interface CopyPlan {
 }
 
 export function planCopy(
-  terms: Terms,
+  terms: TermTable,
   copy: Copy,
-  meaning: Meaning,
-  endpointOf: (spec: PartnerLinkSpec, context: Context<Value>) => Value,
+  info: FormulaInfo,
+  endpointOf: (spec: PartnerLinkSpec, context: EvaluationContext<Value>) => Value,
 ): CopyPlan {
   const { from, to } = copy;
-  if (meaning.isVendors || copy.keepSrcElementName) return { mayFault: true };
+  if (info.isVendorCode || copy.keepSrcElementName) return { mayFault: true };
   const source =
     from.kind === 'partnerLink'
-      ? (context: Context<Value>) => endpointOf(from, context)
-      : (constant(terms, from) ?? wholeValue(from, meaning));
+      ? (context: EvaluationContext<Value>) => endpointOf(from, context)
+      : (constant(terms, from) ?? wholeValue(from, info));
   if (to.kind === 'partnerLink') return { source, mayFault: from.kind !== 'partnerLink' && from.kind !== 'literal' };
-  const replaces = meaning.writes.length === 1 && meaning.writes[0]!.whole && !isMessage(meaning.writes[0]!);
+  const replaces = info.writes.length === 1 && info.writes[0]!.whole && !isMessage(info.writes[0]!);
   return { source: replaces ? source : undefined, mayFault: !source || !wholeCell(to) };
 }
 
-function constant(terms: Terms, from: From): Source | undefined {
+function constant(terms: TermTable, from: From): Source | undefined {
   const tree = from.kind === 'expression' ? parseXPath(from.expression.text).tree : undefined;
   let value: Value;
   if (from.kind === 'literal') value = terms.literal(from.content);
@@ -42,10 +42,10 @@ function constant(terms: Terms, from: From): Source | undefined {
   return () => value;
 }
 
-function wholeValue(from: From, { reads: [cell] }: Meaning): Source | undefined {
+function wholeValue(from: From, { reads: [cell] }: FormulaInfo): Source | undefined {
   if (!cell || !wholeCell(from) || isMessage(cell)) return undefined;
   return (context) => context.read(cell.variable.name, cell.part);
 }
 
-const isMessage = ({ variable, part }: Meaning['reads'][number]): boolean =>
+const isMessage = ({ variable, part }: FormulaInfo['reads'][number]): boolean =>
   part === undefined && variable.type.kind === 'message';

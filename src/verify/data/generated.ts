@@ -4,14 +4,14 @@ import { aliasOf } from '../../bpel/lookup.js';
 import { XSD_NS } from '../../bpel/namespaces.js';
 import { expressionFacts } from '../../bpel/xpath/facts.js';
 import { parseXPath } from '../../bpel/xpath/parse.js';
-import type { Context, Evaluator, Parts, XmlValue } from '../../machine/index.js';
+import type { EvaluationContext, Evaluator, Parts, XmlValue } from '../../machine/index.js';
+import { entryOf } from '../../util/collections.js';
 import { qname } from '../../xml/qname.js';
-import { remember } from '../table.js';
-import type { Vocabulary } from '../vocabulary.js';
+import type { ComparisonContext } from '../comparison-context.js';
 import { holderOf, propertyTerm } from './cells.js';
 import { computes, keepsIds, withRequestId } from './keys.js';
-import type { Meanings } from './meanings.js';
-import { Replays } from './replays.js';
+import type { FormulaAnalysis } from './formulas.js';
+import { EvaluationCache } from './evaluation-cache.js';
 import type { Value } from './terms.js';
 
 /** Stands in a copy for an end of it that real XPath cannot handle. */
@@ -21,41 +21,41 @@ const TEXT: DataType = { kind: 'type', name: qname(XSD_NS, 'string') };
 
 interface Plan {
   readonly copy: Copy;
-  readonly source?: (context: Context<Value>) => Value;
+  readonly source?: (context: EvaluationContext<Value>) => Value;
   /** It has no effect but on variables, and depends on nothing else. */
-  readonly isReplayable: boolean;
+  readonly isCacheable: boolean;
 }
 
 /** Runs generated code for real, with opaque terms as tokens in its XML. */
 export class GeneratedCode {
   private readonly plans = new Map<Copy, Plan>();
   private readonly identities = new Map<string, Value>();
-  private readonly replays = new Replays();
+  private readonly cache = new EvaluationCache();
 
   constructor(
-    private readonly vocabulary: Vocabulary,
+    private readonly shared: ComparisonContext,
     private readonly definitions: Definitions,
-    private readonly meanings: Meanings,
+    private readonly formulas: FormulaAnalysis,
     readonly real: Evaluator<XmlValue>,
-    private readonly endpointOf: (spec: PartnerLinkSpec, context: Context<Value>) => Value,
+    private readonly endpointOf: (spec: PartnerLinkSpec, context: EvaluationContext<Value>) => Value,
   ) {}
 
-  condition(expression: Expression, context: Context<Value>): boolean {
-    return this.replays.of(expression, context, (each) => this.real.condition(expression, this.asXml(each)));
+  condition(expression: Expression, context: EvaluationContext<Value>): boolean {
+    return this.cache.of(expression, context, (each) => this.real.condition(expression, this.asXml(each)));
   }
 
-  copy(written: Copy, context: Context<Value>): void {
-    const { copy, source, isReplayable } = remember(this.plans, written, () => this.plan(written));
-    const run = (each: Context<Value>): void => {
+  copy(written: Copy, context: EvaluationContext<Value>): void {
+    const { copy, source, isCacheable } = entryOf(this.plans, written, () => this.plan(written));
+    const run = (each: EvaluationContext<Value>): void => {
       const slot = { value: source?.(each) };
       this.real.copy(copy, this.asXml(each, slot));
       if (written.to.kind === 'partnerLink') each.assignEndpoint(written.to.partnerLink, slot.value!);
     };
-    return isReplayable ? this.replays.of(written, context, run) : run(context);
+    return isCacheable ? this.cache.of(written, context, run) : run(context);
   }
 
-  asXml(context: Context<Value>, slot: { value?: Value } = {}): Context<XmlValue> {
-    const { terms } = this.vocabulary;
+  asXml(context: EvaluationContext<Value>, slot: { value?: Value } = {}): EvaluationContext<XmlValue> {
+    const { terms } = this.shared;
     const toXml = (value: Value | undefined) => (value === undefined ? undefined : terms.toXml(value));
     return {
       instanceId: this.identity(context.instanceId),
@@ -76,7 +76,7 @@ export class GeneratedCode {
   }
 
   partsAsXml(parts: Parts<Value>): Parts<XmlValue> {
-    return Object.fromEntries(Object.entries(parts).map(([name, value]) => [name, this.vocabulary.terms.toXml(value)]));
+    return Object.fromEntries(Object.entries(parts).map(([name, value]) => [name, this.shared.terms.toXml(value)]));
   }
 
   private plan(copy: Copy): Plan {
@@ -86,7 +86,7 @@ export class GeneratedCode {
     return {
       copy: { ...copy, from: source ? STAND_IN_SPEC : copy.from, to },
       source,
-      isReplayable: !opaque && to === copy.to,
+      isCacheable: !opaque && to === copy.to,
     };
   }
 
@@ -94,7 +94,7 @@ export class GeneratedCode {
   private computedSource(from: From): Plan['source'] {
     const tree = from.kind === 'expression' ? parseXPath(from.expression.text).tree : undefined;
     if (from.kind !== 'expression' || !tree || !computes(tree)) return undefined;
-    const { terms, identities } = this.vocabulary;
+    const { terms, identities } = this.shared;
     const [copy, keeps] = [{ kind: 'copy', from, to: STAND_IN_SPEC } as const, keepsIds(tree)];
     return (context) => {
       const slot = { value: '' };
@@ -107,20 +107,20 @@ export class GeneratedCode {
   private opaqueSource(from: From): Plan['source'] {
     if (from.kind === 'partnerLink') return (context) => this.endpointOf(from, context);
     if (from.kind === 'expression') return this.businessKey(from.expression);
-    if (from.kind !== 'property' || this.meanings.isGenerated(from.variable)) return undefined;
+    if (from.kind !== 'property' || this.formulas.isGenerated(from.variable)) return undefined;
     const { variable, property } = from;
     return (context) => {
       const type = context.typeOf(variable);
       const alias = type && aliasOf(this.definitions, property, type);
       if (alias) context.read(variable, alias.part);
       const holder = holderOf(this.definitions, property, type, context.partsOf(variable));
-      return propertyTerm(this.vocabulary.terms, property, holder);
+      return propertyTerm(this.shared.terms, property, holder);
     };
   }
 
   /** A key made from the `requestId` of the settings, which the user has promised to differ between requests. */
   private businessKey(written: Expression): Plan['source'] {
-    const { requestId } = this.meanings.spelling;
+    const { requestId } = this.formulas.naming;
     const expression = requestId === undefined ? undefined : withRequestId(written, requestId, this.identity(''));
     const compute = expression && this.computedSource({ kind: 'expression', expression });
     if (!compute) return undefined;
@@ -135,9 +135,9 @@ export class GeneratedCode {
 
   /** What the engine gives generated code as the id of an instance. */
   private identity(instance: string): Value {
-    return remember(this.identities, instance, () => {
-      const identity = this.vocabulary.terms.atom(`requestId${instance && ` of ${instance}`}`);
-      this.vocabulary.identities.add(identity);
+    return entryOf(this.identities, instance, () => {
+      const identity = this.shared.terms.atom(`requestId${instance && ` of ${instance}`}`);
+      this.shared.identities.add(identity);
       return identity;
     });
   }

@@ -1,7 +1,7 @@
 import type { Span } from '../../diagnostics/span.js';
 import type { XmlValue } from '../../machine/index.js';
 import { isElement, textOf, type XmlElement, type XmlNode } from '../../xml/tree.js';
-import { Bits, Table } from '../table.js';
+import { BitAllocator, InternTable } from '../interning.js';
 
 /**
  * Real text, or the token of an opaque term or of real XML. A token is text too, so generated code can carry a term
@@ -21,12 +21,12 @@ const [TERM, TREE, CLOSE] = ['\uE000', '\uE001', '\uE002'];
 const TOKENS = /[\uE000\uE001](\d+)\uE002/g;
 const DESCRIBED_DEPTH = 3;
 
-export class Terms {
-  private readonly operators = new Table<Operator>();
-  private readonly tokens = new Table<Value>();
+export class TermTable {
+  private readonly operators = new InternTable<Operator>();
+  private readonly tokens = new InternTable<Value>();
   private readonly contents: ({ readonly operator: Operator; readonly inputs: readonly Value[] } | XmlElement)[] = [];
 
-  private readonly arrivals = new Bits();
+  private readonly arrivals = new BitAllocator();
   private readonly origins: bigint[] = [];
 
   operator(key: string, label = key, span?: Span): Operator {
@@ -111,7 +111,7 @@ export class Terms {
     return described === value ? JSON.stringify(value) : described;
   }
 
-  private token(mark: string, key: string, content: Terms['contents'][number], origins?: bigint): Value {
+  private token(mark: string, key: string, content: TermTable['contents'][number], origins?: bigint): Value {
     return this.tokens.intern(mark + key, (id) => {
       this.contents[id] = content;
       this.origins[id] = origins ?? this.originsIn(key);

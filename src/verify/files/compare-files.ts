@@ -6,7 +6,7 @@ import type { Topology } from '../../config/load-topology.js';
 import type { Manifest } from '../../config/manifest.js';
 import { ODE_DESCRIPTOR_FILE } from '../../config/topology-files.js';
 import { TARGETS } from '../../targets/index.js';
-import { remember } from '../table.js';
+import { entryOf } from '../../util/collections.js';
 import type { Difference } from '../verdict.js';
 import { changedDefinitions, missingDefinitions } from './definitions.js';
 import { DocumentComparison, type FileDifference, startOf } from './documents.js';
@@ -43,7 +43,7 @@ export function compareFiles(original: Project, topology: Topology, folder: Topo
 
 function* differencesIn(original: Project, { manifest, partitions }: Topology, { dir, host }: TopologyFolder) {
   const bySite = new Map<string, Project[]>();
-  for (const { site, project } of partitions) remember(bySite, site, () => []).push(project);
+  for (const { site, project } of partitions) entryOf(bySite, site, () => []).push(project);
   for (const { name, folder } of manifest.sites) {
     const projects = bySite.get(name) ?? [];
     if (!projects[0]) continue;

@@ -14,7 +14,7 @@ import { normalAlias } from '../upgrade/normal-process.js';
 import type { DocumentComparison, FileDifference } from './documents.js';
 import { withNamespaces } from './xml-difference.js';
 
-type Table = ReadonlyMap<QName, { readonly span?: Span }>;
+type DefinitionTable = ReadonlyMap<QName, { readonly span?: Span }>;
 
 /** Each name that both define is defined by a faithful copy of the same file. What the build adds has new names. */
 export function* changedDefinitions(
@@ -22,10 +22,13 @@ export function* changedDefinitions(
   original: Definitions,
   documents: DocumentComparison,
 ): Generator<FileDifference | undefined> {
-  const portsOf = ({ ports }: Definitions): Table =>
+  const portsOf = ({ ports }: Definitions): DefinitionTable =>
     new Map(ports.map((each) => [`${each.service} ${each.name}` as QName, each]));
-  const tables: [Table, Table][] = [
-    ...Object.values(DEFINITION_TABLES).map((table): [Table, Table] => [site[table], original[table]]),
+  const tables: [DefinitionTable, DefinitionTable][] = [
+    ...Object.values(DEFINITION_TABLES).map((table): [DefinitionTable, DefinitionTable] => [
+      site[table],
+      original[table],
+    ]),
     [portsOf(site), portsOf(original)],
   ];
   for (const [copies, originals] of tables)

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Definitions, Document } from '../../bpel/definitions.js';
 import type { Span } from '../../diagnostics/span.js';
-import { remember } from '../table.js';
+import { entryOf } from '../../util/collections.js';
 import { xmlDifference } from './xml-difference.js';
 
 export interface FileDifference {
@@ -36,7 +36,7 @@ export class DocumentComparison {
   of(copy: Document, original: Document): FileDifference | undefined {
     const pairs = [[copy, original] as const];
     for (const [a, b] of pairs) {
-      const known = remember(this.compared, a, () => new Set());
+      const known = entryOf(this.compared, a, () => new Set());
       if (known.size === known.add(b).size) continue;
       const found = contentDifference(a, b);
       if (found) return found;

@@ -1,5 +1,5 @@
 /** All that some work may touch and do. Each bigint is a set. */
-export interface Footprint {
+export interface WorkFootprint {
   /** Of what one instance holds: variable parts, correlation sets, endpoints, recovery plans and locks. */
   readonly reads: bigint;
   readonly writes: bigint;
@@ -8,57 +8,57 @@ export interface Footprint {
   /** What it is sure to have replaced if it completes. */
   readonly defined: bigint;
   /** Of `Vocabulary.acts`. */
-  readonly acts: bigint;
+  readonly actionBits: bigint;
   /** It may stop the branches beside it, as a fault that leaves it does. */
   readonly faults: boolean;
   readonly exits: boolean;
 }
 
-export const NOTHING: Footprint = {
+export const NOTHING: WorkFootprint = {
   reads: 0n,
   writes: 0n,
   exposed: 0n,
   defined: 0n,
-  acts: 0n,
+  actionBits: 0n,
   faults: false,
   exits: false,
 };
 
-export const FAULTING: Footprint = { ...NOTHING, faults: true };
+export const FAULTING: WorkFootprint = { ...NOTHING, faults: true };
 
-export const reading = (bits: bigint): Footprint => ({ ...NOTHING, reads: bits, exposed: bits });
-export const replacing = (bits: bigint): Footprint => ({ ...NOTHING, writes: bits, defined: bits });
-export const changing = (bits: bigint): Footprint => ({ ...reading(bits), writes: bits });
-export const acting = (acts: bigint): Footprint => ({ ...NOTHING, acts });
+export const reading = (bits: bigint): WorkFootprint => ({ ...NOTHING, reads: bits, exposed: bits });
+export const replacing = (bits: bigint): WorkFootprint => ({ ...NOTHING, writes: bits, defined: bits });
+export const changing = (bits: bigint): WorkFootprint => ({ ...reading(bits), writes: bits });
+export const acting = (actionBits: bigint): WorkFootprint => ({ ...NOTHING, actionBits });
 
-export function followedBy(first: Footprint, second: Footprint): Footprint {
+export function followedBy(first: WorkFootprint, second: WorkFootprint): WorkFootprint {
   if (first === NOTHING || second === NOTHING) return first === NOTHING ? second : first;
   return {
     reads: first.reads | second.reads,
     writes: first.writes | second.writes,
     exposed: first.exposed | (first.defined ? second.exposed & ~first.defined : second.exposed),
     defined: first.defined | second.defined,
-    acts: first.acts | second.acts,
+    actionBits: first.actionBits | second.actionBits,
     faults: first.faults || second.faults,
     exits: first.exits || second.exits,
   };
 }
 
-export const inOrder = (...steps: readonly Footprint[]): Footprint => steps.reduce(followedBy, NOTHING);
+export const inOrder = (...steps: readonly WorkFootprint[]): WorkFootprint => steps.reduce(followedBy, NOTHING);
 
 /** For work that may be left out, or left unfinished. */
-export const perhaps = (work: Footprint): Footprint => (work.defined ? { ...work, defined: 0n } : work);
+export const perhaps = (work: WorkFootprint): WorkFootprint => (work.defined ? { ...work, defined: 0n } : work);
 
 /** Any of them, in any order. */
-export const anyOf = (works: readonly Footprint[]): Footprint =>
+export const anyOf = (works: readonly WorkFootprint[]): WorkFootprint =>
   works.reduce((all, work) => followedBy(all, perhaps(work)), NOTHING);
 
 /** As seen from outside the scopes that declare `own`. */
-export function hiding(work: Footprint, own: bigint): Footprint {
+export function hiding(work: WorkFootprint, own: bigint): WorkFootprint {
   if (!own) return work;
   const rest = ~own;
   return { ...work, reads: work.reads & rest, writes: work.writes & rest, exposed: work.exposed & rest };
 }
 
-export const conflict = (a: Footprint, b: Footprint): boolean =>
+export const conflict = (a: WorkFootprint, b: WorkFootprint): boolean =>
   (a.writes !== 0n && (a.writes & (b.reads | b.writes)) !== 0n) || (a.reads & b.writes) !== 0n;

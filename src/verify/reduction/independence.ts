@@ -1,32 +1,39 @@
 import { standardFault } from '../../bpel/namespaces.js';
-import type { Branch, Frame, Program, ProgramNode, Ready, State, Step } from '../../machine/index.js';
-import type { Link } from '../../machine/program/names.js';
+import type {
+  BranchState,
+  ContinuationFrame,
+  Program,
+  ProgramNode,
+  ReadyBranch,
+  State,
+  MachineStep,
+} from '../../machine/index.js';
+import type { Link } from '../../machine/program/symbol-table.js';
+import { PROTECTED_FRAMES } from '../../machine/rules/failure.js';
+import { entryOf } from '../../util/collections.js';
 import type { Value } from '../data/terms.js';
-import { remember } from '../table.js';
-import { anyOf, conflict, type Footprint, hiding, NOTHING } from './footprint.js';
-import type { Futures } from './futures.js';
+import { anyOf, conflict, type WorkFootprint, hiding, NOTHING } from './footprint.js';
+import type { FootprintAnalysis } from './footprint-analysis.js';
 
 /** A branch's next step. `arrival` takes an answer or a message, or ends a wait. */
 export interface Candidate {
   readonly branch: string;
   readonly node: number;
-  readonly move: Ready['move'] | 'arrival';
+  readonly move: ReadyBranch['move'] | 'arrival';
 }
 
 /** What the rest of the instance may do before a branch takes its step. */
-export interface Rivals {
-  readonly work: Footprint;
+export interface ConcurrentWork {
+  readonly work: WorkFootprint;
   /** Where they may terminate the branch: all that may be read after that. */
-  readonly survivors?: bigint;
+  readonly liveAfterTermination?: bigint;
 }
 
-const ALONE: Rivals = { work: NOTHING };
+const ALONE: ConcurrentWork = { work: NOTHING };
 
-type Kinds = ReadonlySet<Frame<Value>['kind']>;
-const kinds = (...all: Frame<Value>['kind'][]): Kinds => new Set(all);
-/** Termination waits for what runs above these frames. */
-const SHIELDS = kinds('catch', 'faultHandler', 'propagate', 'terminate', 'terminationHandler', 'absorb');
-const ENDING_SHIELDS = kinds('faultHandler', 'propagate', 'terminationHandler');
+type Kinds = ReadonlySet<ContinuationFrame<Value>['kind']>;
+const kinds = (...all: ContinuationFrame<Value>['kind'][]): Kinds => new Set(all);
+const ENDING_PROTECTION = kinds('faultHandler', 'propagate', 'terminationHandler');
 /** A fault, or the early end of a forEach, drops only the frames above the nearest of these. */
 const PASSED_BY_FAULTS = kinds('sequence', 'loop', 'sources', 'flow', 'closeEvents');
 
@@ -36,108 +43,116 @@ const PASSED_BY_FAULTS = kinds('sequence', 'loop', 'sources', 'flow', 'closeEven
  */
 export class Independence {
   /** By the positions of all branches, and then by the branch that steps. Data plays no part in them. */
-  private readonly rivals = new Map<string, Map<string, Rivals | null>>();
-  private latest?: { readonly family: Family; readonly rivals: Map<string, Rivals | null> };
+  private readonly concurrent = new Map<string, Map<string, ConcurrentWork | null>>();
+  private latest?: { readonly tree: BranchTree; readonly concurrent: Map<string, ConcurrentWork | null> };
   /** Links whose target goes on when the scope of their source faults, and so can tell how far the source had come. */
   private readonly crossing: ReadonlySet<Link>;
 
   constructor(
     private readonly program: Program,
-    private readonly futures: Futures,
+    private readonly footprints: FootprintAnalysis,
   ) {
     const inScopes = program.nodes.flatMap(({ scope, children }) => (scope ? children : []));
     this.crossing = new Set(inScopes.flatMap(({ leaving }) => leaving));
   }
 
   /** Before the step is tried. Undefined where it depends on them. */
-  rivalsOf(state: State<Value>, candidate: Candidate): Rivals | undefined {
+  concurrentWorkOf(state: State<Value>, candidate: Candidate): ConcurrentWork | undefined {
     if (state.branches.length === 1) return ALONE;
-    const node = this.futures.node(candidate.node);
+    const node = this.footprints.node(candidate.node);
     if (state.creating && node.receivers.some(({ createsInstance }) => createsInstance)) return undefined;
-    const { family, rivals } = this.lookAt(state);
-    return remember(rivals, candidate.branch, () => this.findRivals(family, candidate, node) ?? null) ?? undefined;
+    const { tree, concurrent } = this.cacheFor(state);
+    return (
+      entryOf(concurrent, candidate.branch, () => this.findConcurrentWork(tree, candidate, node) ?? null) ?? undefined
+    );
   }
 
-  private lookAt(state: State<Value>): NonNullable<Independence['latest']> {
-    if (this.latest?.family.state === state) return this.latest;
+  private cacheFor(state: State<Value>): NonNullable<Independence['latest']> {
+    if (this.latest?.tree.state === state) return this.latest;
     let key = '';
-    for (const branch of state.branches) key += `${branch.id} ${branch.parent} ${this.futures.positionOf(branch).id},`;
-    const rivals = remember(this.rivals, key, () => new Map<string, Rivals | null>());
-    return (this.latest = { family: new Family(state, this.futures), rivals });
+    for (const branch of state.branches)
+      key += `${branch.id} ${branch.parent} ${this.footprints.positionOf(branch).id},`;
+    const concurrent = entryOf(this.concurrent, key, () => new Map<string, ConcurrentWork | null>());
+    return (this.latest = { tree: new BranchTree(state, this.footprints), concurrent });
   }
 
-  private findRivals(family: Family, candidate: Candidate, node: ProgramNode): Rivals | undefined {
-    const rivals = this.survey(family, family.branch(candidate.branch));
-    const step = this.footprintOf(family.branch(candidate.branch), candidate.move, node);
-    if (conflict(step, rivals.work)) return undefined;
-    if (rivals.survivors === undefined) return rivals;
-    return step.writes & rivals.survivors || this.changesTermination(candidate.move, node) ? undefined : rivals;
+  private findConcurrentWork(tree: BranchTree, candidate: Candidate, node: ProgramNode): ConcurrentWork | undefined {
+    const concurrent = this.collectConcurrentWork(tree, tree.branch(candidate.branch));
+    const step = this.footprintOf(tree.branch(candidate.branch), candidate.move, node);
+    if (conflict(step, concurrent.work)) return undefined;
+    if (concurrent.liveAfterTermination === undefined) return concurrent;
+    return step.writes & concurrent.liveAfterTermination || this.changesTermination(candidate.move, node)
+      ? undefined
+      : concurrent;
   }
 
   /** Once the step has been tried. `isLasting` says that it sent or took a message of the protocol. */
   commutes(
     before: State<Value>,
     { branch }: Candidate,
-    step: Step<Value>,
-    rivals: Rivals,
-    isLasting: boolean,
+    step: MachineStep<Value>,
+    concurrent: ConcurrentWork,
+    usedProtocol: boolean,
   ): boolean {
-    if (rivals === ALONE) return true;
-    const { work, survivors } = rivals;
-    if (isLasting && (work.exits || survivors !== undefined)) return false;
-    const family = this.lookAt(before).family;
-    const line = family.lineOf(family.branch(branch));
+    if (concurrent === ALONE) return true;
+    const { work, liveAfterTermination } = concurrent;
+    if (usedProtocol && (work.exits || liveAfterTermination !== undefined)) return false;
+    const tree = this.cacheFor(before).tree;
+    const ancestry = tree.ancestryOf(tree.branch(branch));
     const after = step.state.branches;
-    if (before.branches.some((other) => !line.includes(other) && !after.includes(other))) return false;
-    if (survivors === undefined) return true;
+    if (before.branches.some((other) => !ancestry.includes(other) && !after.includes(other))) return false;
+    if (liveAfterTermination === undefined) return true;
     if (step.trace.some(({ kind }) => kind === 'thrown')) return false;
     if (this.crossing.size === 0) return true;
     // The last branch to end sets the links of what forked it.
-    const mayEndFlow = !after.some(({ id }) => id === branch) && line.some((each) => this.holdsCrossingLinks(each));
+    const mayEndFlow = !after.some(({ id }) => id === branch) && ancestry.some((each) => this.holdsCrossingLinks(each));
     return !mayEndFlow && !this.setsCrossingLinks(before, step.state);
   }
 
-  private survey(family: Family, branch: Branch<Value>): Rivals {
-    let [work, survivors] = [NOTHING, 0n];
-    let [isShielded, isThreatened, isDropped] = [false, false, true];
-    for (const each of family.lineOf(branch)) {
+  private collectConcurrentWork(tree: BranchTree, branch: BranchState<Value>): ConcurrentWork {
+    let [work, liveAfterTermination] = [NOTHING, 0n];
+    let [isProtected, mayBeTerminated, isDropped] = [false, false, true];
+    for (const each of tree.ancestryOf(branch)) {
       const frames = each.continuation;
       for (let depth = frames.length - 1; depth >= 0; depth--) {
         const frame = frames[depth]!;
         const isEnding = each === branch && depth === frames.length - 1 && branch.control.kind === 'resume';
-        isShielded ||= SHIELDS.has(frame.kind) && !(isEnding && ENDING_SHIELDS.has(frame.kind));
-        if (isThreatened && !PASSED_BY_FAULTS.has(frame.kind)) isDropped = false;
-        if (!isDropped) survivors |= this.futures.ofFrame(frame).exposed;
-        else if (frame.kind === 'scope') survivors |= this.futures.termination(this.futures.node(frame.node)).exposed;
+        isProtected ||= PROTECTED_FRAMES.has(frame.kind) && !(isEnding && ENDING_PROTECTION.has(frame.kind));
+        if (mayBeTerminated && !PASSED_BY_FAULTS.has(frame.kind)) isDropped = false;
+        if (!isDropped) liveAfterTermination |= this.footprints.ofFrame(frame).exposed;
+        else if (frame.kind === 'scope')
+          liveAfterTermination |= this.footprints.termination(this.footprints.node(frame.node)).exposed;
       }
-      const siblings = family.besides(each);
+      const siblings = tree.besides(each);
       work = anyOf([work, siblings]);
-      isThreatened ||= siblings.faults && !isShielded;
+      mayBeTerminated ||= siblings.faults && !isProtected;
     }
-    return isThreatened ? { work, survivors } : { work };
+    return mayBeTerminated ? { work, liveAfterTermination } : { work };
   }
 
-  private footprintOf(branch: Branch<Value>, move: Candidate['move'], node: ProgramNode): Footprint {
-    const { actions } = this.futures;
+  private footprintOf(branch: BranchState<Value>, move: Candidate['move'], node: ProgramNode): WorkFootprint {
+    const { stepFootprints } = this.footprints;
     switch (move) {
       case 'start':
       case 'loop':
       case 'enter':
-        return actions.beginning(node);
+        return stepFootprints.beginning(node);
       case 'arrival':
-        return actions.arrival(node);
+        return stepFootprints.arrival(node);
       case 'sources':
-        return actions.leaving(node);
+        return stepFootprints.leaving(node);
       case 'iteration':
-        return actions.counting(node);
+        return stepFootprints.counting(node);
       case 'scope':
-        return this.futures.completion(node);
+        return this.footprints.completion(node);
       case 'catch':
       case 'terminate':
-        return actions.catching(node);
+        return stepFootprints.catching(node);
       case 'compensate': {
         const frame = branch.continuation.at(-1);
-        return frame?.kind === 'compensate' ? actions.lock(this.futures.node(frame.pending.at(-1)!.node)) : NOTHING;
+        return frame?.kind === 'compensate'
+          ? stepFootprints.lock(this.footprints.node(frame.pending.at(-1)!.node))
+          : NOTHING;
       }
       default:
         return NOTHING;
@@ -153,13 +168,13 @@ export class Independence {
     const isVersion11 = this.program.project.process.dialect === '1.1';
     if (isVersion11 ? catchAll || catches.some(({ clause }) => clause.faultName === forced) : terminationHandler)
       return true;
-    return move === 'scope' && this.futures.hasUndoInside(node);
+    return move === 'scope' && this.footprints.hasUndoInside(node);
   }
 
-  private holdsCrossingLinks({ continuation }: Branch<Value>): boolean {
+  private holdsCrossingLinks({ continuation }: BranchState<Value>): boolean {
     return continuation.some(
       ({ kind, node }) =>
-        kind === 'sources' && this.futures.node(node).sources.some(({ link }) => this.crossing.has(link)),
+        kind === 'sources' && this.footprints.node(node).sources.some(({ link }) => this.crossing.has(link)),
     );
   }
 
@@ -174,37 +189,37 @@ export class Independence {
 }
 
 /** The tree of one state's branches. */
-class Family {
-  private readonly subtrees = new Map<Branch<Value>, Footprint>();
+class BranchTree {
+  private readonly subtrees = new Map<BranchState<Value>, WorkFootprint>();
 
   constructor(
     readonly state: State<Value>,
-    private readonly futures: Futures,
+    private readonly footprints: FootprintAnalysis,
   ) {}
 
-  branch(id: string): Branch<Value> {
+  branch(id: string): BranchState<Value> {
     return this.state.branches.find((each) => each.id === id)!;
   }
 
   /** The branch, and those that wait for it. */
-  lineOf(branch: Branch<Value>): Branch<Value>[] {
-    return branch.parent === null ? [branch] : [branch, ...this.lineOf(this.branch(branch.parent))];
+  ancestryOf(branch: BranchState<Value>): BranchState<Value>[] {
+    return branch.parent === null ? [branch] : [branch, ...this.ancestryOf(this.branch(branch.parent))];
   }
 
-  besides(branch: Branch<Value>): Footprint {
+  besides(branch: BranchState<Value>): WorkFootprint {
     return this.together(this.state.branches.filter((each) => each.parent === branch.parent && each !== branch));
   }
 
-  private together(branches: readonly Branch<Value>[]): Footprint {
-    return anyOf(branches.map((each) => remember(this.subtrees, each, () => this.subtree(each))));
+  private together(branches: readonly BranchState<Value>[]): WorkFootprint {
+    return anyOf(branches.map((each) => entryOf(this.subtrees, each, () => this.subtree(each))));
   }
 
   /** Each iteration and event has its own run of the scopes inside it. */
-  private subtree(branch: Branch<Value>): Footprint {
-    const { futures } = this;
-    const own = futures.ofBranch(branch);
+  private subtree(branch: BranchState<Value>): WorkFootprint {
+    const { footprints } = this;
+    const own = footprints.ofBranch(branch);
     if (branch.control.kind === 'listen' || branch.control.kind === 'dormant') return own;
     const children = this.together(this.state.branches.filter(({ parent }) => parent === branch.id));
-    return hiding(anyOf([own, children]), futures.declaredWithin(futures.node(Number.parseInt(branch.id))));
+    return hiding(anyOf([own, children]), footprints.declaredWithin(footprints.node(Number.parseInt(branch.id))));
   }
 }

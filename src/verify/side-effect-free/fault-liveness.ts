@@ -1,6 +1,6 @@
 import type { Program, ProgramNode } from '../../machine/index.js';
-import type { Futures } from '../reduction/futures.js';
-import { unionOf } from '../table.js';
+import { unionOf } from '../../util/bit-sets.js';
+import type { FootprintAnalysis } from '../reduction/footprint-analysis.js';
 
 /** What may be read before it is written, on each way out of an activity. Each is a set of variable parts. */
 interface Exits {
@@ -11,8 +11,11 @@ interface Exits {
 }
 
 /** For each activity, the variable parts whose values can be seen if it is cut short. */
-export function liveOnFault({ nodes, project }: Program, futures: Futures): ReadonlyMap<ProgramNode, bigint> {
-  const { actions } = futures;
+export function liveOnFault(
+  { nodes, project }: Program,
+  footprints: FootprintAnalysis,
+): ReadonlyMap<ProgramNode, bigint> {
+  const { stepFootprints } = footprints;
   const found = new Map<ProgramNode, bigint>();
   const loopHeads = new Map<ProgramNode, bigint>();
   let hasChanged = true;
@@ -25,7 +28,8 @@ export function liveOnFault({ nodes, project }: Program, futures: Futures): Read
         if (target !== undefined && inner.activity.name !== target) return 0n;
         const handler = inner.scope?.compensationHandler;
         return (
-          (handler ? futures.whole(handler).exposed : readByCompensation(inner.id)) & ~futures.declaredWithin(inner)
+          (handler ? footprints.whole(handler).exposed : readByCompensation(inner.id)) &
+          ~footprints.declaredWithin(inner)
         );
       },
     );
@@ -34,36 +38,38 @@ export function liveOnFault({ nodes, project }: Program, futures: Futures): Read
     const { catches, catchAll, terminationHandler, compensationHandler, onEvents, onAlarms } = node.scope!;
     const caught = unionOf(
       catches,
-      ({ node, variable }) => before(node, exits) & ~(variable ? actions.cell({ variable }) : 0n),
+      ({ node, variable }) => before(node, exits) & ~(variable ? stepFootprints.cell({ variable }) : 0n),
     );
     const fault = caught | (catchAll ? before(catchAll, exits) : exits.fault | readByCompensation(node.id));
     const nothing = { normal: 0n, fault: 0n, beside: 0n };
     const terminated = terminationHandler ? before(terminationHandler, nothing) : 0n;
     if (compensationHandler) before(compensationHandler, nothing);
     const events = [...onEvents, ...onAlarms.map((each) => each.node)];
-    const byEvents = unionOf(events, (each) => before(each, { ...nothing, fault })) & ~actions.arrival(node).writes;
+    const byEvents =
+      unionOf(events, (each) => before(each, { ...nothing, fault })) & ~stepFootprints.arrival(node).writes;
     const beside = exits.beside | byEvents | (isInFlow(node) ? terminated : 0n);
-    return before(node.body[0]!, { normal: exits.normal, fault, beside }) & ~actions.declaredBy(node);
+    return before(node.body[0]!, { normal: exits.normal, fault, beside }) & ~stepFootprints.declaredBy(node);
   }
 
   function before(node: ProgramNode, exits: Exits): bigint {
     found.set(node, exits.fault | exits.beside);
     const { activity, body } = node;
-    const { exposed, defined } = actions.beginning(node);
-    const after = (rest: bigint) => exposed | (rest & ~defined & ~actions.arrival(node).writes);
+    const { exposed, defined } = stepFootprints.beginning(node);
+    const after = (rest: bigint) => exposed | (rest & ~defined & ~stepFootprints.arrival(node).writes);
     switch (activity.kind) {
       case 'scope':
         return beforeScope(node, exits);
       case 'sequence':
         return body.reduceRight((normal, child) => before(child, { ...exits, normal }), exits.normal);
       case 'flow': {
-        const written = futures.whole(node).writes;
+        const written = footprints.whole(node).writes;
         // A part that two legs read is read beside every leg.
         let [once, twice] = [0n, 0n];
-        for (const { exposed } of body.map(futures.whole)) [once, twice] = [once | exposed, twice | (once & exposed)];
+        for (const { exposed } of body.map(footprints.whole))
+          [once, twice] = [once | exposed, twice | (once & exposed)];
         const all = unionOf(body, (leg) => {
-          const beside = exits.beside | twice | (once & ~futures.whole(leg).exposed);
-          return before(leg, { ...exits, normal: exits.normal & ~(written & ~futures.whole(leg).writes), beside });
+          const beside = exits.beside | twice | (once & ~footprints.whole(leg).exposed);
+          return before(leg, { ...exits, normal: exits.normal & ~(written & ~footprints.whole(leg).writes), beside });
         });
         return activity.links.length > 0 ? all & ~written : all;
       }

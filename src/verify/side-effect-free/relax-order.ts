@@ -3,7 +3,7 @@ import type { Project } from '../../bpel/definitions.js';
 import { mapChildren } from '../../bpel/walk.js';
 import type { ProgramNode } from '../../machine/index.js';
 import { conflict } from '../reduction/footprint.js';
-import type { Actor } from '../system/actor.js';
+import type { ProcessModel } from '../system/process-model.js';
 import { liveOnFault } from './fault-liveness.js';
 
 /** Operations by partner link. */
@@ -22,8 +22,12 @@ const stepsOf = ({ body }: ProgramNode): ProgramNode[] =>
  * they follow one another, may run in any order that their data allows. Every other activity keeps its place, and so
  * does one whose result can be seen if a fault cuts the sequence short.
  */
-export function relaxOrder(project: Project, { member, futures, meanings }: Actor, free: FreeOperations): Project {
-  const live = liveOnFault(member.program, futures);
+export function relaxOrder(
+  project: Project,
+  { member, footprints, formulas }: ProcessModel,
+  free: FreeOperations,
+): Project {
+  const live = liveOnFault(member.program, footprints);
 
   function mayMove(node: ProgramNode): boolean {
     const { activity, targets, sources } = node;
@@ -31,11 +35,11 @@ export function relaxOrder(project: Project, { member, futures, meanings }: Acto
       activity.kind === 'invoke'
         ? activity.correlations.length === 0 && free.get(activity.partnerLink)?.includes(activity.operation)
         : activity.kind === 'assign' &&
-          activity.operations.every((each) => each.kind !== 'copy' || !meanings.of(each).isVendors);
+          activity.operations.every((each) => each.kind !== 'copy' || !formulas.of(each).isVendorCode);
     return (
       Boolean(isHarmless) &&
       targets.length + sources.length === 0 &&
-      !(futures.whole(node).writes & (live.get(node) ?? 0n))
+      !(footprints.whole(node).writes & (live.get(node) ?? 0n))
     );
   }
 
@@ -46,7 +50,8 @@ export function relaxOrder(project: Project, { member, futures, meanings }: Acto
     steps.forEach((step, to) => {
       let earlier = 0n;
       for (let from = to - 1; from >= 0; from--) {
-        if ((earlier >> BigInt(from)) & 1n || !conflict(futures.whole(steps[from]!), futures.whole(step))) continue;
+        if ((earlier >> BigInt(from)) & 1n || !conflict(footprints.whole(steps[from]!), footprints.whole(step)))
+          continue;
         links.push({ name: `#${from}-${to}`, from, to });
         earlier |= ancestors[from]! | (1n << BigInt(from));
       }

@@ -1,4 +1,4 @@
-import type { Snapshot } from './snapshot.js';
+import type { HostedInstance } from './snapshot.js';
 
 /** A running loop, or the event handlers or one alarm of a running scope. */
 export interface Counter {
@@ -20,10 +20,10 @@ const isSame = (a: Counter, b: Counter): boolean =>
 const inOrder = (a: Counter, b: Counter): number =>
   a.node - b.node || (`${a.branch} ${a.handler}` < `${b.branch} ${b.handler}` ? -1 : 1);
 
-export const countOf = ({ counts }: Snapshot, counter: Counter): number =>
+export const countOf = ({ counts }: HostedInstance, counter: Counter): number =>
   counts.find((each) => isSame(each, counter))?.runs ?? 0;
 
-export function withCount(snapshot: Snapshot, counter: Counter, runs: number): Snapshot {
+export function withCount(snapshot: HostedInstance, counter: Counter, runs: number): HostedInstance {
   const others = snapshot.counts.filter((each) => !isSame(each, counter));
   return { ...snapshot, counts: [...others, { ...counter, runs }].sort(inOrder) };
 }

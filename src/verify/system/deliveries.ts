@@ -1,19 +1,20 @@
-import type { Wait } from '../../machine/index.js';
-import { remember, unionOf } from '../table.js';
-import type { Actor, Stage } from './actor.js';
-import type { Contents, Draft } from './draft.js';
+import type { MessageWait } from '../../machine/index.js';
+import { unionOf } from '../../util/bit-sets.js';
+import { entryOf } from '../../util/collections.js';
+import type { ProcessModel, SideContext } from './process-model.js';
+import type { SystemContents, SystemDraft } from './draft.js';
 import type { Instance } from './instances.js';
 import { branchOf, makeMove } from './moves.js';
-import { creates, type Letter } from './post.js';
+import { creates, type PartitionMessage } from './message-router.js';
 
-export interface Delivery {
-  readonly letter: Letter;
+export interface PossibleDelivery {
+  readonly message: PartitionMessage;
   /** The place of an instance that waits for it, and where. With none, it creates one. */
-  readonly to?: { readonly index: number; readonly wait: Wait };
+  readonly to?: { readonly index: number; readonly wait: MessageWait };
 }
 
 /** A wait was taken to have closed for good, and it has not. The search must begin again without that guess. */
-export class Reopened {}
+export class ClosedWaitReused {}
 
 /**
  * Delivers the messages between partitions. One is delivered at once, with no other order tried, if no other message
@@ -25,108 +26,122 @@ export class Deliveries {
   private readonly verdicts = new Map<string, bigint | null>();
 
   constructor(
-    private readonly stage: Stage,
-    private readonly actors: readonly Actor[],
+    private readonly sideContext: SideContext,
+    private readonly models: readonly ProcessModel[],
     private readonly guesses: boolean,
   ) {}
 
   /** All that may yet be done, by the instances that exist and by those that they may create. */
-  actsOf({ instances, letters }: Contents, but?: Instance): bigint {
+  possibleActions({ instances, messages }: SystemContents, but?: Instance): bigint {
     return this.reach(
-      unionOf(instances, (each) => (each === but ? 0n : each.acts)) |
-        unionOf(letters, ({ inbox }) => (creates(inbox) ? inbox.sending : 0n)),
+      unionOf(instances, (each) => (each === but ? 0n : each.actionBits)) |
+        unionOf(messages, ({ inbox }) => (creates(inbox) ? inbox.sending : 0n)),
     );
   }
 
-  possible({ instances }: Contents, letter: Letter): Delivery[] {
-    const found: Delivery[] = [];
+  possible({ instances }: SystemContents, message: PartitionMessage): PossibleDelivery[] {
+    const found: PossibleDelivery[] = [];
     instances.forEach((instance, index) => {
-      if (instance.actor.index !== letter.inbox.partition || instance.waits.length === 0) return;
-      for (const wait of instance.matches(letter)) found.push({ letter, to: { index, wait } });
+      if (instance.model.index !== message.inbox.partition || instance.waits.length === 0) return;
+      for (const wait of instance.matches(message)) found.push({ message, to: { index, wait } });
     });
-    return found.length === 0 && creates(letter.inbox) ? [{ letter }] : found;
+    return found.length === 0 && creates(message.inbox) ? [{ message }] : found;
   }
 
-  deliver(draft: Draft, { letter, to }: Delivery): void {
-    draft.take(letter);
-    if (!to) return draft.create(this.actors[letter.inbox.partition]!, letter);
-    draft.move(to.index, { kind: 'deliver', wait: to.wait, letter });
+  deliver(draft: SystemDraft, { message, to }: PossibleDelivery): void {
+    draft.take(message);
+    if (!to) return draft.create(this.models[message.inbox.partition]!, message);
+    draft.move(to.index, { kind: 'deliver', wait: to.wait, message });
   }
 
-  deliverIndependent(draft: Draft): void {
+  deliverIndependent(draft: SystemDraft): void {
     do this.checkClosed(draft);
-    while (!draft.isBusy && !draft.flaw && draft.letters.some((letter) => this.deliverIfIndependent(draft, letter)));
+    while (
+      !draft.isBusy &&
+      !draft.violation &&
+      draft.messages.some((message) => this.deliverIfIndependent(draft, message))
+    );
   }
 
-  private deliverIfIndependent(draft: Draft, letter: Letter): boolean {
-    const [delivery, other] = this.possible(draft, letter);
+  private deliverIfIndependent(draft: SystemDraft, message: PartitionMessage): boolean {
+    const [delivery, other] = this.possible(draft, message);
     if (!delivery || other) return false;
     const isIndependent = delivery.to
-      ? this.isIndependent(draft, letter, delivery.to.index, delivery.to.wait)
-      : letter.inbox.receivers.length === 1;
+      ? this.isIndependent(draft, message, delivery.to.index, delivery.to.wait)
+      : message.inbox.receivers.length === 1;
     if (isIndependent) this.deliver(draft, delivery);
     return isIndependent;
   }
 
-  private isIndependent(draft: Draft, letter: Letter, index: number, wait: Wait): boolean {
+  private isIndependent(draft: SystemDraft, message: PartitionMessage, index: number, wait: MessageWait): boolean {
     const instance = draft.instances[index]!;
-    const beside = remember(this.verdicts, `${instance.id} ${letter.id}`, () =>
-      this.actsBeside(draft, instance, wait, letter),
+    const beside = entryOf(this.verdicts, `${instance.id} ${message.id}`, () =>
+      this.concurrentActions(draft, instance, wait, message),
     );
     if (beside === null) return false;
-    const isRival = (other: Letter) =>
-      other.inbox.partition === letter.inbox.partition &&
+    const isRival = (other: PartitionMessage) =>
+      other.inbox.partition === message.inbox.partition &&
       instance.matches(other).some(({ branch }) => branch === wait.branch);
-    if (draft.letters.filter(isRival).length > 1) return false;
+    if (draft.messages.filter(isRival).length > 1) return false;
 
-    const inboxes = instance.actor.node(wait.node).receivers.map((receiver) => this.stage.post.inboxOf(receiver)!);
-    const others = this.actsOf(draft, instance) | this.reach(beside);
-    if (!(others & (letter.inbox.waiting | unionOf(inboxes, ({ sending }) => sending)))) return true;
+    const inboxes = instance.model
+      .node(wait.node)
+      .receivers.map((receiver) => this.sideContext.router.inboxOf(receiver)!);
+    const others = this.possibleActions(draft, instance) | this.reach(beside);
+    if (!(others & (message.inbox.waiting | unionOf(inboxes, ({ sending }) => sending)))) return true;
 
     const waiting = unionOf(inboxes, (inbox) => inbox.waiting);
-    if (!this.guesses || instance.advance({ kind: 'deliver', wait, letter }, draft.oracle)!.instance.acts & waiting)
+    if (
+      !this.guesses ||
+      instance.advance({ kind: 'deliver', wait, message }, draft.oracle)!.instance.actionBits & waiting
+    )
       return false;
     for (const { branch, key } of instance.waits)
-      if (branch === wait.branch) draft.closed.push({ key: `${letter.inbox.partition} ${key}`, waiting });
+      if (branch === wait.branch) draft.closed.push({ key: `${message.inbox.partition} ${key}`, waiting });
     return true;
   }
 
   /** What the instance's other branches may do. Null where the delivery depends on them, or on an alarm or the client. */
-  private actsBeside({ oracle }: Draft, instance: Instance, wait: Wait, letter: Letter): bigint | null {
-    const { actor, snapshot } = instance;
+  private concurrentActions(
+    { oracle }: SystemDraft,
+    instance: Instance,
+    wait: MessageWait,
+    message: PartitionMessage,
+  ): bigint | null {
+    const { model, snapshot } = instance;
     const { state } = snapshot;
     const candidate = { branch: wait.branch, node: wait.node, move: 'arrival' } as const;
     const isAlone =
       branchOf(state, wait.branch).control.kind === 'wait' &&
-      actor.node(wait.node).receivers.every(({ inbound }) => actor.isProtocol(inbound)) &&
+      model.node(wait.node).receivers.every(({ inbound }) => model.isProtocol(inbound)) &&
       !instance.timers.some(({ branch }) => branch === wait.branch);
-    const rivals = isAlone ? actor.independence.rivalsOf(state, candidate) : undefined;
-    if (!rivals) return null;
+    const concurrent = isAlone ? model.independence.concurrentWorkOf(state, candidate) : undefined;
+    if (!concurrent) return null;
     if (state.branches.length === 1) return 0n;
-    const { step } = makeMove(actor, snapshot, { kind: 'deliver', wait, letter }, oracle)!;
-    return actor.independence.commutes(state, candidate, step!, rivals, true) ? rivals.work.acts : null;
+    const { step } = makeMove(model, snapshot, { kind: 'deliver', wait, message }, oracle)!;
+    return model.independence.commutes(state, candidate, step!, concurrent, true) ? concurrent.work.actionBits : null;
   }
 
-  private checkClosed({ closed, instances, letters }: Draft): void {
+  private checkClosed({ closed, instances, messages }: SystemDraft): void {
     if (closed.length === 0) return;
     const isClosed = (partition: number, key: string) => closed.some((each) => each.key === `${partition} ${key}`);
-    const keysOf = (letter: Letter) => this.actors[letter.inbox.partition]!.keysOf(letter);
+    const keysOf = (message: PartitionMessage) => this.models[message.inbox.partition]!.keysOf(message);
     if (
-      instances.some(({ actor, waits }) => waits.some(({ key }) => isClosed(actor.index, key))) ||
-      letters.some((letter) => keysOf(letter).some((key) => isClosed(letter.inbox.partition, key)))
+      instances.some(({ model, waits }) => waits.some(({ key }) => isClosed(model.index, key))) ||
+      messages.some((message) => keysOf(message).some((key) => isClosed(message.inbox.partition, key)))
     )
-      throw new Reopened();
+      throw new ClosedWaitReused();
   }
 
-  private reach(acts: bigint): bigint {
+  private reach(actionBits: bigint): bigint {
     // V8 hashes a bigint by its lowest digit alone.
-    return remember(this.reaches, acts.toString(32), () => {
-      let all = acts;
+    return entryOf(this.reaches, actionBits.toString(32), () => {
+      let all = actionBits;
       for (let before = -1n; all !== before;) {
         before = all;
-        for (const inbox of this.stage.post.inboxes) {
-          const actor = this.actors[inbox.partition]!;
-          if (all & inbox.sending && creates(inbox)) all |= actor.futures.whole(actor.node(0)).acts;
+        for (const inbox of this.sideContext.router.inboxes) {
+          const model = this.models[inbox.partition]!;
+          if (all & inbox.sending && creates(inbox)) all |= model.footprints.whole(model.node(0)).actionBits;
         }
       }
       return all;

@@ -1,18 +1,25 @@
 import type { Incoming } from '../../machine/index.js';
 import type { Oracle } from '../data/choices.js';
 import type { Value } from '../data/terms.js';
-import type { Actor } from './actor.js';
+import type { ProcessModel } from './process-model.js';
 import type { Instance, Instances } from './instances.js';
 import type { Interference } from './interference.js';
-import type { Letter, Post } from './post.js';
-import { type Flaw, type Move, type Note, type Output, PROTOCOL_TOKEN, type Sight } from './snapshot.js';
+import type { PartitionMessage, MessageRouter } from './message-router.js';
+import {
+  type ProtocolViolation,
+  type Move,
+  type TraceNote,
+  type Output,
+  PROTOCOL_TOKEN,
+  type Observation,
+} from './snapshot.js';
 
 /** All that exists of one request on one side. */
-export interface Contents {
+export interface SystemContents {
   readonly instances: readonly Instance[];
-  readonly letters: readonly Letter[];
+  readonly messages: readonly PartitionMessage[];
   /** Abandoned calls, which a partner may still see, and the news for a client that got no reply. */
-  readonly sights: readonly Sight[];
+  readonly observations: readonly Observation[];
   /** Where a last message was delivered with no other order tried. See `Deliveries`. */
   readonly closed: readonly ClosedWait[];
 }
@@ -26,26 +33,26 @@ const SETTLE: Move = { kind: 'settle' };
 const MAX_ADVANCES = 1000;
 
 /** The next contents, in the making. */
-export class Draft implements Contents {
+export class SystemDraft implements SystemContents {
   instances: Instance[];
-  letters: Letter[];
-  sights: Sight[];
+  messages: PartitionMessage[];
+  observations: Observation[];
   closed: ClosedWait[];
-  readonly notes: (readonly Note[])[] = [];
-  shown?: Sight;
-  flaw?: Flaw;
+  readonly notes: (readonly TraceNote[])[] = [];
+  shown?: Observation;
+  violation?: ProtocolViolation;
   private advances = 0;
 
   constructor(
-    from: Contents,
+    from: SystemContents,
     private readonly all: Instances,
-    private readonly post: Post,
+    private readonly router: MessageRouter,
     private readonly interference: Interference,
     readonly oracle: Oracle,
   ) {
     this.instances = [...from.instances];
-    this.letters = [...from.letters];
-    this.sights = [...from.sights];
+    this.messages = [...from.messages];
+    this.observations = [...from.observations];
     this.closed = [...from.closed];
   }
 
@@ -54,8 +61,8 @@ export class Draft implements Contents {
     return this.advances >= MAX_ADVANCES;
   }
 
-  create(actor: Actor, message: Incoming<Value>): void {
-    this.move(this.instances.push(this.all.start(actor, message)) - 1, SETTLE);
+  create(model: ProcessModel, message: Incoming<Value>): void {
+    this.move(this.instances.push(this.all.start(model, message)) - 1, SETTLE);
   }
 
   /** False, with nothing changed, where the move would pass the bound on iterations. An ended instance keeps its place. */
@@ -67,7 +74,7 @@ export class Draft implements Contents {
       this.instances[index] = advance.instance;
       if (advance.notes.length > 0) this.notes.push(advance.notes);
       for (const output of advance.outputs) this.carryOut(index, output);
-      this.flaw ??= this.interference.ofInstance(advance.instance);
+      this.violation ??= this.interference.ofInstance(advance.instance);
       if (advance.instance === before && move === SETTLE && !advance.isSettled) this.advances = MAX_ADVANCES;
       if (++this.advances >= MAX_ADVANCES || advance.isSettled) return true;
     }
@@ -77,18 +84,18 @@ export class Draft implements Contents {
     for (const index of this.instances.keys()) this.move(index, SETTLE);
   }
 
-  take(letter: Letter): void {
-    this.letters.splice(this.letters.indexOf(letter), 1);
+  take(message: PartitionMessage): void {
+    this.messages.splice(this.messages.indexOf(message), 1);
   }
 
   private carryOut(index: number, output: Output): void {
     switch (output.kind) {
       case 'send': {
         const { inbox, parts, caller: branch } = output;
-        const letter = this.post.letter(inbox, parts);
-        const token = branch === undefined ? undefined : this.freshToken(letter);
-        this.flaw ??= this.interference.ofLetter(letter);
-        this.letters.push(token === undefined ? letter : this.post.letter(inbox, parts, token));
+        const message = this.router.message(inbox, parts);
+        const token = branch === undefined ? undefined : this.freshToken(message);
+        this.violation ??= this.interference.ofMessage(message);
+        this.messages.push(token === undefined ? message : this.router.message(inbox, parts, token));
         if (token !== undefined) this.move(index, { kind: 'tag', branch: branch!, token });
         return;
       }
@@ -101,23 +108,23 @@ export class Draft implements Contents {
         return;
       }
       case 'show':
-        this.shown = output.sight;
+        this.shown = output.observation;
         return;
       case 'leave':
-        this.sights.push(output.sight);
+        this.observations.push(output.observation);
         return;
-      case 'flaw':
-        this.flaw ??= output.flaw;
+      case 'violation':
+        this.violation ??= output.violation;
     }
   }
 
   /** Named by the message, so that it does not depend on the order of sending. */
-  private freshToken({ id }: Letter): string {
+  private freshToken({ id }: PartitionMessage): string {
     const holds = ({ snapshot: { state, calls } }: Instance, token: string): boolean =>
       state.creating?.request === token || [...state.requests, ...calls].some((each) => each.token === token);
     for (let number = 0; ; number++) {
       const token = `${PROTOCOL_TOKEN}${id}.${number}`;
-      if (!this.letters.some(({ request }) => request === token) && !this.instances.some((each) => holds(each, token)))
+      if (!this.messages.some(({ request }) => request === token) && !this.instances.some((each) => holds(each, token)))
         return token;
     }
   }

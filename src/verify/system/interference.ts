@@ -1,19 +1,19 @@
-import type { Wait } from '../../machine/index.js';
-import { remember } from '../table.js';
-import type { Actor, Stage } from './actor.js';
+import type { MessageWait } from '../../machine/index.js';
+import { entryOf } from '../../util/collections.js';
+import type { ProcessModel, SideContext } from './process-model.js';
 import type { Instance } from './instances.js';
-import type { Inbox, Letter } from './post.js';
-import type { Flaw } from './snapshot.js';
+import type { Inbox, PartitionMessage } from './message-router.js';
+import type { ProtocolViolation } from './snapshot.js';
 
 interface Waiter {
   readonly instance: Instance;
-  readonly wait: Wait;
+  readonly wait: MessageWait;
 }
 
 /** One of each kind, by the keys that decide a match. */
 interface InboxTraffic {
   readonly waiters: Map<string, Waiter>;
-  readonly foreignLetters: Map<string, Letter>;
+  readonly foreignMessages: Map<string, PartitionMessage>;
 }
 
 /**
@@ -23,43 +23,43 @@ interface InboxTraffic {
  */
 export class Interference {
   private readonly traffic = new Map<Inbox, InboxTraffic>();
-  private readonly known = new Set<Instance | Letter>();
+  private readonly known = new Set<Instance | PartitionMessage>();
 
   constructor(
-    private readonly stage: Stage,
-    private readonly actors: readonly Actor[],
+    private readonly sideContext: SideContext,
+    private readonly models: readonly ProcessModel[],
   ) {}
 
-  ofInstance(instance: Instance): Flaw | undefined {
+  ofInstance(instance: Instance): ProtocolViolation | undefined {
     if (this.known.has(instance)) return undefined;
     this.known.add(instance);
     for (const wait of instance.waits) {
-      const inbox = this.stage.post.inboxOf(instance.actor.node(wait.node).receivers[wait.index]!);
+      const inbox = this.sideContext.router.inboxOf(instance.model.node(wait.node).receivers[wait.index]!);
       if (!inbox) continue;
-      const { waiters, foreignLetters } = this.trafficAt(inbox);
+      const { waiters, foreignMessages } = this.trafficAt(inbox);
       const key = `${wait.node} ${wait.index} ${wait.correlations.map(({ values }) => JSON.stringify(values))}`;
       if (waiters.has(key)) continue;
       waiters.set(key, { instance, wait });
-      const flaw = firstMix([{ instance, wait }], [...foreignLetters.values()]);
-      if (flaw) return flaw;
+      const violation = firstMix([{ instance, wait }], [...foreignMessages.values()]);
+      if (violation) return violation;
     }
     return undefined;
   }
 
-  ofLetter(letter: Letter): Flaw | undefined {
-    if (this.known.has(letter)) return undefined;
-    this.known.add(letter);
-    const { waiters, foreignLetters } = this.trafficAt(letter.inbox);
-    const key = this.actors[letter.inbox.partition]!.keysOf(letter).join();
-    if (foreignLetters.has(key)) return undefined;
-    const foreign = this.fromSecondRequest(letter);
-    foreignLetters.set(key, foreign);
+  ofMessage(message: PartitionMessage): ProtocolViolation | undefined {
+    if (this.known.has(message)) return undefined;
+    this.known.add(message);
+    const { waiters, foreignMessages } = this.trafficAt(message.inbox);
+    const key = this.models[message.inbox.partition]!.keysOf(message).join();
+    if (foreignMessages.has(key)) return undefined;
+    const foreign = this.fromSecondRequest(message);
+    foreignMessages.set(key, foreign);
     return firstMix([...waiters.values()], [foreign]);
   }
 
-  private fromSecondRequest({ inbox, parts }: Letter): Letter {
-    const { vocabulary, post } = this.stage;
-    const { terms, identities } = vocabulary;
+  private fromSecondRequest({ inbox, parts }: PartitionMessage): PartitionMessage {
+    const { shared, router } = this.sideContext;
+    const { terms, identities } = shared;
     // An id with a digit beside it sets nothing apart: 1 before the id 11 reads as 11 before the id 1.
     const rename = (text: string): string =>
       [...identities].reduce(
@@ -67,18 +67,18 @@ export class Interference {
         text,
       );
     const renamed = Object.entries(parts).map(([name, value]) => [name, terms.mapText(value, rename)] as const);
-    return post.letter(inbox, Object.fromEntries(renamed));
+    return router.message(inbox, Object.fromEntries(renamed));
   }
 
   private trafficAt(inbox: Inbox): InboxTraffic {
-    return remember(this.traffic, inbox, () => ({ waiters: new Map(), foreignLetters: new Map() }));
+    return entryOf(this.traffic, inbox, () => ({ waiters: new Map(), foreignMessages: new Map() }));
   }
 }
 
-function firstMix(waiters: readonly Waiter[], letters: readonly Letter[]): Flaw | undefined {
+function firstMix(waiters: readonly Waiter[], messages: readonly PartitionMessage[]): ProtocolViolation | undefined {
   for (const { instance, wait } of waiters)
-    for (const letter of letters)
-      if (instance.matches(letter).some(({ branch, index }) => branch === wait.branch && index === wait.index))
-        return { kind: 'mixed', place: { actor: instance.actor, node: wait.node }, operation: letter.operation };
+    for (const message of messages)
+      if (instance.matches(message).some(({ branch, index }) => branch === wait.branch && index === wait.index))
+        return { kind: 'mixed', place: { model: instance.model, node: wait.node }, operation: message.operation };
   return undefined;
 }

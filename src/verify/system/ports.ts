@@ -1,15 +1,15 @@
 import type { PartnerLink } from '../../bpel/ast.js';
 import { type PartnerRole, portFor } from '../../bpel/lookup.js';
 import type { Program } from '../../machine/index.js';
-import { lookUp } from '../../machine/program/names.js';
+import { lookUp } from '../../machine/program/symbol-table.js';
 import type { Receiver } from '../../machine/program/program.js';
-import { remember } from '../table.js';
+import { entryOf } from '../../util/collections.js';
 
 const receiversOf = ({ receivers }: Program): Receiver[] => [...receivers.values()].flat();
 
 /** Whether one side's partitions find the partners, and are found by them and the client, as the original is. */
 export class Ports {
-  private readonly detours = new Map<PartnerLink, string | null>();
+  private readonly changedAddresses = new Map<PartnerLink, string | null>();
   private readonly reachable = new Map<Receiver, boolean>();
 
   constructor(
@@ -19,13 +19,15 @@ export class Ports {
   ) {}
 
   /** The address that a partition calls, where that is not the one that the original calls. */
-  detourOf(partition: number, link: PartnerLink): string | undefined {
-    return remember(this.detours, link, () => this.movedAddress(partition, link, 'partnerRole') ?? null) ?? undefined;
+  changedAddress(partition: number, link: PartnerLink): string | undefined {
+    return (
+      entryOf(this.changedAddresses, link, () => this.movedAddress(partition, link, 'partnerRole') ?? null) ?? undefined
+    );
   }
 
   /** A callback with no correlation comes to the instance that called. Any other message comes to the original's port. */
   reaches(partition: number, receiver: Receiver): boolean {
-    return remember(this.reachable, receiver, () => {
+    return entryOf(this.reachable, receiver, () => {
       const { inbound, names } = receiver;
       const isCallback = this.isCallback(receiver);
       if (isCallback && this.isCalledElsewhere(partition, inbound.partnerLink)) return false;

@@ -1,13 +1,13 @@
 import type { Expression } from '../../bpel/ast.js';
-import type { Answer, Incoming, Parts, State, Step, TraceEvent, Wait } from '../../machine/index.js';
+import type { Answer, Incoming, Parts, State, MachineStep, TraceEvent, MessageWait } from '../../machine/index.js';
 import type { Value } from '../data/terms.js';
-import type { Place } from './actor.js';
+import type { ActivityRef } from './process-model.js';
 import type { Count } from './counts.js';
-import type { Event, Subject } from './outside.js';
-import type { Inbox, Letter } from './post.js';
+import type { ObservableEvent, EventLabel } from './partner-model.js';
+import type { Inbox, PartitionMessage } from './message-router.js';
 
 /** One instance, with what its host would keep for it. */
-export interface Snapshot {
+export interface HostedInstance {
   readonly state: State<Value>;
   /** Sorted by branch. */
   readonly calls: readonly PendingCall[];
@@ -20,7 +20,7 @@ export interface PendingCall {
   readonly branch: string;
   readonly node: number;
   /** The partner has not seen the request yet. */
-  readonly unseen?: Subject;
+  readonly unseen?: EventLabel;
   /** Another partition has the request. */
   readonly token?: string;
   readonly answer?: Answer<Value>;
@@ -30,9 +30,9 @@ export interface PendingCall {
 export type Move =
   | { readonly kind: 'step' | 'answer'; readonly branch: string }
   | { readonly kind: 'fire'; readonly branch: string; readonly alarm: number }
-  | { readonly kind: 'deliver'; readonly wait: Wait; readonly letter: Letter }
-  | { readonly kind: 'take'; readonly wait: Wait; readonly message: Incoming<Value> }
-  | { readonly kind: 'see'; readonly branch: string; readonly event: Event }
+  | { readonly kind: 'deliver'; readonly wait: MessageWait; readonly message: PartitionMessage }
+  | { readonly kind: 'take'; readonly wait: MessageWait; readonly message: Incoming<Value> }
+  | { readonly kind: 'see'; readonly branch: string; readonly event: ObservableEvent }
   | { readonly kind: 'tag'; readonly branch: string; readonly token: string }
   | { readonly kind: 'post'; readonly token: string; readonly answer: Answer<Value> }
   /** Only what can be done at once. */
@@ -42,36 +42,36 @@ export type Output =
   /** With the branch that waits, if it is a request. */
   | { readonly kind: 'send'; readonly inbox: Inbox; readonly parts: Parts<Value>; readonly caller?: string }
   | { readonly kind: 'respond'; readonly token: string; readonly answer: Answer<Value> }
-  | { readonly kind: 'show' | 'leave'; readonly sight: Sight }
-  | { readonly kind: 'flaw'; readonly flaw: Flaw };
+  | { readonly kind: 'show' | 'leave'; readonly observation: Observation }
+  | { readonly kind: 'violation'; readonly violation: ProtocolViolation };
 
-export interface Sight {
-  readonly subject: Subject;
+export interface Observation {
+  readonly label: EventLabel;
   /** What a topology may show in its place. */
-  readonly aliases?: readonly Subject[];
-  readonly place: Place;
+  readonly aliases?: readonly EventLabel[];
+  readonly place: ActivityRef;
 }
 
 /** What is wrong whatever the original does. */
-export type Flaw =
-  | { readonly kind: 'unroutable' | 'out-of-reach'; readonly place: Place }
-  | { readonly kind: 'mixed'; readonly place: Place; readonly operation: string }
-  | { readonly kind: 'protocol-fault'; readonly place: Place; readonly fault: string }
-  | { readonly kind: 'unread'; readonly letter: Letter };
+export type ProtocolViolation =
+  | { readonly kind: 'unroutable' | 'out-of-reach'; readonly place: ActivityRef }
+  | { readonly kind: 'mixed'; readonly place: ActivityRef; readonly operation: string }
+  | { readonly kind: 'protocol-fault'; readonly place: ActivityRef; readonly fault: string }
+  | { readonly kind: 'unread'; readonly message: PartitionMessage };
 
 /** For the trace that people read. */
-export type Note = Place &
+export type TraceNote = ActivityRef &
   (
     | { readonly kind: 'machine'; readonly event: TraceEvent }
     | { readonly kind: 'chose'; readonly expression: Expression; readonly value: boolean | number }
     | { readonly kind: 'sent'; readonly inbox: Inbox }
   );
 
-export interface Stepped {
-  readonly snapshot: Snapshot;
+export interface MoveResult {
+  readonly snapshot: HostedInstance;
   readonly outputs: readonly Output[];
-  readonly notes: readonly Note[];
-  readonly step?: Step<Value>;
+  readonly notes: readonly TraceNote[];
+  readonly step?: MachineStep<Value>;
 }
 
 /** Tells the tokens of other partitions' requests from those of the client's. */

@@ -1,23 +1,23 @@
 import type { ProgramNode, State } from '../../machine/index.js';
 import type { Value } from '../data/terms.js';
-import type { Actor } from './actor.js';
-import type { Subject } from './outside.js';
+import type { ProcessModel } from './process-model.js';
+import type { EventLabel } from './partner-model.js';
 
 /** A running wait or alarm, whose firing is observable. */
 export interface ArmedTimer {
   readonly branch: string;
   readonly node: number;
   readonly alarm: number;
-  readonly subject: Subject;
+  readonly label: EventLabel;
 }
 
-export function armedTimers(actor: Actor, state: State<Value>): ArmedTimer[] {
+export function armedTimers(model: ProcessModel, state: State<Value>): ArmedTimer[] {
   return state.branches.flatMap(({ id: branch, control }) => {
-    if (!('alarms' in control) || control.alarms.length === 0 || actor.isPoll(actor.node(control.node))) return [];
+    if (!('alarms' in control) || control.alarms.length === 0 || model.isPoll(model.node(control.node))) return [];
     return control.alarms.flatMap((delay, alarm) => {
       if (!delay) return [];
-      const subject = actor.stage.outside.timer(delay, control.kind === 'listen' ? control.repeats[alarm] : null);
-      return [{ branch, node: control.node, alarm, subject }];
+      const label = model.sideContext.partners.timer(delay, control.kind === 'listen' ? control.repeats[alarm] : null);
+      return [{ branch, node: control.node, alarm, label }];
     });
   });
 }
@@ -37,19 +37,19 @@ export function alarmsOver(state: State<Value>, armed: readonly ArmedTimer[], id
  * Whether the pick's alarm only makes it look again for a partition's message: the loop around it brings it straight
  * back, and the alarm changes nothing but how long such a pick waits.
  */
-export function isPoll(actor: Actor, pick: ProgramNode): boolean {
+export function isPoll(model: ProcessModel, pick: ProgramNode): boolean {
   const { activity, parent, receivers, body } = pick;
   if (activity.kind !== 'pick' || activity.onAlarms.length !== 1 || parent?.activity.kind !== 'while') return false;
-  const isGeneratedLoop = actor.meanings.of(parent.activity.condition).isGenerated;
-  if (!isGeneratedLoop || !receivers.some(({ inbound }) => actor.isProtocol(inbound))) return false;
+  const isGeneratedLoop = model.formulas.of(parent.activity.condition).isGenerated;
+  if (!isGeneratedLoop || !receivers.some(({ inbound }) => model.isProtocol(inbound))) return false;
   const handler = body.at(-1)!;
   if (handler.activity.kind !== 'empty' && handler.activity.kind !== 'assign') return false;
-  const { actions } = actor.futures;
-  const { writes: pause, acts: usersCode } = actions.beginning(handler);
+  const { stepFootprints } = model.footprints;
+  const { writes: pause, actionBits: usersCode } = stepFootprints.beginning(handler);
   if (usersCode !== 0n || handler.sources.length + handler.targets.length > 0) return false;
-  return actor.member.program.nodes.every((node) => {
-    const { reads, writes } = actions.beginning(node);
+  return model.member.program.nodes.every((node) => {
+    const { reads, writes } = stepFootprints.beginning(node);
     const onlyPaces = node.activity.kind === 'pick' || (node.activity.kind === 'assign' && writes === pause);
-    return !(actions.leaving(node).reads & pause) && (onlyPaces || !(reads & pause));
+    return !(stepFootprints.leaving(node).reads & pause) && (onlyPaces || !(reads & pause));
   });
 }

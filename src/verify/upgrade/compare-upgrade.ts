@@ -1,17 +1,17 @@
 import type { Project } from '../../bpel/definitions.js';
-import type { Bounds, Meter } from '../bounds.js';
+import type { Bounds, SearchMeter } from '../bounds.js';
 import { explain } from '../explain.js';
-import { Narrator } from '../narrator.js';
+import { TraceFormatter } from '../trace-formatter.js';
 import { Search } from '../search.js';
-import { originalSide, type Side, worldsOf } from '../sides.js';
-import type { Member } from '../system/actor.js';
+import { originalSide, type Side, stateSpaceOf } from '../sides.js';
+import type { Member } from '../system/process-model.js';
 import type { Difference, TraceStep } from '../verdict.js';
-import type { Vocabulary } from '../vocabulary.js';
+import type { ComparisonContext } from '../comparison-context.js';
 import { withNodeCounts } from './node-counts.js';
 import { NormalProcess } from './normal-process.js';
-import { OutsideOfAnyDialect, SourceNames, SourceVocabulary } from './source-names.js';
+import { DialectNeutralPartners, SourceNames, UpgradeComparisonContext } from './source-names.js';
 
-export type UpgradeSearch = (bounds: Bounds, meter: Meter) => () => Difference | undefined;
+export type UpgradeSearch = (bounds: Bounds, meter: SearchMeter) => () => Difference | undefined;
 
 /** The upgraded process has no file, and its activities have their source's places. */
 const inSource = ({ span, source, ...step }: TraceStep): TraceStep => ({ ...step, source: span ?? source });
@@ -22,24 +22,24 @@ export async function prepareUpgradeSearch(source: Project, upgraded: Project): 
   const [before, after] = [new NormalProcess(source), new NormalProcess(upgraded, names.temporaries)];
   const [original, rewritten] = [await originalSide(before.project), await originalSide(after.project)];
 
-  const counting = (side: Side, process: NormalProcess, vocabulary: Vocabulary, more?: Partial<Member>): Side => ({
-    spelling: { added: names.added },
+  const counting = (side: Side, process: NormalProcess, shared: ComparisonContext, more?: Partial<Member>): Side => ({
+    naming: { added: names.added },
     members: side.members.map((member) => ({
       ...member,
       ...more,
-      intercept: (evaluator) => withNodeCounts(evaluator, process, vocabulary),
+      intercept: (evaluator) => withNodeCounts(evaluator, process, shared),
     })),
   });
   return (bounds, meter) => {
-    const vocabulary = new SourceVocabulary(original.members[0]!.program, bounds, meter, names);
-    const outside = new OutsideOfAnyDialect(vocabulary);
-    const allowed = worldsOf(counting(original, before, vocabulary), vocabulary, outside);
+    const shared = new UpgradeComparisonContext(original.members[0]!.program, bounds, meter, names);
+    const partners = new DialectNeutralPartners(shared);
+    const allowed = stateSpaceOf(counting(original, before, shared), shared, partners);
     // One step of the source may become several, and another branch must not get between those.
-    const worlds = worldsOf(counting(rewritten, after, vocabulary, { runsUntilBlocked: true }), vocabulary, outside);
+    const states = stateSpaceOf(counting(rewritten, after, shared, { runsUntilBlocked: true }), shared, partners);
     return () => {
-      const found = new Search(vocabulary, worlds, allowed).run();
+      const found = new Search(shared, states, allowed).run();
       if (!found) return undefined;
-      const { summary, span, trace, expected } = explain(new Narrator(vocabulary, worlds.actors), found);
+      const { summary, span, trace, expected } = explain(new TraceFormatter(shared, states.models), found);
       return {
         check: 'upgrade',
         summary: summary.replace('the topology', 'the upgraded process'),

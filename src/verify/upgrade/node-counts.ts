@@ -1,10 +1,10 @@
 import type { Activity, Expression, From, Timer } from '../../bpel/ast.js';
 import { descendants, startsInstance } from '../../bpel/walk.js';
 import type { Reference } from '../../bpel/xpath/facts.js';
-import { type Context, type Evaluator, Raised } from '../../machine/index.js';
+import { type EvaluationContext, type Evaluator, RaisedFault } from '../../machine/index.js';
 import type { SymbolicEvaluator } from '../data/evaluator.js';
 import type { Value } from '../data/terms.js';
-import type { Vocabulary } from '../vocabulary.js';
+import type { ComparisonContext } from '../comparison-context.js';
 import type { NormalForm } from './normal-form.js';
 import type { NormalProcess } from './normal-process.js';
 
@@ -40,21 +40,21 @@ function timersOf(activity: Activity): (Expression | undefined)[] {
 export function withNodeCounts(
   inner: SymbolicEvaluator,
   process: NormalProcess,
-  vocabulary: Vocabulary,
+  shared: ComparisonContext,
 ): Evaluator<Value> {
-  const valuesOf = (form: NormalForm, context: Context<Value>) =>
+  const valuesOf = (form: NormalForm, context: EvaluationContext<Value>) =>
     readsOf(form).map(({ variable, part }) => (context.typeOf(variable) ? context.peek(variable, part) : undefined));
 
-  function ask(kind: string, form: NormalForm, context: Context<Value>, answers: number[]): boolean {
-    const topic = vocabulary.topic(`${kind} ${form.text} ${JSON.stringify(valuesOf(form, context))}`, -1n);
-    return inner.situation.oracle({ ...topic, answers }) !== 0;
+  function ask(kind: string, form: NormalForm, context: EvaluationContext<Value>, answers: number[]): boolean {
+    const choiceKey = shared.choiceKey(`${kind} ${form.text} ${JSON.stringify(valuesOf(form, context))}`, -1n);
+    return inner.stepConditions.oracle({ ...choiceKey, answers }) !== 0;
   }
 
   /** It counts as a data fault. An unset variable faults later, when the expression itself reads it. */
-  const lacksOneNode = (path: NormalForm, context: Context<Value>): boolean =>
+  const lacksOneNode = (path: NormalForm, context: EvaluationContext<Value>): boolean =>
     !valuesOf(path, context).includes(undefined) && ask('nodes', path, context, [0, -1]);
 
-  function holds(form: NormalForm, context: Context<Value>): boolean {
+  function holds(form: NormalForm, context: EvaluationContext<Value>): boolean {
     const { operator, operands } = form;
     if (operator === 'not' && operands[0]) return !holds(operands[0], context);
     if (operator === 'and') return operands.every((each) => holds(each, context));
@@ -64,7 +64,7 @@ export function withNodeCounts(
   }
 
   /** Only the operands that are evaluated can fault. */
-  function demand(form: NormalForm, context: Context<Value>): void {
+  function demand(form: NormalForm, context: EvaluationContext<Value>): void {
     const { operator, operands } = form;
     const needed = operands.slice(0, operands.findLastIndex(demands) + 1);
     for (const [index, operand] of needed.entries()) {
@@ -73,11 +73,13 @@ export function withNodeCounts(
       const mayDecide = (operator === 'and' || operator === 'or') && index < needed.length - 1;
       if (mayDecide && holds(operand, context) === (operator === 'or')) break;
     }
-    if (form.demandsOneNode && lacksOneNode(form, context)) throw new Raised('selectionFailure');
+    if (form.demandsOneNode && lacksOneNode(form, context)) throw new RaisedFault('selectionFailure');
   }
 
-  const demandAll = (owners: readonly Parameters<NormalProcess['formsOf']>[0][], context: Context<Value>): void =>
-    owners.flatMap((each) => process.formsOf(each)).forEach((form) => demand(form, context));
+  const demandAll = (
+    owners: readonly Parameters<NormalProcess['formsOf']>[0][],
+    context: EvaluationContext<Value>,
+  ): void => owners.flatMap((each) => process.formsOf(each)).forEach((form) => demand(form, context));
 
   const overrides: Partial<Evaluator<Value>> = {
     condition(expression, context) {
@@ -86,12 +88,12 @@ export function withNodeCounts(
       const [form] = process.formsOf(expression);
       if (!form || !testsCounts(form)) return inner.condition(expression, context);
       const value = holds(form, context);
-      inner.situation.onChoice?.(expression, value);
+      inner.stepConditions.onChoice?.(expression, value);
       return value;
     },
     copy(copy, context) {
       const assertion = process.assertionIn(copy);
-      if (assertion && !holds(assertion, context)) throw new Raised('selectionFailure');
+      if (assertion && !holds(assertion, context)) throw new RaisedFault('selectionFailure');
       if (assertion) return;
       demandAll([copy.from, copy.to].map(expressionIn), context);
       inner.copy(copy, context);

@@ -2,13 +2,13 @@ import type { Expression, Process } from '../../bpel/ast.js';
 import { BPEL_NS, standardFault } from '../../bpel/namespaces.js';
 import { descendants } from '../../bpel/walk.js';
 import type { Span } from '../../diagnostics/span.js';
-import type { Outcome, Program } from '../../machine/index.js';
+import type { InstanceOutcome, Program } from '../../machine/index.js';
 import { localOf, namespaceOf } from '../../xml/qname.js';
-import type { Bounds, Meter } from '../bounds.js';
-import type { Topic } from '../data/choices.js';
+import type { Bounds, SearchMeter } from '../bounds.js';
+import type { ChoiceKey } from '../data/choices.js';
 import type { Value } from '../data/terms.js';
-import { Outside } from '../system/outside.js';
-import { Vocabulary } from '../vocabulary.js';
+import { PartnerModel } from '../system/partner-model.js';
+import { ComparisonContext } from '../comparison-context.js';
 
 function declaredIn({ scope }: Process): { name: string; span?: Span }[] {
   return descendants(scope).flatMap((activity) => {
@@ -58,22 +58,22 @@ export class SourceNames {
 }
 
 /** Gives expressions that differ only in such names one meaning. */
-export class SourceVocabulary extends Vocabulary {
+export class UpgradeComparisonContext extends ComparisonContext {
   constructor(
     source: Program,
     bounds: Bounds,
-    meter: Meter,
+    meter: SearchMeter,
     private readonly names: SourceNames,
   ) {
     super(source, bounds, meter);
-    const { terms, acts } = this;
-    const [operator, act] = [terms.operator.bind(terms), acts.of.bind(acts)];
+    const { terms, actionBits } = this;
+    const [operator, act] = [terms.operator.bind(terms), actionBits.of.bind(actionBits)];
     terms.operator = (key, ...rest) => operator(names.inSource(key), ...rest);
-    acts.of = (key) => act(names.inSource(key));
+    actionBits.of = (key) => act(names.inSource(key));
   }
 
-  override topic(key: string, bit: bigint): Topic {
-    return super.topic(this.names.inSource(key), bit);
+  override choiceKey(key: string, bit: bigint): ChoiceKey {
+    return super.choiceKey(this.names.inSource(key), bit);
   }
 
   override hasLoopOn(condition: Expression): boolean {
@@ -82,8 +82,8 @@ export class SourceVocabulary extends Vocabulary {
 }
 
 /** A client to whom a standard fault is the same in every dialect. */
-export class OutsideOfAnyDialect extends Outside {
-  override end(request: string, outcome: Outcome<Value>): ReturnType<Outside['end']> {
+export class DialectNeutralPartners extends PartnerModel {
+  override end(request: string, outcome: InstanceOutcome<Value>): ReturnType<PartnerModel['end']> {
     if (outcome.kind !== 'faulted' || !Object.values(BPEL_NS).includes(namespaceOf(outcome.fault.name)))
       return super.end(request, outcome);
     const local = localOf(outcome.fault.name);

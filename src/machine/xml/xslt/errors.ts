@@ -12,7 +12,7 @@ export class XsltError extends Error {
 }
 
 /** Gives an error of XPath or XSLT its place in the stylesheet, unless it has one. */
-export function placed(thrown: unknown, element: XmlElement): unknown {
+export function withLocation(thrown: unknown, element: XmlElement): unknown {
   const lacksPlace = thrown instanceof XPathError || (thrown instanceof XsltError && !thrown.element);
   return lacksPlace ? new XsltError(thrown.message, element) : thrown;
 }
@@ -21,6 +21,6 @@ export function at<T>(element: XmlElement, action: () => T): T {
   try {
     return action();
   } catch (thrown) {
-    throw placed(thrown, element);
+    throw withLocation(thrown, element);
   }
 }

@@ -5,7 +5,7 @@ import { AXES } from '../xpath/axes.js';
 import { compileStep, compileXPath, isDoubleSlash, locationStepOf, type StaticContext } from '../xpath/compile.js';
 import { compileNodeTest } from '../xpath/node-tests.js';
 import { asNodeSet } from '../xpath/values.js';
-import { placed, XsltError } from './errors.js';
+import { withLocation, XsltError } from './errors.js';
 import type { NodeMatcher, TemplateFrame } from './model.js';
 import { staticContext, type StylesheetScope, syntaxOf } from './scope.js';
 
@@ -32,7 +32,7 @@ export function compilePattern(text: string, element: XmlElement, scope: Stylesh
       try {
         return matchesPath(node, frame);
       } catch (thrown) {
-        throw placed(thrown, element);
+        throw withLocation(thrown, element);
       }
     };
     return { matches, priority: path.kind === 'step' ? priorityOfTest(path.test) : 0.5 };

@@ -4,7 +4,7 @@ import type { QName } from '../../../xml/qname.js';
 import { attribute, type XmlElement } from '../../../xml/tree.js';
 import { type CompiledXPath, compileXPath, type StaticContext } from '../xpath/compile.js';
 import { asString, asStylesheetNumber } from '../xpath/values.js';
-import { placed, XsltError } from './errors.js';
+import { withLocation, XsltError } from './errors.js';
 import { type ExtensionFunctions, xsltFunction } from './functions.js';
 import type { CompiledStylesheet, TemplateFrame, XsltFocus } from './model.js';
 import { qualified, requiredAttribute } from './syntax.js';
@@ -60,7 +60,7 @@ export function compileExpression(
     try {
       return evaluate(focus);
     } catch (thrown) {
-      throw placed(thrown, element);
+      throw withLocation(thrown, element);
     }
   };
 }
