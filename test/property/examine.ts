@@ -28,7 +28,7 @@ export async function buildFiles(files: Record<string, string>, target: Outline[
 
 export interface Examination {
   /** Of `verify`, unless the build or the other oracle has failed. None if `verify` was left out. */
-  readonly outcome?: 'equivalent' | 'inconclusive' | 'failed';
+  readonly outcome?: 'equivalent' | 'inconclusive' | 'refused' | 'failed';
   readonly wire?: WireResult;
   /** For a failure: its kind, and all that was reported. */
   readonly code?: string;
@@ -86,6 +86,10 @@ export async function examineFiles(files, target, options: Options = {}): Promis
   const limits = { states: maxStates };
   const result = await compare(original.project, topology, { bounds: DEFAULT_BOUNDS, limits, ...sourceOf(original) });
   const { verdict, states } = result;
+  // 2.0 cannot say all that 1.1 can. `build` warns of such a place, and writes nothing if a run shows the difference.
+  const isWarned = built.diagnostics.some(({ code }) => code === 'upgrade-differs');
+  if (verdict === 'differs' && result.difference.check === 'upgrade' && isWarned)
+    return { outcome: 'refused', states, ...passed };
   return verdict === 'differs'
     ? { outcome: 'failed', code: result.difference.check, report: renderVerification(result), states, wire }
     : { outcome: verdict, states, ...passed };

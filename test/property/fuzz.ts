@@ -83,7 +83,8 @@ function summary() {
       `${moved} of ${all} calls off the root site (${((100 * moved) / (all || 1)).toFixed(1)}%); ` +
       `${((user + system) / 1000 / runs).toFixed(0)} ms of CPU each`,
     maxStates > 0 &&
-      `verify: ${verified('equivalent')}, ${verified('inconclusive')}; ${Math.round(sum((each) => each.states) / runs)} states each`,
+      `verify: ${verified('equivalent')}, ${verified('inconclusive')}, ${verified('refused')} for an upgrade that warns; ` +
+        `${Math.round(sum((each) => each.states) / runs)} states each`,
     requests > 0 &&
       `wire: ${compared('same')}, ${compared('inconclusive')} (${count(({ wire }) => wire?.code === 'endless')} for a loop with no end); ` +
         `${sum(({ wire }) => wire?.requests)} requests with ${sum(({ wire }) => wire?.calls)} calls, ` +
@@ -114,7 +115,7 @@ for (const [done, index] of indices.entries()) {
     const folder = flags.shrink ? await smallestFailure(index, examination) : write(index, outline, report);
     console.log(`case ${index} fails (${code}): ${folder}`);
     if (failures() >= flags.failures) break;
-  } else if (outcome === 'inconclusive' || wire?.verdict === 'inconclusive' || flags.cases) {
+  } else if (['inconclusive', 'refused'].includes(outcome!) || wire?.verdict === 'inconclusive' || flags.cases) {
     const verdicts = [outcome && `${outcome} for verify`, wire && `${wire.verdict} on the wire`];
     console.log(`case ${index} is ${verdicts.filter(Boolean).join(' and ')}: ${write(index, outline)}`);
   }
