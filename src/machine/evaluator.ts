@@ -4,9 +4,9 @@ import type { QName } from '../xml/qname.js';
 import type { FaultCause, NodeId, Parts, State } from './state.js';
 
 /**
- * All that the machine does with data. Values are JSON-plain and never null. A method faults by throwing `Raised`.
- * Anything else that it throws passes out of the step, which has changed nothing and can be run again.
- * Each expression and copy is the same object every time, so it can key a cache.
+ * Every operation of the machine on data. Values are plain JSON and never null. A method faults by throwing
+ * `RaisedFault`. Any other exception leaves the step, which has changed nothing and can be run again. Each expression
+ * and copy is the same object every time, so it can key a cache.
  */
 export interface Evaluator<V> {
   condition(expression: Expression, context: EvaluationContext<V>): boolean;
@@ -18,12 +18,12 @@ export interface Evaluator<V> {
   /** The value of a forEach's counter. */
   counter(value: number): V;
   /**
-   * Any copy but that of a whole message variable, which the machine does. Initial values, toParts and fromParts come
-   * as copies too, the last two with the variable `MESSAGE_IN_TRANSIT`.
+   * Runs any copy but that of a whole message variable, which the machine does itself. Initial values, toParts and
+   * fromParts come as copies too, the last two with the variable `MESSAGE_IN_TRANSIT`.
    */
   copy(copy: Copy, context: EvaluationContext<V>): void;
   extension(extension: ExtensionActivity | ExtensionOperation, context: EvaluationContext<V>): void;
-  /** The variable is known to be set. */
+  /** The machine has already checked that the variable is set. */
   validate(variable: string, context: EvaluationContext<V>): void;
   /** Keeps a cause in a string variable or a protocol message: see src/bpel/fault-causes.ts. */
   saveCause(cause: FaultCause<V>, variable: string, context: EvaluationContext<V>): void;
@@ -33,7 +33,7 @@ export interface Evaluator<V> {
   elementName?(value: V): QName | undefined;
   /** A message's value for a correlation property, in a form such that equal values are equal strings. */
   property(property: QName, messageType: QName | undefined, parts: Parts<V>): string;
-  /** The same, in the form that an instance without `correlatesByValue` holds. By default that is no other. */
+  /** Like `property`, in the form that an instance without `correlatesByValue` holds. The default is `property`. */
   legacyProperty?(property: QName, messageType: QName | undefined, parts: Parts<V>): string;
 }
 
@@ -45,7 +45,7 @@ export const propertyReader =
   (...what) =>
     !correlatesByValue && evaluator.legacyProperty ? evaluator.legacyProperty(...what) : evaluator.property(...what);
 
-/** One for each form that an instance may hold. */
+/** A reader for each form in which an instance may hold correlation values. */
 export const propertyReaders = <V>(evaluator: Evaluator<V>): PropertyReader<V>[] => [
   propertyReader(evaluator, { correlatesByValue: true }),
   ...(evaluator.legacyProperty ? [propertyReader(evaluator, {})] : []),

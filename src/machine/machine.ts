@@ -23,7 +23,7 @@ export interface Machine<V> {
   /** A new instance, which holds the message until a step brings it to its start activity. */
   start(id: string, message: Incoming<V>): State<V>;
 
-  /** The eager ones come first. */
+  /** The branches that can step, the eager ones first. */
   ready(state: State<V>): ReadyBranch[];
   /** The first of `ready`, at less cost, for a host that only runs. */
   next(state: State<V>): ReadyBranch | undefined;

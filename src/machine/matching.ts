@@ -22,7 +22,7 @@ const setsOf = ({ inbound, names }: Receiver) =>
 export const receiverOf = <V>(view: StateView<V>, { node, index }: MessageWait): Receiver =>
   required(view.node(node).receivers[index], 'receiver');
 
-/** None until the first message has been taken: the correlation sets that tell instances apart come from it. */
+/** The instance's open waits. It has none before its first message, which initiates its correlation sets. */
 export function waitsOf<V>(view: StateView<V>): MessageWait[] {
   if (view.state.creating) return [];
   return view.state.branches.flatMap((branch) =>
@@ -38,7 +38,7 @@ function waitAt<V>(view: StateView<V>, branch: BranchState<V>, receiver: Receive
   for (const { slot, initiate } of setsOf(receiver)) {
     const values = view.findOwner(branch, slot)?.correlations[slot.index];
     if (values) correlations.push({ properties: slot.declaration.properties, values });
-    // Such an event handler would take the messages of every other instance.
+    // Before its set is initiated, the event handler would take the messages of every other instance.
     else if (initiate === 'no' && branch.control.kind === 'listen') return undefined;
   }
   const { node, index, inbound } = receiver;
@@ -46,7 +46,7 @@ function waitAt<V>(view: StateView<V>, branch: BranchState<V>, receiver: Receive
   return { branch: branch.id, node, index, partnerLink, operation, correlations, key: keyOf(inbound, correlations[0]) };
 }
 
-/** Undefined where the message lacks one of them. */
+/** The message's values for the properties, or undefined if it lacks one. */
 function valuesIn<V>(read: PropertyReader<V>, message: Incoming<V>, to: Receiver, properties: readonly QName[]) {
   try {
     return properties.map((property) => read(property, to.payload.type, message.parts));
@@ -95,7 +95,7 @@ function isOnCallersLink<V>(view: StateView<V>, wait: MessageWait, { callerPath 
 /** Waits conflict if they have the same operation, and the same runs of the same partner link and correlation sets. */
 function identityOf<V>(view: StateView<V>, branch: BranchState<V>, receiver: Receiver): string {
   const { inbound, names } = receiver;
-  // What an onEvent's own scope declares has no run yet.
+  // A declaration in an onEvent's own scope has no environment yet.
   const runOf = (slot: DeclarationSlot): string =>
     `${view.findOwner(branch, slot)?.id ?? `${branch.id}/${slot.owner}`}:${slot.index}`;
   const link = lookUp(names, 'partnerLink', inbound.partnerLink);
@@ -103,13 +103,13 @@ function identityOf<V>(view: StateView<V>, branch: BranchState<V>, receiver: Rec
   return `${keyOf(inbound)} ${link ? runOf(link) : ''} ${sets.sort().join()}`;
 }
 
-/** The parallel iterations that have their own runs of the receiver's sets. No wait outside them can conflict with it. */
+/** The path of the environment that holds the receiver's correlation sets. No wait outside that path can conflict. */
 function pathOfSets<V>(view: StateView<V>, branch: BranchState<V>, receiver: Receiver): string {
   const innermost = Math.max(...setsOf(receiver).map(({ slot }) => slot.owner));
   return view.findOwner(branch, { owner: innermost })?.id.slice(String(innermost).length) ?? '';
 }
 
-/** A wait that `waiting` is about to open, and that is open already or that it opens twice. */
+/** Finds a wait that the branch is about to open and that is already open, or that the branch opens twice. */
 export function conflictingWait<V>(view: StateView<V>, waiting: BranchState<V>): MessageWait | undefined {
   const receivers = receiversOf(view, waiting);
   if (receivers.length === 0) return undefined;
@@ -134,7 +134,7 @@ export function conflictingWait<V>(view: StateView<V>, waiting: BranchState<V>):
   return undefined;
 }
 
-/** The fault for a message that several waits match. An event handler that waited for its set can conflict this late. */
+/** The fault for a message that several waits match. An event handler that waited for its set may conflict only now. */
 export function contentionFault<V>(
   view: StateView<V>,
   chosen: MessageWait,

@@ -31,7 +31,7 @@ function isEager<V>(view: StateView<V>, { control, continuation }: BranchState<V
   return control.kind === 'resume' && 'fault' in continuation[continuation.length - 1]!;
 }
 
-/** Undefined while the branch waits, for anything. */
+/** The branch's next move, or undefined while it is blocked. */
 export function nextMove<V>(view: StateView<V>, branch: BranchState<V>): ReadyBranch | undefined {
   const { control, id } = branch;
   if (control.kind === 'start') {
@@ -50,7 +50,7 @@ export function nextMove<V>(view: StateView<V>, branch: BranchState<V>): ReadyBr
 const areKnown = <V>(view: StateView<V>, branch: BranchState<V>, links: readonly Link[]): boolean =>
   links.every((link) => linkStatus(view, branch, link) !== null);
 
-/** An isolated scope waits for those that share its data, unless it runs on behalf of one. */
+/** An isolated scope waits for the isolated scopes that share its data, unless it runs inside one of them. */
 function isLockedOut<V>(view: StateView<V>, branch: BranchState<V>, { scope }: ProgramNode): boolean {
   if (!scope?.excludes.size) return false;
   return view.state.environments.some(
@@ -58,7 +58,7 @@ function isLockedOut<V>(view: StateView<V>, branch: BranchState<V>, { scope }: P
   );
 }
 
-/** By the frames, not by the environments: a compensation handler is inside its caller too. */
+/** Looks at frames, not environments, because a compensation handler is inside its caller too. */
 function isInside<V>(view: StateView<V>, branch: BranchState<V>, scope: number, environment: string): boolean {
   const isRunning = environment === `${scope}${branch.path}` && branch.continuation.some(({ node }) => node === scope);
   return isRunning || (branch.parent !== null && isInside(view, view.branch(branch.parent), scope, environment));

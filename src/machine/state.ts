@@ -66,7 +66,7 @@ export interface BranchState<V> {
   /** Tells apart the concurrent runs of one node: the parallel iterations and event instances around the branch. */
   readonly path: string;
   readonly control: Control;
-  /** The innermost one. The others follow from its `parent`. */
+  /** The innermost environment. Its `parent` leads to the outer ones. */
   readonly environment: string | null;
   /**
    * Both continuations, innermost frame last. Success pops one frame. Failure cuts back to the nearest scope's frame,
@@ -80,10 +80,10 @@ export type Control =
   | { readonly kind: 'start'; readonly node: NodeId; readonly counter?: number }
   /** About to apply the innermost frame. */
   | { readonly kind: 'resume' }
-  /** Until its child branches have ended. */
+  /** Waiting for its child branches to end. */
   | { readonly kind: 'join' }
   | { readonly kind: 'call'; readonly node: NodeId }
-  /** In a receive, a pick or a wait. */
+  /** Waiting in a receive, a pick or a wait. */
   | { readonly kind: 'wait'; readonly node: NodeId; readonly alarms: readonly Delay[] }
   /** The event handlers of the scope `node`. An alarm that is over is null; `repeats` has each one's interval. */
   | {
@@ -94,7 +94,7 @@ export type Control =
     }
   /** Event handlers that wait for the instance's first message to be taken. */
   | { readonly kind: 'dormant'; readonly node: NodeId }
-  /** Lent to another site at the invoke `node`. If it is `stopped`, it must be terminated as soon as it is back. */
+  /** Migrated to another site at the invoke `node`. If `stopped`, the branch is terminated as soon as it returns. */
   | { readonly kind: 'away'; readonly node: NodeId; readonly stopped: boolean };
 
 export type ContinuationFrame<V> = { readonly node: NodeId } & (
@@ -116,7 +116,7 @@ export type ContinuationFrame<V> = { readonly node: NodeId } & (
   | { readonly kind: 'closeEvents' }
   /** Choose the scope's fault handler, now that all inside it has stopped. */
   | { readonly kind: 'catch'; readonly fault: Fault<V> }
-  /** Start the scope's termination handler, likewise. */
+  /** Start the scope's termination handler, now that all inside it has stopped. */
   | { readonly kind: 'terminate' }
   /** One of the scope's handlers is running. */
   | { readonly kind: 'faultHandler' | 'terminationHandler' }
@@ -125,13 +125,13 @@ export type ContinuationFrame<V> = { readonly node: NodeId } & (
   | { readonly kind: 'compensate'; readonly owner: string; readonly pending: readonly InstalledHandler<V>[] }
   /** Leave the scope, and throw the fault on. */
   | { readonly kind: 'propagate'; readonly fault: Fault<V>; readonly caller: string | null }
-  /** Throw the fault that an event's message met as it came in. */
+  /** Throw the fault raised while an event's message was received. */
   | { readonly kind: 'reject'; readonly fault: Fault<V> }
   /** Leave a scope whose compensation handler was stopped. */
   | { readonly kind: 'abandon'; readonly caller: string | null }
-  /** What is around a running handler has been terminated, so a fault from that handler ends here. */
+  /** The scope around a running handler has been terminated, so a fault from that handler is dropped here. */
   | { readonly kind: 'absorb' }
-  /** The last frame of a lent branch: the rest of its continuation has stayed with the lender. */
+  /** The outermost frame of a detached branch. The rest of its continuation stays at the origin site. */
   | { readonly kind: 'home' }
 );
 
@@ -144,7 +144,7 @@ export interface ForEachProgress {
   readonly needed: number | null;
 }
 
-/** What a scope declares, each in the order of its declarations, with null for the unset. */
+/** The values of a scope's declarations, in their order. Null means unset. */
 export interface ScopeData<V> {
   readonly node: NodeId;
   readonly variables: readonly (Parts<V> | null)[];
@@ -158,7 +158,7 @@ export interface ScopeData<V> {
 
 /** The snapshot of a completed scope. */
 export interface InstalledHandler<V> extends ScopeData<V> {
-  /** If it depends on a peer: the flows around it whose run has not ended, in which that peer may yet complete. */
+  /** For a scope that depends on a peer: the enclosing flows that still run, in which that peer may yet complete. */
   readonly openFlows?: readonly NodeId[];
 }
 
@@ -169,7 +169,7 @@ export interface RuntimeEnvironment<V> extends ScopeData<V> {
   readonly links: readonly (boolean | null)[];
   /** Whether it keeps out the isolated scopes that share data with it. */
   readonly locked: boolean;
-  /** What its fault handler is handling. */
+  /** The fault that the scope's fault handler is handling. */
   readonly fault: Fault<V> | null;
   /** In 1.1, the inner scopes that have been compensated, and its own node once all have been. */
   readonly compensated: readonly NodeId[];
@@ -185,6 +185,6 @@ export interface OpenRequest {
   readonly owner: string | null;
   /** A fault has been thrown for it already, so missingReply will not be. */
   readonly reported: boolean;
-  /** The fault that its message met as it came in. Its client gets that, unless a reply is sent. */
+  /** The fault raised while the request was received. The client gets it unless a reply is sent. */
   readonly fault?: Fault<never>;
 }

@@ -4,7 +4,7 @@ import type { BranchState, RuntimeEnvironment, OpenRequest, State } from './stat
 import type { Effect, InstanceOutcome, MachineStep, TraceEvent } from './step.js';
 import { positionOf, StateView } from './state-view.js';
 
-/** One step in the making. It copies a list of the state when it first changes it, and shares all else. */
+/** Builds the result of one step. It copies a list of the state on the first write, and shares the rest. */
 export class StepDraft<V> extends StateView<V> implements MachineStep<V> {
   readonly effects: Effect<V>[] = [];
   readonly trace: TraceEvent[] = [];

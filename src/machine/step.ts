@@ -14,7 +14,7 @@ export type Effect<V> =
   | ReplyEffect<V>
   /** Answer a request with the fault that its own message caused. The instance goes on. */
   | { readonly kind: 'refuse'; readonly request: string; readonly fault: Fault<V> }
-  /** For information: this wait has met `conflictingReceive`, and the sender of its message has not heard so. */
+  /** For information: this wait raised `conflictingReceive`, and no sender has been told. */
   | { readonly kind: 'conflict'; readonly wait: MessageWait }
   | ({ readonly kind: 'timer' } & RunningTimer)
   /** Forget the branch's timers and its call. Ids are used again, so a late answer must not be passed on. */
@@ -31,7 +31,7 @@ export interface Call<V> {
   readonly operation: string;
   readonly oneWay: boolean;
   readonly parts: Parts<V>;
-  /** Where the process has assigned one. */
+  /** Set if the process has assigned an endpoint. */
   readonly endpoint?: V;
 }
 
@@ -67,9 +67,9 @@ export interface RunningTimer {
 export interface ReadyBranch {
   readonly branch: string;
   readonly node: NodeId;
-  /** `start` runs the node, or enters it. The others go on with a node that has begun: see `Frame`. */
+  /** `start` runs the node, or enters it. The others go on with a node that has begun: see `ContinuationFrame`. */
   readonly move: 'start' | ContinuationFrame<never>['kind'];
-  /** A throw, an exit or a fault on its way. The standard allows any order, but an engine should take these first. */
+  /** A throw, an exit or a propagating fault. The standard allows any order, but an engine should take these first. */
   readonly eager: boolean;
 }
 
@@ -84,7 +84,7 @@ export interface MessageWait {
   readonly operation: string;
   /** Its initiated sets, all of which a message must agree with. */
   readonly correlations: readonly { readonly properties: readonly QName[]; readonly values: readonly string[] }[];
-  /** For an index: it is among the `keysOf` each message that matches. */
+  /** A key to index the wait by. `keysOf` returns it for each message that matches. */
   readonly key: string;
 }
 
@@ -101,6 +101,6 @@ export type TraceEvent = { readonly node: NodeId; readonly branch: string } & (
     }
   | { readonly kind: 'received'; readonly partnerLink: string; readonly operation: string }
   | { readonly kind: 'thrown'; readonly fault: QName; readonly reason?: string }
-  /** By one of the scope's own handlers. */
+  /** One of the scope's own fault handlers caught the fault. */
   | { readonly kind: 'caught'; readonly fault: QName }
 );

@@ -8,14 +8,16 @@ type Guarantees = Pick<RecoveryAdditions, 'outcomeNotifications' | 'requests'>;
 
 const CLIENT = 'the client';
 
-/** Who has learnt which outcome in one run. All listeners must learn the same one, once, and the client no other. */
+/**
+ * Tracks the outcome that each party has been told in one run. All must get the same outcome, and partners get it once.
+ */
 export class OutcomeAgreement {
   readonly key: string;
 
   constructor(
     private readonly guarantees: Guarantees,
     private readonly told: ReadonlyMap<string, RequestOutcome> = new Map(),
-    /** How the last event broke it. */
+    /** How the last event broke the agreement. */
     readonly breach?: string,
   ) {
     this.key = [...told].sort().join();

@@ -5,14 +5,16 @@ import type { ObservableEvent, EventLabel } from './system/partner-model.js';
 import type { EventOffer, SystemState, StateSpace } from './system/state-space.js';
 import { byId, idsOf, InternTable } from './interning.js';
 
-/** Every state that the original may be in after the events so far. Empty if it could not have shown them. */
+/**
+ * Every state that the original may be in after the events so far. Empty if the original cannot produce those events.
+ */
 export class AllowedStates {
   private readonly successors = new Map<string, Memo<AllowedStates>>();
   readonly actionBits: bigint;
   readonly origins: bigint;
 
   private constructor(
-    /** Sorted, and without those that can only move on unseen. */
+    /** Sorted, and without the states that have only internal steps. */
     readonly states: readonly SystemState[],
     private readonly known: InternTable<AllowedStates>,
   ) {
@@ -41,7 +43,7 @@ export class AllowedStates {
     });
   }
 
-  /** Whether the original too may stop here, and wait for no more than the other side does. */
+  /** Whether the original may also stop here, waiting for no message that the topology does not wait for. */
   mayStopLike(systemState: SystemState): boolean {
     const awaited = awaitedIn(systemState);
     return this.states.some(

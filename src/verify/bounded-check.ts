@@ -6,7 +6,7 @@ import type { BuildVerification, Difference } from './verdict.js';
 const BUDGET = 1_700_000;
 
 const COSTS = {
-  /** Of the process, its definitions and the topology: parsing them, and preparing the programs. */
+  /** The cost of parsing the process, its definitions and the topology, and of preparing the programs. */
   bpelByte: 0.75,
   definitionByte: 0.2,
   file: 500,
@@ -44,7 +44,7 @@ function allowanceOf(total: number, { largestProgram }: Comparison): Allowance {
   return { total, perState: COSTS.state * weight, perStep: COSTS.step * weight, perBranch: COSTS.branch * weight };
 }
 
-/** Searches for a difference with so much work, the likeliest runs first. */
+/** Searches for a difference within a budget of work, the likeliest runs first. */
 export function checkWithin(work: number, comparison: Comparison): BuildVerification | Difference {
   const meter = new SearchMeter({ states: Infinity, allowance: allowanceOf(work, comparison) });
   const { iterations } = DEFAULT_BOUNDS;

@@ -42,9 +42,9 @@ const STATES_PER_CHECK = 512;
 export class SearchMeter implements SearchProgress {
   states = 0;
   depth = 0;
-  /** Of the allowance. */
+  /** The work used so far, out of the allowance. */
   spent = 0;
-  /** The search follows only so many runs of each length, and proves nothing once it has left one out. */
+  /** The most runs of each length to follow. A search that has skipped a run proves nothing. */
   width = Infinity;
   hasSkippedRuns = false;
   private readonly began = performance.now();
@@ -69,7 +69,7 @@ export class SearchMeter implements SearchProgress {
     return Array.from({ length: width }, (_, index) => runs[Math.floor((index * runs.length) / width)]!);
   }
 
-  /** A narrow search tries one order of the steps that nobody sees, since a wide flow has too many to get past. */
+  /** A search of limited width tries one order of internal steps, because a wide flow has too many orders. */
   sampleSteps<T extends { readonly isPoll: boolean }>(steps: readonly T[], seed: number): readonly T[] {
     if (this.width === Infinity) return steps;
     const useful = steps.filter(({ isPoll }) => !isPoll);

@@ -17,10 +17,10 @@ import { prepareUpgradeSearch } from './upgrade/compare-upgrade.js';
 import type { Difference, Verification } from './verdict.js';
 import { ComparisonContext } from './comparison-context.js';
 
-/** What else says how the topology must behave. */
+/** What defines the topology's expected behaviour, besides the process itself. */
 export interface SourceOptions {
   readonly recovery?: RecoveryAdditions;
-  /** Where the process has been upgraded: as it was written, and as the upgrade left it. */
+  /** For an upgraded process: the source as written, and the result of the upgrade. */
   readonly upgrade?: { readonly source: Project; readonly result: Project };
   readonly sideEffectFree?: FreeOperations;
 }
@@ -33,7 +33,7 @@ export interface ComparisonSettings extends SourceOptions {
 
 /** Both sides, ready to be searched within any bounds. */
 export interface Comparison {
-  /** In all programs, and in the largest. */
+  /** The number of activities in all programs, and in the largest one. */
   readonly activities: number;
   readonly largestProgram: number;
   /** Searches may be repeated with other bounds on faults, and then share the states that they have made. */
@@ -43,7 +43,7 @@ export interface Comparison {
 /** Throws `LimitReached` when the meter runs out. */
 type RepeatableSearch = (faults: number) => { difference?: Difference; unreached: ReturnType<typeof unreachedIn> };
 
-/** Leaves room to answer, where running out would end the process. */
+/** Stops early enough to report a verdict, because running out of memory would end the process. */
 function isMemoryLow(): boolean {
   const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
   return used > limit * 0.85;
@@ -105,13 +105,13 @@ export async function prepareComparison(
   };
 }
 
-/** For what it knows of the reads and writes of each activity. */
+/** Builds a model only for its analysis of each activity's reads and writes. */
 function modelOf(side: Side): ProcessModel {
   const shared = new ComparisonContext(side.members[0]!.program, DEFAULT_BOUNDS, new SearchMeter({ states: Infinity }));
   return stateSpaceOf(side, shared, new PartnerModel(shared)).models[0]!;
 }
 
-/** Decides whether all that can be seen of the topology could have been seen of the original. */
+/** Decides whether every observable trace of the topology is a trace of the original. */
 export async function compare(
   project: Project,
   topology: Topology,

@@ -10,12 +10,12 @@ import type { ChoiceKey } from './data/choices.js';
 import { TermTable, type Value } from './data/terms.js';
 import { BitAllocator, InternTable } from './interning.js';
 
-/** What the two sides must have in common for their runs to be compared. */
+/** The terms, choice points and bounds that both sides share, so that their runs can be compared. */
 export class ComparisonContext {
   readonly terms = new TermTable();
-  /** What a process may yet do: call, send, wait, or evaluate something. */
+  /** Gives a bit to each action that a process may take: a call, a send, a wait or an evaluation. */
   readonly actionBits = new BitAllocator();
-  /** The tokens that differ from one request to the next, which keys are made from. */
+  /** The tokens for request ids, from which correlation keys are made. */
   readonly identities = new Set<string>();
   /** The causes of faults that have been saved, by the term that stands for each. */
   readonly causes = new Map<Value, FaultCause<Value>>();
@@ -38,7 +38,7 @@ export class ComparisonContext {
     return this.choiceKeys.intern(key, (id) => ({ id, bit, origins: this.terms.originsIn(key) }));
   }
 
-  /** The first, and those of the rest that the original can tell from it by a catch. */
+  /** Keeps the first fault, and each other one that a catch of the original names. */
   distinctFaults(...faults: StandardFault[]): StandardFault[] {
     const { dialect } = this.original.project.process;
     return faults.filter((fault, index) => index === 0 || this.caught.has(standardFault(dialect, fault)));

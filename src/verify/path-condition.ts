@@ -7,7 +7,7 @@ interface Fact extends ChoiceKey {
   readonly isDefault: boolean;
 }
 
-/** What one run has fixed so far, for both sides: the answers to questions. */
+/** The answers that one run has fixed at choice points, for both sides. */
 export class PathCondition {
   static readonly NONE = new PathCondition([], 0);
 
@@ -16,7 +16,7 @@ export class PathCondition {
 
   private constructor(
     private readonly facts: readonly Fact[],
-    /** How many of the bound have been used. */
+    /** How many faults the run has used. */
     readonly faults: number,
   ) {
     this.signature = facts.reduce((bits, { id, value }) => bits | (1 << ((id * 3 + (value & 3)) % 31)), 0);
@@ -26,7 +26,7 @@ export class PathCondition {
     return this.facts.length;
   }
 
-  /** Whether a run from here can get every answer that one from `other` can. Both have come from `keeping`. */
+  /** Whether a run from here can get every answer that a run from `other` can. Both must come from `restrictedTo`. */
   subsumes(other: PathCondition): boolean {
     if (this.faults > other.faults || this.signature & ~other.signature) return false;
     let [at, { faults }] = [0, this];
@@ -47,8 +47,8 @@ export class PathCondition {
   }
 
   /**
-   * Without what neither side can come upon again, so that runs which differ only in that are one. With no fault left
-   * to spend, a default answer need not be remembered either.
+   * Drops the answers that neither side can need again, so that runs which differ only in those merge. With no fault
+   * left to use, default answers are dropped too.
    */
   restrictedTo(actionBits: bigint, origins: bigint, maxFaults: number): PathCondition {
     const isSpent = this.faults >= maxFaults;
@@ -58,7 +58,7 @@ export class PathCondition {
     return new PathCondition(kept.sort(byId), this.faults);
   }
 
-  /** Runs `explore` once for each way to answer the new questions that it asks, within the bound on faults. */
+  /** Runs `explore` once for each combination of answers to its new choice points, within the bound on faults. */
   forEachCase<T>(
     maxFaults: number,
     explore: (oracle: Oracle) => T,

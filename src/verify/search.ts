@@ -8,17 +8,17 @@ import type { EventOffer, InternalStep, Transition, SystemState, StateSpace } fr
 import { type MissingTimer, TimerCoverage } from './timer-coverage.js';
 import type { ComparisonContext } from './comparison-context.js';
 
-/** A state of the topology, with all that the original allows after the same events. */
+/** A state of the topology, paired with the states that the original may be in after the same events. */
 export interface ProductState {
   readonly systemState: SystemState;
   readonly allowed: AllowedStates;
   readonly pathCondition: PathCondition;
-  /** Only where partners are told the outcome. */
+  /** Set only if the settings name partners that are told the outcome. */
   readonly agreement?: OutcomeAgreement;
   readonly origin?: { readonly from: ProductState; readonly transition: Transition; readonly seen?: ObservedEvent };
-  /** Something observable is sure to follow, or it may rightly stop, or a bound ends it. */
+  /** An observable event is sure to follow, or the run may validly stop here, or a bound ends it. */
   makesProgress?: boolean;
-  /** Those that lead to it unseen, and do not go on by themselves. */
+  /** The states that reach this one by internal steps, and that make progress only if it does. */
   dependants?: ProductState[];
 }
 
@@ -87,7 +87,10 @@ export class Search {
     for (const pair of this.level) pair.dependants = undefined;
   }
 
-  /** A pair is covered by one that is allowed less, has fixed fewer answers and has more faults to spend. */
+  /**
+   * Skips a state if a visited one subsumes it: that one allows less, has fixed fewer choices and has used fewer
+   * faults.
+   */
   private visit(pair: ProductState): ProductState {
     const { systemState, allowed, pathCondition } = pair;
     const alike = entryOf(this.visited, `${systemState.id} ${pair.agreement?.key ?? ''}`, () => []);
@@ -107,7 +110,7 @@ export class Search {
     if (!pair.makesProgress && steps.length === 0) throw new Found({ kind: 'stuck', at: pair });
     for (const offer of this.shared.meter.sample(offers.filter(({ isSpent }) => !isSpent))) this.takeOffer(pair, offer);
     const tried = this.shared.meter.sampleSteps(steps, systemState.id);
-    // A step that is left out may be the one that leads on.
+    // A skipped step may be the one that makes progress.
     pair.makesProgress ||= tried.length < steps.length;
     for (const step of tried) this.takeStep(pair, step);
   }

@@ -47,7 +47,7 @@ export const topologySide = async ({ manifest, partitions }: Topology): Promise<
 
 export interface Reductions {
   readonly reduces?: boolean;
-  /** See `Deliveries`. */
+  /** Whether delivery may guess that a wait is closed for good. See `Deliveries`. */
   readonly guesses?: boolean;
 }
 

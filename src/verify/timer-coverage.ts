@@ -18,7 +18,7 @@ export interface MissingTimer {
  * run: a branch that is away runs on after a fault has ended the alarms around it.
  */
 export class TimerCoverage {
-  /** By activity and alarm. Null once the topology has had the alarm set there. */
+  /** Keyed by activity and alarm. Null once the topology has had the alarm set there. */
   private readonly gaps = new Map<string, Counterexample | null>();
   private readonly model: ProcessModel;
   private readonly hasAlarms: boolean;
@@ -52,7 +52,9 @@ export class TimerCoverage {
     });
   }
 
-  /** At the end of the search. A run that it left out might have had the alarm set. */
+  /**
+   * Called when the search ends. Gaps do not count if runs were skipped, since one of those might have set the alarm.
+   */
   firstGap(start: ProductState): Counterexample | undefined {
     const { hasSkippedRuns } = this.model.sideContext.shared.meter;
     const gap = hasSkippedRuns ? undefined : [...this.gaps.values()].find((each) => each !== null);
@@ -60,7 +62,7 @@ export class TimerCoverage {
     return gap ?? (timer && { kind: 'timer', at: start, missing: { timer } });
   }
 
-  /** One that nothing observable depends on shows in no run, so the timers are counted too. */
+  /** A timer that nothing observable depends on shows in no run, so this compares the numbers of timers too. */
   private lostTimer(): ActivityRef | undefined {
     const { model } = this;
     const kept = this.topology.models.flatMap((each) =>

@@ -12,9 +12,9 @@ import type { ComparisonContext } from './comparison-context.js';
 
 const MAX_TEXT = 100;
 
-/** Puts what happened into words, with its place in the partition and in the original. */
+/** Turns events into trace steps for people, each with its location in the partition and in the original. */
 export class TraceFormatter {
-  /** What has come from outside in the run so far, named after the number of its event. */
+  /** Display names for the external values so far, each after the number of its event. */
   private readonly arrivals = new Map<Value, string>();
   private events = 0;
 
@@ -23,7 +23,7 @@ export class TraceFormatter {
     private readonly models: readonly ProcessModel[],
   ) {}
 
-  /** With an `event`, it is the next thing that happens in the run. */
+  /** With `event`, formats the next step of the run. Without it, formats an event that could have happened. */
   formatObservation({ label, place }: Observation, event?: ObservableEvent): TraceStep {
     const { fault, absent } = (event && label.variants[event.variant]) ?? {};
     const sender = label.kind === 'call' ? ', and answers' : ',';
@@ -115,7 +115,10 @@ export function nameOf({ model, node }: ActivityRef): string {
   return node === 0 ? 'the process' : `${activity.kind}${activity.name ? ` ${activity.name}` : ''}`;
 }
 
-/** What an activity keeps when it moves to a partition. Undefined where that is too little to tell it by. */
+/**
+ * A key that identifies an activity in both the original and a partition. Undefined if the activity has too little to
+ * identify it.
+ */
 function identityOf(activity: Activity): string | undefined {
   const { kind, name } = activity;
   const messaging = 'operation' in activity ? [activity.partnerLink, activity.operation] : [];

@@ -3,8 +3,8 @@ import type { Program, ProgramNode } from '../program/program.js';
 import type { NodeId } from '../state.js';
 
 /**
- * A set of the things that a move can use, one bit each: the parts of variables, endpoints, links, a scope's recovery
- * plan, and the partners.
+ * A bit set of cells. A cell is anything that a step can use: a variable part, an endpoint, a link, a scope's installed
+ * handlers, or a partner.
  */
 export type CellSet = bigint;
 
@@ -18,12 +18,12 @@ const ENDPOINTS = 2;
 
 /** Numbers the cells of a program, in the order of the nodes that declare them. */
 export class CellMap {
-  /** By node, with one more for the end. */
+  /** The first cell of each node, and one more entry for the end. */
   private readonly first: number[] = [];
   private readonly variables = new Map<BoundVariable, number>();
   private readonly partners = new Map<string, CellSet>();
   readonly allPartners: CellSet;
-  /** Those that only their holder can use: links, and a scope's fault and installed handlers. */
+  /** The cells that never migrate: links, and a scope's fault and installed handlers. */
   readonly pinned: CellSet = 0n;
 
   constructor({ nodes }: Program) {
@@ -62,12 +62,12 @@ export class CellMap {
     return cell(this.first[owner]! + index);
   }
 
-  /** Adding to the scope's compensation handlers. It is a write, because their order shows. */
+  /** The cell for installing a compensation handler in the scope. It is written, because the order is observable. */
   installing(scope: NodeId): CellSet {
     return cell(this.first[scope]! + INSTALLING);
   }
 
-  /** What `compensate` and `rethrow` need of the scope. */
+  /** The cell that `compensate` and `rethrow` read in the scope. */
   handling(scope: NodeId): CellSet {
     return cell(this.first[scope]! + HANDLING);
   }

@@ -17,7 +17,7 @@ import { CellLiveness } from './liveness.js';
 import { allows, type ForbiddenCells, type ProgramUsage } from './program-usage.js';
 
 export interface DetachedBranch<V> {
-  /** The lender's, in which the branch is `away`. */
+  /** The origin site's state, in which the branch is `away`. */
   readonly state: State<V>;
   readonly fragment: Fragment<V>;
   readonly record: DetachRecord;
@@ -25,7 +25,7 @@ export interface DetachedBranch<V> {
   readonly partners: readonly string[];
 }
 
-/** Cuts branches out of states, and packs them for each journey with only the data that is live. */
+/** Cuts branches out of states, and packs each with only its live data. */
 export class BranchDetacher {
   private readonly liveness: CellLiveness;
 
@@ -37,8 +37,8 @@ export class BranchDetacher {
   }
 
   /**
-   * Lends a branch that has just made a call, unless the answer must be taken here. It will not go on to the partners
-   * in `shunned`. `inherited` has the terms on which the lender holds this state, if it is a borrower itself.
+   * Detaches a branch that has just made a call, unless the answer must be taken here. The branch will not call
+   * `excludedPartners`. `inherited` has this site's own permissions, if `state` is itself a fragment.
    */
   detach<V>(
     state: State<V>,
@@ -50,7 +50,7 @@ export class BranchDetacher {
     const view = new StateView(usage.program, state);
     const whole = view.branch(id);
     const { control, continuation } = whole;
-    invariant(control.kind === 'call', 'a branch is lent at a call');
+    invariant(control.kind === 'call', 'a branch is detached at a call');
     const floor = continuation.findLastIndex((frame) => !this.canMigrate(view, frame)) + 1;
     const [kept, carried] = [continuation.slice(0, floor), continuation.slice(floor)];
     const branch = { ...whole, parent: null, continuation: [{ kind: 'home', node: 0 } as const, ...carried] };
@@ -110,7 +110,7 @@ export class BranchDetacher {
     };
   }
 
-  /** For a fragment's only branch, at its next call. It lets go of what it was lent to read and has done with. */
+  /** Packs a one-branch fragment for the site of its next call, without the read-only cells that it no longer needs. */
   forNextSite<V>({ state, terms }: Fragment<V>): Fragment<V> {
     const branch = state.branches[0]!;
     const forbidden = forbiddenBy(terms);
@@ -122,7 +122,7 @@ export class BranchDetacher {
     return { state: this.only(state, live, unreadable), terms: { ...terms, unreadable: maskOf(unreadable) } };
   }
 
-  /** For the lender, who has all that was only lent to be read. */
+  /** Packs a fragment for its return, without the read-only cells, which the origin site still has. */
   forReturn<V>({ state, terms }: Fragment<V>): State<V> {
     const live = unionOf(state.branches, (branch) =>
       isAtEnd(branch) ? cellsOf(terms.needed) : this.liveness.at(branch),
@@ -130,7 +130,9 @@ export class BranchDetacher {
     return this.only(state, live, cellsOf(terms.unwritable));
   }
 
-  /** The lender has the cells in `atHome`, but not their frozen copies in a 1.1 handler that the branch carries. */
+  /**
+   * The origin site has the cells in `atOrigin`, but not their frozen copies in a 1.1 handler that the branch carries.
+   */
   private only<V>(state: State<V>, live: CellSet, atOrigin: CellSet): State<V> {
     const entered = enteredBy(state.branches);
     const environments = state.environments.map((each) =>
@@ -143,7 +145,7 @@ export class BranchDetacher {
     return this.usage.cells.allPartners | unionOf(environments, ({ node }) => this.usage.cells.declaredBy(node));
   }
 
-  /** A scope goes with its branch only if nothing in it has to stay, so that it has no request, timer or lock. */
+  /** A scope migrates with its branch only if nothing in it is pinned, so it has no request, timer or lock. */
   private canMigrate<V>(view: StateView<V>, { kind, node: id }: ContinuationFrame<V>): boolean {
     const node = view.node(id);
     if (kind === 'sources' || kind === 'closeEvents') return false;
@@ -155,11 +157,11 @@ export class BranchDetacher {
 export const isAtEnd = <V>({ control, continuation }: BranchState<V>): boolean =>
   control.kind === 'resume' && continuation.at(-1)?.kind === 'home';
 
-/** The branch, and then those that it descends from. */
+/** The branch and its ancestors, innermost first. */
 const ancestryOf = <V>(view: StateView<V>, branch: BranchState<V>): BranchState<V>[] =>
   branch.parent === null ? [branch] : [branch, ...ancestryOf(view, view.branch(branch.parent))];
 
-/** With those that its compensation handlers were called from. */
+/** The environments around a branch, including those that its compensation handlers were called from. */
 function environmentsAround<V>(
   view: StateView<V>,
   { environment, continuation }: BranchState<V>,

@@ -6,7 +6,7 @@ import type { ProgramUsage } from './program-usage.js';
 
 type VariableHolder<V> = Pick<ScopeData<V>, 'node' | 'variables'>;
 
-/** Each of these stands for one run of its scope or flow. */
+/** Each frame of these kinds owns one environment of its scope or flow. */
 const OWNERS: ReadonlySet<ContinuationFrame<never>['kind']> = new Set([
   ...(['flow', 'scope', 'catch', 'terminate', 'faultHandler', 'terminationHandler'] as const),
   ...(['compensationHandler', 'propagate', 'abandon'] as const),
@@ -35,7 +35,7 @@ export class EnvironmentSlicer {
     return this.merge(environment, undefined, ~cells);
   }
 
-  /** What a borrower sees of an environment that stays with the lender. */
+  /** The copy that a remote site gets of an environment that stays at the origin site. */
   skeleton<V>(environment: RuntimeEnvironment<V>, cells: CellSet): RuntimeEnvironment<V> {
     const correlations = environment.correlations.map(() => null);
     const links = environment.links.map(() => null);
@@ -43,7 +43,7 @@ export class EnvironmentSlicer {
     return { ...this.only(environment, cells), ...bare };
   }
 
-  /** `own`, but with these cells as they are in `other`, or unset. */
+  /** Returns `own` with the given cells taken from `other`, or unset if there is no `other`. */
   merge<V>(
     own: RuntimeEnvironment<V>,
     other: RuntimeEnvironment<V> | undefined,

@@ -15,7 +15,10 @@ import { validateFragment, validateReturn } from './validation.js';
 export { exceedsFragment } from './remote-steps.js';
 export type { Fragment, DetachRecord, FragmentPermissions } from './fragment.js';
 
-/** Lends branches to other sites and takes them back. Like the machine, it is pure. See docs/continuation.md. */
+/**
+ * Detaches a branch from the state at its origin site, to run at a remote site, and reattaches it. Like the machine, it
+ * is pure. See docs/continuation.md.
+ */
 export interface BranchMigration<V> {
   detach(
     state: State<V>,
@@ -51,8 +54,8 @@ export function createMigration<V>(program: Program, evaluator: Evaluator<V>): B
 }
 
 /**
- * Whether a branch that is away has been stopped. Until it is back, the state may take messages, answers and timers,
- * but no step: what the branch is still doing must look as if it came first.
+ * Whether a detached branch has been stopped. Until it returns, the state may take messages, answers and timers, but no
+ * step, so that the branch's remaining work appears to have come first.
  */
 export const isHalted = <V>({ branches }: State<V>): boolean =>
   branches.some(({ control }) => control.kind === 'away' && control.stopped);

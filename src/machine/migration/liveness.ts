@@ -4,14 +4,14 @@ import type { BranchState, ContinuationFrame } from '../state.js';
 import type { CellSet } from './cells.js';
 import { failureHandlersOf, type ProgramUsage } from './program-usage.js';
 
-/** Of an activity with all that is inside it. */
+/** The liveness summary of an activity and its descendants. */
 interface Summary {
-  /** What it may read before it has replaced it. */
+  /** The cells that it may read before it overwrites them. */
   readonly exposed: CellSet;
   readonly kills: CellSet;
 }
 
-/** Around an activity. */
+/** The cells that are live on each exit from an activity. */
 interface LiveOut {
   /** What may be read once it has completed. */
   readonly after: CellSet;
@@ -33,7 +33,7 @@ export class CellLiveness {
     this.visit(nodes[0]!, { after: 0n, onFailure: undone }, 0n);
   }
 
-  /** For a branch that has a frame to go on with, or is at an activity. */
+  /** The cells that are live at the branch's current position. */
   at<V>({ control, continuation }: BranchState<V>): CellSet {
     if (control.kind === 'join') return 0n;
     if (control.kind === 'resume') return this.resuming(continuation.at(-1)!);

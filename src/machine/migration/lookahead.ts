@@ -5,9 +5,9 @@ import { allows, type ForbiddenCells, failureHandlersOf, isFork, type ProgramUsa
 import { combine, type CellUsage, NOTHING } from './own-usage.js';
 
 /**
- * What a branch will want on its way, from a call until it has to go home. This decides only how far it gets: a move
- * that needs more is refused where it comes up. After the last call, a move is worth making away from home only if no
- * more of the `costly` cells must be carried for it.
+ * The cells that a branch will use from a call until it must return. This decides only how far the branch gets: a step
+ * that needs more is refused when it comes up. After the last call, a step is worth running remotely only if it needs
+ * no further `costly` cells.
  */
 export function usageAhead<V>(
   usage: ProgramUsage,
@@ -33,7 +33,7 @@ class Lookahead {
     private readonly forbidden: ForbiddenCells,
   ) {}
 
-  /** Each method says whether the branch can get past. */
+  /** Each method returns whether the branch can get past that point at a remote site. */
   through<V>(frame: ContinuationFrame<V>, isReached: boolean): boolean {
     const { usage } = this;
     const node = usage.program.nodes[frame.node]!;

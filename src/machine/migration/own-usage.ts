@@ -8,17 +8,17 @@ import { environmentOf, variablesIn } from '../program/usage.js';
 import { substitutionChain } from '../../bpel/substitution.js';
 import type { CellMap, CellSet } from './cells.js';
 
-/** What some moves may use. */
+/** The cells that some steps may use. */
 export interface CellUsage {
-  /** With what is changed in place, since its old value matters. */
+  /** Includes cells that are updated in place, since their old value matters. */
   readonly reads: CellSet;
   readonly writes: CellSet;
-  /** It can run only where the instance began. */
+  /** The steps can run only at the site where the instance began. */
   readonly isPinned: boolean;
 }
 
 export interface OwnUsage extends CellUsage {
-  /** What it is sure to replace, if it completes. */
+  /** The cells that the node is sure to overwrite if it completes. */
   readonly kills: CellSet;
 }
 
@@ -30,7 +30,7 @@ export const combine = (a: CellUsage, b: CellUsage): CellUsage => ({
   isPinned: a.isPinned || b.isPinned,
 });
 
-/** By node: what it uses itself, without the activities inside it. */
+/** The cells that each node uses, without its descendants. */
 export function ownUsageOf(program: Program, cells: CellMap): OwnUsage[] {
   const { process, definitions } = program.project;
   const replaceable = new Set(

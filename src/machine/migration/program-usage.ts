@@ -3,7 +3,7 @@ import { memoizeByNode, type Program, type ProgramNode } from '../program/progra
 import { CellMap, type CellSet } from './cells.js';
 import { combine, type CellUsage, NOTHING, type OwnUsage, ownUsageOf } from './own-usage.js';
 
-/** What a branch may not use where it is going. */
+/** The cells that a branch may not read or write at a remote site. */
 export interface ForbiddenCells {
   readonly reads: CellSet;
   readonly writes: CellSet;
@@ -27,7 +27,7 @@ export const failureHandlersOf = ({ scope }: ProgramNode): ProgramNode[] =>
     (handler) => handler !== undefined,
   );
 
-/** What the nodes of a program use: alone, with all that is inside them, and beside one another. */
+/** The cells that each node uses: by itself, with its descendants, and in conflict with parallel branches. */
 export class ProgramUsage {
   readonly cells: CellMap;
   private readonly ownUsage: readonly OwnUsage[];
@@ -39,7 +39,7 @@ export class ProgramUsage {
 
   readonly own = ({ id }: ProgramNode): OwnUsage => this.ownUsage[id]!;
 
-  /** A fork is made only where all its branches can end, so that one of them does not drag the others home. */
+  /** A fork runs only where all its branches can finish, so that one branch does not force the others to return. */
   readonly starting = (node: ProgramNode): CellUsage => (isFork(node) ? this.within(node) : this.own(node));
 
   /** Installing a scope's compensation handler. In 1.1 that copies the variables around it. */
@@ -68,7 +68,7 @@ export class ProgramUsage {
   readonly compensatingInside = (node: ProgramNode): CellUsage =>
     all([...node.body, ...eventHandlersOf(node)], this.compensating);
 
-  /** What the branches that can run beside the one that begins at `root` keep from it. */
+  /** The cells that the branch starting at `root` may not use, because parallel branches use them. */
   readonly forbiddenBySiblings = memoizeByNode((root): ForbiddenCells => {
     const fork = root.parent!;
     const others = fork.activity.kind === 'forEach' ? [root] : fork.body.filter((each) => each !== root);

@@ -8,8 +8,8 @@ import { cellsOf, type DetachRecord } from './fragment.js';
 import { isAtEnd } from './detach.js';
 
 /**
- * Puts a fragment back, with the branches that it has forked. All that it did counts as done before whatever has
- * stopped it in the meantime, so that is applied now.
+ * Merges a returned fragment into the state, with the branches that it has forked. Its work counts as done before any
+ * termination that came in the meantime, so that termination is applied now.
  */
 export function reattach<V>(
   draft: StepDraft<V>,
@@ -18,7 +18,7 @@ export function reattach<V>(
   fragment: State<V>,
 ): void {
   const away = draft.branch(id);
-  invariant(away.control.kind === 'away', 'the return of a branch that was not lent');
+  invariant(away.control.kind === 'away', 'the return of a branch that was not detached');
   const entered = enteredBy(fragment.branches);
   for (const environment of fragment.environments) {
     if (entered.has(environment.id)) {

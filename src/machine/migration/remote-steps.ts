@@ -5,7 +5,7 @@ import { isAtEnd } from './detach.js';
 import { allows, type ProgramUsage } from './program-usage.js';
 import { combine, type CellUsage, NOTHING } from './own-usage.js';
 
-/** Whether a borrower has all that the next step of a ready branch may use. */
+/** Whether the fragment's permissions cover the next step of a ready branch. */
 export const mayStep = <V>(usage: ProgramUsage, branch: BranchState<V>, terms: FragmentPermissions): boolean =>
   allows(forbiddenBy(terms), usageOfStep(usage, branch));
 
@@ -31,8 +31,8 @@ function usageOfStep<V>(usage: ProgramUsage, { control, continuation }: BranchSt
 }
 
 /**
- * Whether a borrower's move has reached beyond its fragment: with a fault that no frame of its own takes, for one. Such
- * a move is thrown away, and the lender makes it again.
+ * Whether a step at a remote site went beyond its fragment, as with a fault that none of the fragment's frames catches.
+ * Such a step is discarded, and the origin site runs it again.
  */
 export const exceedsFragment = <V>({ state, effects }: MachineStep<V>, { endsAtHome }: FragmentPermissions): boolean =>
   effects.at(-1)?.kind === 'end' || (endsAtHome && state.branches.some(isAtEnd));

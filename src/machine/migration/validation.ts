@@ -21,7 +21,7 @@ function firstError(checks: () => void): string | undefined {
   }
 }
 
-/** What keeps a state of the right shape from being a fragment of this program, if anything. */
+/** Says why a well-formed state is not a fragment of this program. Undefined if it is one. */
 export const validateFragment = <V>(program: Program, state: State<V>): string | undefined =>
   firstError(() => {
     const { branches, environments } = state;
@@ -37,7 +37,7 @@ export const validateFragment = <V>(program: Program, state: State<V>): string |
     for (const id of enteredBy(branches)) check(view.findEnvironment(id), `the environment ${id} is missing`);
   });
 
-/** What keeps a sound fragment from being the one that this state has lent, if anything. */
+/** Says why a valid fragment is not the one that this state detached. Undefined if it is that one. */
 export const validateReturn = <V>(
   view: StateView<V>,
   { branch }: DetachRecord,
@@ -134,7 +134,7 @@ function checkBranch<V>(view: StateView<V>, branch: BranchState<V>): void {
   check(isInside && nearest(node.parent, declares)?.id === environment.node, ofBranch(`cannot be at node ${node.id}`));
 }
 
-/** Bounded, since the parents may form a ring. */
+/** The loop is bounded, because the parents in an invalid fragment may form a cycle. */
 function depthOf<V>(view: StateView<V>, branch: BranchState<V>): number {
   let depth = 0;
   for (let at: BranchState<V> | undefined = branch; at?.parent && depth < view.state.branches.length; depth++)
@@ -142,7 +142,7 @@ function depthOf<V>(view: StateView<V>, branch: BranchState<V>): number {
   return depth;
 }
 
-/** The others are applied within the step that comes to them. */
+/** A branch never rests at the listed frames: the step that reaches one applies it. */
 const isResumable = <V>(frame: ContinuationFrame<V> | undefined): boolean =>
   !!frame && !['sequence', 'flow', 'abandon', 'forEach', 'absorb'].includes(frame.kind);
 

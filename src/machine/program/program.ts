@@ -15,15 +15,15 @@ export interface Program {
 
 export interface ProgramNode {
   readonly id: NodeId;
-  /** The nodes inside it are those after it, up to this one. */
+  /** The last descendant. The descendants are the nodes from `id + 1` to `last`. */
   last: NodeId;
   readonly activity: Activity;
   readonly parent?: ProgramNode;
-  /** What is in scope where it stands. */
+  /** The declarations in scope at the activity. */
   readonly names: SymbolTable;
-  /** What it runs, without handlers: an if's branches and then its else, a pick's messages and then its alarms. */
+  /** The children without handlers: an if's branches and then its else, a pick's messages and then its alarms. */
   readonly body: ProgramNode[];
-  /** With handlers. */
+  /** All children, including handlers. */
   readonly children: ProgramNode[];
   /** The scope whose fault, compensation or termination handler is the nearest around it. */
   readonly handlerOf?: NodeId;
@@ -34,21 +34,24 @@ export interface ProgramNode {
   readonly sources: readonly { readonly link: Link; readonly condition?: Expression }[];
   /** The links that start at or inside it, and are declared outside it. */
   readonly leaving: Link[];
-  /** Of a receive, a pick, or a scope's event handlers. */
+  /** Filled for a receive, a pick, or a scope with event handlers. */
   readonly receivers: Receiver[];
-  /** Of an invoke or a reply. */
+  /** Set for an invoke or a reply. */
   sender?: Sender;
   scope?: ScopePlan;
 }
 
 export interface ScopePlan {
-  /** What is in scope inside it. */
+  /** The declarations that are visible inside the scope. */
   readonly names: SymbolTable;
-  /** Its own, those that a forEach or an onEvent declares in it, and its fault variables. */
+  /** The scope's own variables, those that a forEach or an onEvent declares in it, and its fault variables. */
   readonly variables: readonly BoundVariable[];
   readonly initialisers: readonly Copy[];
   readonly exitOnStandardFault: boolean;
-  /** Where its compensation handler is installed. None for the outermost scopes of a handler, which nothing reaches. */
+  /**
+   * The scope in which its compensation handler is installed. Unset for a handler's outermost scopes, which no
+   * `compensate` can reach.
+   */
   readonly installsIn?: NodeId;
   readonly catches: readonly CatchPlan[];
   readonly catchAll?: ProgramNode;
@@ -58,7 +61,9 @@ export interface ScopePlan {
   readonly onAlarms: readonly { readonly alarm: OnAlarm; readonly node: ProgramNode }[];
   /** For an isolated scope, the isolated scopes that may not run beside it. */
   readonly excludes: Set<NodeId>;
-  /** The links that enter it from those. It waits for them outside, or it would wait for ever inside. */
+  /**
+   * The links that enter it from a scope in `excludes`. It waits for them before it takes the lock, to avoid deadlock.
+   */
   readonly awaits: Link[];
   /** The variables of this scope and the enclosing ones that its snapshot must keep. */
   readonly snapshotVariables: Set<BoundVariable>;
@@ -74,7 +79,7 @@ export interface CatchPlan {
   readonly node: ProgramNode;
 }
 
-/** How a message and an activity's variables are joined: whole, by copies of its parts, or not at all. */
+/** How a message maps to an activity's variables: whole, by copies of its parts, or not at all. */
 export interface PayloadMapping {
   readonly type?: QName;
   readonly variable?: string;
@@ -86,7 +91,7 @@ export interface Receiver {
   readonly index: number;
   readonly inbound: Inbound;
   readonly createsInstance: boolean;
-  /** For a 2.0 onEvent, those inside its scope. */
+  /** The declarations in scope. For a 2.0 onEvent they include those of its own scope. */
   readonly names: SymbolTable;
   readonly payload: PayloadMapping;
 }
@@ -94,7 +99,7 @@ export interface Receiver {
 export interface Sender {
   readonly operation?: Operation;
   readonly sent: PayloadMapping;
-  /** Of a request-response invoke. */
+  /** Set for a request-response invoke. */
   readonly received?: PayloadMapping;
 }
 

@@ -19,7 +19,7 @@ interface Declared {
   readonly type: DataType;
 }
 
-/** What a forEach, an onEvent or the process declares in its scope without saying so there. */
+/** The declarations that a forEach, an onEvent or the process adds to its scope implicitly. */
 export interface ImplicitDeclarations {
   readonly variables: readonly Declared[];
   readonly hasDefaultExchange: boolean;

@@ -1,7 +1,7 @@
 import { contains, isIsolated, type Program, type ProgramNode } from './program.js';
 import { type Usage, usageWithin } from './usage.js';
 
-/** Works out which isolated scopes keep one another out, and what each snapshot must hold. */
+/** Works out which isolated scopes exclude each other, and which variables each compensation snapshot must hold. */
 export function planSharing(program: Program): void {
   const isolated = program.nodes.filter(isIsolated).map((node) => ({ node, usage: usageWithin(program, node) }));
   for (const { node, usage } of isolated) {

@@ -12,7 +12,7 @@ export interface DeclarationSlot {
 export interface BoundVariable extends DeclarationSlot {
   readonly name: string;
   readonly type: DataType;
-  /** Of a message whose definition is known. */
+  /** The parts, for a message type whose definition is known. */
   readonly parts?: readonly Part[];
 }
 
@@ -20,9 +20,9 @@ export interface Link extends DeclarationSlot {
   readonly name: string;
   source?: NodeId;
   target?: NodeId;
-  /** The isolated scope that it leaves. Its status shows only once that has ended. */
+  /** The isolated scope that the link leaves. The link's status is visible only after that scope has ended. */
   hiddenBy?: NodeId;
-  /** The links that its source would have waited for. A dead path goes on only when they are known. */
+  /** The links that its source would have waited for. Dead-path elimination goes on only when they are known. */
   predecessors?: readonly Link[];
 }
 
@@ -53,7 +53,7 @@ export function lookUp<K extends keyof Declarations>(
   return undefined;
 }
 
-/** A process that was never checked may name what it does not declare. That faults it, not the engine. */
+/** An unchecked process may use an undeclared name. That faults the instance, and must not crash the engine. */
 export function lookUpOrFault<K extends keyof Declarations>(
   names: SymbolTable,
   kind: K,

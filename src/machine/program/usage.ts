@@ -3,7 +3,7 @@ import type { LexicalEnvironment } from '../../bpel/resolve.js';
 import { type BoundVariable, lookUp, type SymbolTable, type DeclarationSlot } from './symbol-table.js';
 import type { Program, ProgramNode } from './program.js';
 
-/** Variables and partner links. */
+/** The variables and partner links that some activities use. */
 export interface Usage {
   readonly used: Set<DeclarationSlot>;
   readonly written: Set<DeclarationSlot>;
@@ -34,7 +34,7 @@ export function usageWithin({ project, nodes }: Program, outer: ProgramNode): Us
 export const variablesIn = (names: SymbolTable | undefined): BoundVariable[] =>
   names ? [...(names.variable?.values() ?? []), ...variablesIn(names.outer)] : [];
 
-/** The machine's own bindings, so that effects come back as its slots. It has scopes that the source does not. */
+/** Resolves names to the machine's own slots, because the program has implicit scopes that the source lacks. */
 export const environmentOf = (names: SymbolTable, inside = names): LexicalEnvironment => ({
   variable: (name) => lookUp(names, 'variable', name),
   partnerLink: (name) => lookUp(names, 'partnerLink', name)?.declaration,

@@ -15,7 +15,7 @@ export interface InboundDelivery<V> {
   readonly contention?: RaisedFault;
 }
 
-/** Takes a message in. If that faults, the sender hears of the fault even where a handler catches it. */
+/** Receives a message. If that faults, the sender gets the fault even if a handler catches it. */
 export function accept<V>(draft: StepDraft<V>, branch: BranchState<V>, delivery: InboundDelivery<V>): void {
   const { inbound, names, node } = delivery.receiver;
   const { partnerLink, operation, request } = delivery.message;

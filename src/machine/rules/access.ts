@@ -56,7 +56,7 @@ export class VariableTransaction<V> implements EvaluationContext<V> {
     return value;
   }
 
-  /** For sending, throwing or validating it, which needs every part. */
+  /** Reads a variable to send, throw or validate it. Every part must be set. */
   readWhole(name: string): Parts<V> {
     const variable = this.variable(name);
     const value = this.valueOfVariable(variable);

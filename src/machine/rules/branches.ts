@@ -42,7 +42,7 @@ export const forked = <V>(parent: BranchState<V>, node: ProgramNode, path = pare
   continuation: [],
 });
 
-/** Applies the success continuation, as far as that takes no decision and touches no data. */
+/** Applies the success continuation up to the first frame that takes a decision or touches data. */
 export function proceed<V>(draft: StepDraft<V>, from: BranchState<V>): void {
   for (let branch = from; ; branch = popped(branch)) {
     const frame = branch.continuation.at(-1);

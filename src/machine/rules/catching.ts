@@ -6,7 +6,7 @@ import type { StepDraft } from '../step-draft.js';
 
 export interface SelectedCatch<V> {
   readonly handler: CatchPlan;
-  /** For its variable. */
+  /** The value for the catch's fault variable. */
   readonly value?: Parts<V>;
 }
 
@@ -35,7 +35,10 @@ function byName<V>(draft: StepDraft<V>, { catches }: ScopePlan, fault: Fault<V>)
   return byType(named) ?? byNameAlone ?? byType(catches.filter(({ clause }) => !clause.faultName));
 }
 
-/** The data is an element, alone or as a message's only part. The nearest to its real name in its substitution group wins. */
+/**
+ * Selects a catch for data that is one element. The catch nearest to the element's actual name in its substitution
+ * group wins.
+ */
 function byElement<V>(
   { program, evaluator }: StepDraft<V>,
   candidates: readonly CatchPlan[],

@@ -8,7 +8,7 @@ import { withInstalled } from './compensation-order.js';
 import { enterEnvironment, leaveEnvironment, variableValue } from './environments.js';
 import { missingReply } from './requests.js';
 
-/** Adds the snapshot of a completed scope to the enclosing scope's recovery plan, unless there is nothing to undo. */
+/** Installs the snapshot of a completed scope in the enclosing scope, unless it has nothing to compensate. */
 export function install<V>(draft: StepDraft<V>, branch: BranchState<V>, node: ProgramNode): void {
   const { installsIn, compensationHandler, snapshotVariables } = draft.plan(node.id);
   const { correlations, endpoints, installed } = draft.environment(branch.environment);

@@ -7,7 +7,7 @@ import type { BranchState, Parts } from '../state.js';
 import type { StepDraft } from '../step-draft.js';
 import type { StateView } from '../state-view.js';
 
-/** Null until it is initiated. So is a set that an onEvent's own scope declares, as that scope does not exist yet. */
+/** The values of a correlation set, or null if it is not initiated or its onEvent's scope has not started. */
 export function valuesOf<V>(
   view: StateView<V>,
   branch: BranchState<V>,

@@ -84,7 +84,7 @@ export function setVariable<V>(
 const withValue = <T>(values: readonly (T | null)[], index: number, value: T): (T | null)[] =>
   index < values.length ? values.with(index, value) : [...values, ...unset([...Array(index - values.length)]), value];
 
-/** So that the order in which parts were set leaves no mark on the state. */
+/** Sorts the parts, so that the state does not depend on the order in which they were set. */
 function inOrder<V>(parts: Parts<V>): Parts<V> {
   const entries = Object.entries(parts);
   return entries.length < 2 ? parts : Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));

@@ -88,7 +88,7 @@ export function startOnAlarm<V>(draft: StepDraft<V>, listener: BranchState<V>, a
   draft.put(handlerInstance(draft, listener, required(draft.plan(control.node).onAlarms[alarm], 'alarm').node));
 }
 
-/** It takes the lowest number that no running instance of the handler has. */
+/** Forks an instance of an event handler, with the lowest number that no running instance has. */
 function handlerInstance<V>(draft: StepDraft<V>, listener: BranchState<V>, handler: ProgramNode): BranchState<V> {
   const scope = draft.branch(listener.parent);
   for (let number = 0; ; number++) {

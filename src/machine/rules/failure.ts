@@ -5,7 +5,7 @@ import type { BranchState, Fault, ContinuationFrame, NodeId } from '../state.js'
 import type { StepDraft } from '../step-draft.js';
 import { proceed, release, RESUME } from './branches.js';
 
-/** Runs one move of a branch. A fault in it is raised on the branch as the move last put it. */
+/** Runs one move of a branch. A fault in the move is raised on the branch's latest state in the draft. */
 export function attempt<V>(draft: StepDraft<V>, branch: string, node: NodeId, move: () => void): void {
   try {
     move();
@@ -37,7 +37,7 @@ export function raise<V>(draft: StepDraft<V>, from: BranchState<V>, fault: Fault
   draft.end({ kind: 'faulted', fault });
 }
 
-/** What the frame becomes when it takes the fault. Undefined where the fault passes it by. */
+/** The frame that replaces this one when it takes the fault, or undefined if the fault passes through it. */
 function withFault<V>(
   draft: StepDraft<V>,
   branch: BranchState<V>,
@@ -66,7 +66,7 @@ function exits<V>(draft: StepDraft<V>, { kind, node }: ContinuationFrame<V>, { n
   return namespaceOf(name) === BPEL_NS[draft.program.project.process.dialect] && localOf(name) !== 'joinFailure';
 }
 
-/** A scope that has met a fault, or has been told to terminate, is left to finish. */
+/** Termination waits for the work above these frames: a scope that has faulted or is terminating is left to finish. */
 export const PROTECTED_FRAMES: ReadonlySet<ContinuationFrame<never>['kind']> = new Set([
   'catch',
   'faultHandler',

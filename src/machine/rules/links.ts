@@ -4,7 +4,7 @@ import type { BranchState } from '../state.js';
 import type { StepDraft } from '../step-draft.js';
 import type { StateView } from '../state-view.js';
 
-/** Null until it is known, and while the isolated scope that the link leaves is running. */
+/** The link's status. Null while it is unknown, and while the isolated scope that the link leaves is running. */
 export function linkStatus<V>(view: StateView<V>, branch: BranchState<V>, link: Link): boolean | null {
   if (link.hiddenBy !== undefined && view.findEnvironment(`${link.hiddenBy}${branch.path}`)) return null;
   const status = view.owner(branch, link).links[link.index] ?? null;

@@ -20,7 +20,7 @@ export function pack<V>(
   return { [onlyPart(view, type)]: access.read(variable) };
 }
 
-/** Stores a message that has come. */
+/** Stores a received message in the activity's variables. */
 export function unpack<V>(
   view: StateView<V>,
   access: VariableTransaction<V>,

@@ -4,7 +4,7 @@ import { lookUpOrFault, DEFAULT_EXCHANGE, type SymbolTable } from '../program/sy
 import type { BranchState, Fault, OpenRequest } from '../state.js';
 import type { StepDraft } from '../step-draft.js';
 
-/** What pairs a reply with its request, and the innermost scope that this depends on. */
+/** The key that pairs a reply with its request, and the innermost environment that the key depends on. */
 function pairing<V>(draft: StepDraft<V>, branch: BranchState<V>, names: SymbolTable, activity: Inbound | Reply) {
   const { partnerLink, operation, messageExchange = DEFAULT_EXCHANGE, correlations } = activity;
   const link = draft.owner(branch, lookUpOrFault(names, 'partnerLink', partnerLink));
@@ -33,7 +33,7 @@ export function openRequest<V>(
   draft.setRequests([...requests, request].sort((a, b) => (a.token < b.token ? -1 : 1)));
 }
 
-/** A request that has been opened keeps its fault for later, since the process may still reply. Any other gets it now. */
+/** Records the fault on an open request, since the process may still reply. Any other request is refused at once. */
 export function failRequest<V>(draft: StepDraft<V>, token: string, fault: Fault<never>): void {
   const { requests } = draft.state;
   if (requests.some((open) => open.token === token))
@@ -41,7 +41,7 @@ export function failRequest<V>(draft: StepDraft<V>, token: string, fault: Fault<
   else draft.effects.push({ kind: 'refuse', request: token, fault });
 }
 
-/** Of the requests that will get no reply now, answers those that have a fault of their own. */
+/** Refuses each abandoned request that has a recorded fault. */
 export function refuseFailed<V>(draft: StepDraft<V>, isAbandoned: (request: OpenRequest) => boolean): void {
   for (const request of draft.state.requests) {
     if (!request.fault || !isAbandoned(request)) continue;

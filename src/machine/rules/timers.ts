@@ -16,7 +16,7 @@ export function timersOf<V>({ id: branch, control }: BranchState<V>): RunningTim
   return control.alarms.flatMap((delay, alarm) => (delay ? [{ branch, alarm, node: control.node, delay }] : []));
 }
 
-/** Puts a branch that has begun to wait, and asks the host for its timers. */
+/** Stores a branch that has begun to wait, and asks the host to set its timers. */
 export function setTimers<V>(draft: StepDraft<V>, branch: BranchState<V>): void {
   for (const timer of timersOf(draft.put(branch))) draft.effects.push({ kind: 'timer', ...timer });
 }

@@ -8,7 +8,7 @@ import { ORACLE_OPERATIONS, OracleAssign } from './oracle.js';
 import { validateVariable } from './validation.js';
 import type { XmlValue } from './value.js';
 
-/** They only tell Oracle's engine to save the instance. */
+/** These activities only tell Oracle's engine to save the instance. */
 const SAVE_POINTS = ['checkpoint', 'dehydrate'];
 
 export function extensionRunner(copier: Copier): Evaluator<XmlValue>['extension'] {

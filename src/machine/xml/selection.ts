@@ -11,7 +11,7 @@ import { builtInBase, scalarOf } from './simple-types.js';
 import type { XmlValue } from './value.js';
 import { isNodeSet, type XPathValue } from './xpath/values.js';
 
-/** What evaluation reads. A message that is being correlated has this much too. */
+/** The variables that an evaluation reads. A message that is being correlated offers the same interface. */
 export type Variables = Pick<EvaluationContext<XmlValue>, 'instanceId' | 'typeOf' | 'read' | 'peek'>;
 
 /** One evaluation of a from, a to or an expression. Within it a node is always the same cursor. */
@@ -21,7 +21,7 @@ export class Selection {
   constructor(
     readonly shared: SharedEvaluationData,
     readonly variables: Variables,
-    /** What is about to be written. It is a node whatever its type, and an empty one if it is unset. */
+    /** The target of a copy. It is a node whatever its type, and an empty one if it is unset. */
     private readonly written?: ValueOrigin,
   ) {}
 

@@ -18,7 +18,7 @@ export interface SharedEvaluationData {
   readonly validate?: Validator;
 }
 
-/** Remembers what `make` gives for each object, for as long as the object lives. */
+/** Caches the result of `make` for each object, for as long as the object lives. */
 export function cached<K extends object, T>(make: (key: K) => T): (key: K) => T {
   const made = new WeakMap<K, T>();
   return (key) => {

@@ -9,7 +9,7 @@ import type { ComparisonContext } from '../comparison-context.js';
 import type { GeneratedCode } from './generated.js';
 import type { Value } from './terms.js';
 
-/** What a topology promises of a fault that crosses sites: all of its cause, its name and code alone, or nothing. */
+/** What a topology keeps of a fault that crosses sites: its whole cause, only its name and code, or nothing. */
 export type CauseGuarantee = 'kept' | 'withheld' | 'none';
 
 /** ODE ignores the attributes that keep a cause, and the first release wrote none. */
@@ -33,7 +33,10 @@ export const IGNORED_CAUSE: FaultCause<Value> = { name: UNKNOWN_FAULT, code: '{u
 /** For a throw whose plain code and saved cause disagree: one of them is wrong. */
 const CONFLICTING_NAMES: QName = '{urn:bpel-partition:verify}nameThatDependsOnTheEngine';
 
-/** What the client learns of a fault beside its name. Other texts than the two above name variables, which may differ. */
+/**
+ * What the client sees of a fault besides its name. Other texts than the two above name variables, so they are not
+ * compared.
+ */
 export function shownOf({ code, reason, detail, data }: Fault<Value>): Parts<Value> {
   return {
     ...(detail ? { '(detail)': detail.join() } : data?.parts),

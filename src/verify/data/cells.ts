@@ -12,7 +12,7 @@ export function partsIn({ variable, part }: VariablePart, context: EvaluationCon
   return variable.parts?.map(({ name }) => name) ?? Object.keys(context.partsOf(variable.name));
 }
 
-/** All that the result of an opaque expression or copy depends on, the old value of what it only changes included. */
+/** The inputs of an opaque expression or copy, including the old value of anything that it updates in place. */
 export function inputsOf(terms: TermTable, info: FormulaInfo, context: EvaluationContext<Value>): Value[] {
   const inputs: Value[] = [];
   const add = (cell: VariablePart, mustBeSet: boolean): void => {
@@ -22,7 +22,7 @@ export function inputsOf(terms: TermTable, info: FormulaInfo, context: Evaluatio
       throw new RaisedFault('uninitializedVariable');
     for (const part of parts) {
       const value = context.peek(name, part);
-      // A partition need not declare a variable that is unset, so those leave no mark.
+      // A partition need not declare an unset variable, so unset variables are not inputs.
       if (value !== undefined) inputs.push(mustBeSet && parts.length === 1 ? value : named(terms, name, part, value));
     }
   };

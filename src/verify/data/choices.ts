@@ -1,13 +1,13 @@
-/** Something that the search must keep in mind for as long as one side may still come upon it. */
+/** Identifies a choice whose answer the search must keep while either side may still reach it. */
 export interface ChoiceKey {
   readonly id: number;
-  /** Among the `acts` of all that may come upon it. */
+  /** The action bit of every activity that may reach this choice. */
   readonly bit: bigint;
-  /** The messages from outside that it is about. It cannot come up once nothing is left of one of them. */
+  /** The external messages that the choice depends on. It cannot recur once no data from one of them is left. */
   readonly origins: bigint;
 }
 
-/** What an opaque expression gives for certain inputs. Both sides get the same answer. */
+/** The unknown result of an opaque expression for certain inputs. Both sides get the same answer. */
 export interface ChoicePoint extends ChoiceKey {
   /** The answers worth trying, with those that are faults last. */
   readonly answers: readonly number[];
@@ -24,7 +24,10 @@ interface Fork<T> {
   result?: { readonly value: T };
 }
 
-/** Caches a computation that asks questions, as a tree of their answers. A hit asks the same questions again. */
+/**
+ * Caches a computation that consults an oracle, as a decision tree of the answers. A hit consults the oracle in the
+ * same order.
+ */
 export class Memo<T> {
   private readonly root: Fork<T> = {};
 

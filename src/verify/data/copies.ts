@@ -9,7 +9,7 @@ type Source = (context: EvaluationContext<Value>) => Value;
 
 /** What is known of one of the user's copies without any data. */
 export interface CopyPlan {
-  /** Where its value is a constant, or a whole value that it leaves as it is. */
+  /** Set if the copied value is a constant, or a whole value that the copy leaves unchanged. */
   readonly source?: Source;
   readonly mayFault: boolean;
 }

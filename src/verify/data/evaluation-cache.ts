@@ -4,13 +4,15 @@ import type { Value } from './terms.js';
 
 type Write = readonly [variable: string, part: string | undefined, value: Value];
 
-/** What an evaluation does next, after the values that it has seen so far. */
+/** A node of the cache: what an evaluation reads next, or its result, given the values read so far. */
 interface ReadTrie {
   looksAt?: { readonly variable: string; readonly part?: string; readonly next: Map<Value | undefined, ReadTrie> };
   outcome?: { readonly result: unknown; readonly writes: readonly Write[] };
 }
 
-/** Remembers what an evaluation gave and wrote for the values that it read. Real XPath is most of the cost of a step. */
+/**
+ * Caches an evaluation's result and writes by the values that it read. Concrete XPath is most of the cost of a step.
+ */
 export class EvaluationCache {
   private readonly trails = new Map<object, ReadTrie>();
 
@@ -24,7 +26,7 @@ export class EvaluationCache {
   }
 }
 
-/** An evaluation that faults is not remembered, nor one that looks at more than single values before it writes. */
+/** Does not cache an evaluation that faults, reads more than single values, or reads after it writes. */
 function record<T>(
   start: ReadTrie,
   context: EvaluationContext<Value>,

@@ -16,19 +16,19 @@ import { GeneratedCode } from './generated.js';
 import type { VariablePart, FormulaInfo, FormulaAnalysis } from './formulas.js';
 import type { Value } from './terms.js';
 
-/** What one step of the machine is evaluated in. */
+/** The oracle and the constraints under which one step of the machine is evaluated. */
 export interface StepConditions {
   readonly oracle: Oracle;
   /** For a loop at its bound: the value of its condition that ends it. */
   readonly ending?: boolean;
   /** The values that the activity's initiated correlation sets hold, by property. */
   readonly correlated?: ReadonlyMap<QName, Value>;
-  /** A message from outside reaches only the instance that it agrees with. */
+  /** Set for an external message, which is assumed to match the instance's correlation values. */
   readonly isAddressed?: boolean;
   readonly onChoice?: (expression: Expression, value: boolean | number) => void;
 }
 
-/** Among the `acts` of whatever checks a correlation set or validates a variable. */
+/** The action of checking a correlation set or validating a variable. */
 export const CHECK = 'check a value';
 
 /** Treats the user's expressions as uninterpreted functions, and hands generated ones to the real evaluator. */

@@ -19,14 +19,14 @@ export interface VariablePart {
 }
 
 export interface FormulaInfo {
-  /** It mentions a generated variable or partner link, and so runs for real. */
+  /** The formula mentions a generated variable or partner link, so it is evaluated concretely. */
   readonly isGenerated: boolean;
-  /** It reads nothing, so it is the same on every run. */
+  /** The formula reads nothing, so it has the same value in every run. */
   readonly isClosed: boolean;
-  /** A vendor's code may make do with an unset variable. XPath faults. */
+  /** Vendor code may accept an unset variable, where XPath faults. */
   readonly isVendorCode: boolean;
   readonly operator: Operator;
-  /** Among the `acts` of whatever may evaluate it. */
+  /** The action bit of every activity that may evaluate the formula. */
   readonly bit: bigint;
   readonly reads: readonly VariablePart[];
   readonly writes: readonly (VariablePart & VariableWrite)[];
@@ -34,15 +34,15 @@ export interface FormulaInfo {
   readonly linksWritten: readonly string[];
 }
 
-/** How a topology differs from its source in spelling alone. */
+/** The names that a build adds to the source or changes, which the comparison must allow for. */
 export interface NamingScheme {
-  /** Of generated names. The original has none. */
+  /** The prefix of generated names. The original has none. */
   readonly prefix?: string;
   /** The setting that the topology was built with. */
   readonly requestId?: string;
-  /** The counters and flags of recovery policies, which run for real on both sides. */
+  /** The counters and flags of recovery policies, which both sides evaluate concretely. */
   readonly controls?: ReadonlySet<string>;
-  /** The names of their throws for time-outs. */
+  /** The names of the throws that recovery policies add for time-outs. */
   readonly timeOuts?: ReadonlySet<string>;
   /** The variables that the upgrade added, which a vendor's code knows nothing of. */
   readonly added?: ReadonlySet<string>;
@@ -85,7 +85,7 @@ export class FormulaAnalysis {
       .sort((a, b) => (a.name < b.name ? -1 : 1))
       .map((variable) => ({ variable, whole: false }));
     const isVendorCode = effects.unknown || effects.functions.length > 0 || 'element' in formula;
-    // The same text means something else of a variable of another type.
+    // The same text has another meaning for a variable of another type.
     const types = effects.unknown
       ? []
       : [...effects.reads, ...effects.writes].map(({ variable }) => variable.type?.name);
@@ -128,7 +128,7 @@ export class FormulaAnalysis {
     }
   }
 
-  /** With the namespace of each prefix in it, as the same text may mean something else in another file. */
+  /** The key includes each prefix's namespace, because the same text may mean something else in another file. */
   private expressionKey({ text, namespaces }: Expression): string {
     let key = text.trim();
     for (const { from, to } of this.naming.movedStylesheets ?? [])

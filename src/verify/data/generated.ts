@@ -14,7 +14,7 @@ import type { FormulaAnalysis } from './formulas.js';
 import { EvaluationCache } from './evaluation-cache.js';
 import type { Value } from './terms.js';
 
-/** Stands in a copy for an end of it that real XPath cannot handle. */
+/** A placeholder for a copy's from or to that concrete XPath cannot handle. */
 const STAND_IN = '#value';
 const STAND_IN_SPEC = { kind: 'variable', variable: STAND_IN } as const;
 const TEXT: DataType = { kind: 'type', name: qname(XSD_NS, 'string') };
@@ -22,11 +22,11 @@ const TEXT: DataType = { kind: 'type', name: qname(XSD_NS, 'string') };
 interface Plan {
   readonly copy: Copy;
   readonly source?: (context: EvaluationContext<Value>) => Value;
-  /** It has no effect but on variables, and depends on nothing else. */
+  /** The copy only reads and writes variables. */
   readonly isCacheable: boolean;
 }
 
-/** Runs generated code for real, with opaque terms as tokens in its XML. */
+/** Evaluates generated code concretely, with opaque terms as tokens in its XML. */
 export class GeneratedCode {
   private readonly plans = new Map<Copy, Plan>();
   private readonly identities = new Map<string, Value>();
@@ -90,7 +90,7 @@ export class GeneratedCode {
     };
   }
 
-  /** A token survives functions that a real value would not, so what they make of one is another term. */
+  /** A token passes unchanged through functions that would change a real value, so their result becomes a new term. */
   private computedSource(from: From): Plan['source'] {
     const tree = from.kind === 'expression' ? parseXPath(from.expression.text).tree : undefined;
     if (from.kind !== 'expression' || !tree || !computes(tree)) return undefined;
@@ -126,7 +126,7 @@ export class GeneratedCode {
     if (!compute) return undefined;
     const { reads } = expressionFacts(written);
     return (context) => {
-      // The promise covers a part that might be left out, but not a message that has not come.
+      // The `requestId` may read a part that can be absent, but reading a message that has not arrived still faults.
       for (const { variable, part } of reads)
         if (part !== undefined && Object.keys(context.partsOf(variable)).length === 0) context.read(variable, part);
       return compute(context);

@@ -6,7 +6,7 @@ import { operandsOf, type XPath } from '../../bpel/xpath/syntax.js';
 /** A call that makes a new value, rather than selecting one that exists. */
 export const computes = (node: XPath): boolean => node.kind === 'call' && !bpelFunction(node.name);
 
-/** Whether it only joins keys and splits them at their separators, which leaves a request's id whole. */
+/** Whether the expression only joins keys and splits them at their separators, which leaves a request's id whole. */
 export const keepsIds = (node: XPath): boolean =>
   (node.kind !== 'call' ||
     !computes(node) ||

@@ -13,7 +13,7 @@ export type Value = string;
 export interface Operator {
   readonly id: number;
   readonly label: string;
-  /** Where it was first met, which is in the original if that has it. */
+  /** Where the operator first occurs, which is in the original if that has it. */
   readonly span?: Span;
 }
 
@@ -42,12 +42,12 @@ export class TermTable {
     return this.apply(this.operator(label));
   }
 
-  /** The bit of one message from outside. */
+  /** The bit that identifies one external message. */
   arrival(key: string): bigint {
     return this.arrivals.of(key);
   }
 
-  /** An opaque piece of such a message. */
+  /** An opaque part of an external message. */
   pieceOf(arrival: bigint, key: string, label: string): Value {
     const operator = this.operator(`piece ${arrival} ${key}`, label);
     return this.token(TERM, `${operator.id}`, { operator, inputs: [] }, arrival);
@@ -86,7 +86,7 @@ export class TermTable {
     return value[0] === TREE ? (this.contents[Number.parseInt(value.slice(1))] as XmlElement) : value;
   }
 
-  /** With each run of text and each attribute's value changed. */
+  /** Applies `change` to each text node and attribute value. */
   mapText(value: Value, change: (text: string) => string): Value {
     const inElement = (element: XmlElement): XmlElement => ({
       ...element,

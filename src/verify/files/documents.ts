@@ -5,7 +5,7 @@ import { entryOf } from '../../util/collections.js';
 import { xmlDifference } from './xml-difference.js';
 
 export interface FileDifference {
-  /** Goes on from the name of the file. */
+  /** The rest of a sentence that starts with the file's name. */
   readonly summary: string;
   readonly span?: Span;
   readonly source?: Span;

@@ -4,7 +4,7 @@ import type { Namespaces } from '../../xml/qname.js';
 import { attribute, isElement, type XmlAttribute, type XmlElement } from '../../xml/tree.js';
 
 export interface XmlDifference {
-  /** Goes on from the name of the copy's file. */
+  /** The rest of a sentence that starts with the name of the copied file. */
   readonly summary: string;
   readonly copy: XmlElement;
   readonly original: XmlElement;

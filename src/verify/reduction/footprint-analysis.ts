@@ -26,7 +26,7 @@ const planOf = ({ scope }: ProgramNode): ScopePlan => scope!;
 export interface Position {
   readonly id: number;
   readonly footprint: WorkFootprint;
-  /** With one more frame. */
+  /** The positions that have one more outer frame. */
   readonly outer: Map<number | string, Position>;
 }
 
@@ -38,7 +38,7 @@ function codeOf(kind: Control['kind'] | ContinuationFrame<Value>['kind'], index:
   return index * MAX_KINDS + kindNumbers.get(kind)!;
 }
 
-/** All that an activity, or a running branch, may yet do. */
+/** Computes the footprint of all that an activity, or a running branch, may still do. */
 export class FootprintAnalysis {
   private readonly positions = new Map<number | string, Position>();
   private positionCount = 0;
@@ -69,7 +69,7 @@ export class FootprintAnalysis {
     (node) => this.stepFootprints.declaredBy(node) | unionOf(node.children, this.declaredWithin),
   );
 
-  /** Without its children, which are branches of their own. */
+  /** The footprint of a branch without its child branches. */
   ofBranch(branch: BranchState<Value>): WorkFootprint {
     return this.withExits(this.positionOf(branch).footprint);
   }

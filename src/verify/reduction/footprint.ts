@@ -1,13 +1,13 @@
-/** All that some work may touch and do. Each bigint is a set. */
+/** What some work may read, write and do. Each bigint is a bit set. */
 export interface WorkFootprint {
-  /** Of what one instance holds: variable parts, correlation sets, endpoints, recovery plans and locks. */
+  /** Bits for an instance's variable parts, correlation sets, endpoints, installed handlers and locks. */
   readonly reads: bigint;
   readonly writes: bigint;
   /** What it may read before it has written it. */
   readonly exposed: bigint;
   /** What it is sure to have replaced if it completes. */
   readonly defined: bigint;
-  /** Of `Vocabulary.acts`. */
+  /** Bits from `ComparisonContext.actionBits`. */
   readonly actionBits: bigint;
   /** It may stop the branches beside it, as a fault that leaves it does. */
   readonly faults: boolean;
@@ -49,11 +49,11 @@ export const inOrder = (...steps: readonly WorkFootprint[]): WorkFootprint => st
 /** For work that may be left out, or left unfinished. */
 export const perhaps = (work: WorkFootprint): WorkFootprint => (work.defined ? { ...work, defined: 0n } : work);
 
-/** Any of them, in any order. */
+/** The footprint of any subset of the works, in any order. */
 export const anyOf = (works: readonly WorkFootprint[]): WorkFootprint =>
   works.reduce((all, work) => followedBy(all, perhaps(work)), NOTHING);
 
-/** As seen from outside the scopes that declare `own`. */
+/** The footprint without `own`, the bits that inner scopes declare. */
 export function hiding(work: WorkFootprint, own: bigint): WorkFootprint {
   if (!own) return work;
   const rest = ~own;

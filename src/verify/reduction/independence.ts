@@ -22,10 +22,10 @@ export interface Candidate {
   readonly move: ReadyBranch['move'] | 'arrival';
 }
 
-/** What the rest of the instance may do before a branch takes its step. */
+/** What the other branches may do before a branch takes its step. */
 export interface ConcurrentWork {
   readonly work: WorkFootprint;
-  /** Where they may terminate the branch: all that may be read after that. */
+  /** Set if they may terminate the branch: the data that may be read afterwards. */
   readonly liveAfterTermination?: bigint;
 }
 
@@ -56,7 +56,7 @@ export class Independence {
     this.crossing = new Set(inScopes.flatMap(({ leaving }) => leaving));
   }
 
-  /** Before the step is tried. Undefined where it depends on them. */
+  /** The static half of the test. Returns the other branches' work, or undefined if the step depends on it. */
   concurrentWorkOf(state: State<Value>, candidate: Candidate): ConcurrentWork | undefined {
     if (state.branches.length === 1) return ALONE;
     const node = this.footprints.node(candidate.node);
@@ -86,7 +86,9 @@ export class Independence {
       : concurrent;
   }
 
-  /** Once the step has been tried. `isLasting` says that it sent or took a message of the protocol. */
+  /**
+   * The dynamic half of the test, on the step's result. `usedProtocol` says that it sent or took a protocol message.
+   */
   commutes(
     before: State<Value>,
     { branch }: Candidate,
@@ -201,7 +203,7 @@ class BranchTree {
     return this.state.branches.find((each) => each.id === id)!;
   }
 
-  /** The branch, and those that wait for it. */
+  /** The branch and its ancestors, innermost first. */
   ancestryOf(branch: BranchState<Value>): BranchState<Value>[] {
     return branch.parent === null ? [branch] : [branch, ...this.ancestryOf(this.branch(branch.parent))];
   }

@@ -28,7 +28,7 @@ import {
   replacing,
 } from './footprint.js';
 
-/** The `acts` of sending to, and of waiting for, an operation of a partner or of a partition. */
+/** The action bits for sending to, and waiting for, an operation of a partner or a partition. */
 export interface MessageActions {
   sending(node: ProgramNode): bigint;
   waiting(receiver: Receiver): bigint;
@@ -48,7 +48,7 @@ export class StepFootprints {
     private readonly traffic: MessageActions,
   ) {}
 
-  /** One bit a part. A variable whose parts are unknown has one for all. */
+  /** One bit for each part. A variable whose parts are unknown has a single bit. */
   cell({ variable, part }: VariablePart): bigint {
     const { parts, owner, index } = variable;
     if (parts?.length && part === undefined) return unionOf(parts, ({ name }) => this.cell({ variable, part: name }));

@@ -6,7 +6,7 @@ import type { FootprintAnalysis } from '../reduction/footprint-analysis.js';
 interface Exits {
   readonly normal: bigint;
   readonly fault: bigint;
-  /** By branches that run beside it, and by the handlers that terminate it. */
+  /** The parts read by parallel branches, and by the handlers that terminate the activity. */
   readonly beside: bigint;
 }
 

@@ -9,11 +9,13 @@ import { creates, type PartitionMessage } from './message-router.js';
 
 export interface PossibleDelivery {
   readonly message: PartitionMessage;
-  /** The place of an instance that waits for it, and where. With none, it creates one. */
+  /** The index of an instance that waits for the message, and its wait. If unset, the message creates an instance. */
   readonly to?: { readonly index: number; readonly wait: MessageWait };
 }
 
-/** A wait was taken to have closed for good, and it has not. The search must begin again without that guess. */
+/**
+ * Thrown when a wait that was guessed to be closed for good is used again. The search restarts without such guesses.
+ */
 export class ClosedWaitReused {}
 
 /**
@@ -31,7 +33,7 @@ export class Deliveries {
     private readonly guesses: boolean,
   ) {}
 
-  /** All that may yet be done, by the instances that exist and by those that they may create. */
+  /** The actions that existing instances, and the instances that they may create, may still take. */
   possibleActions({ instances, messages }: SystemContents, but?: Instance): bigint {
     return this.reach(
       unionOf(instances, (each) => (each === but ? 0n : each.actionBits)) |

@@ -14,11 +14,11 @@ import {
   type Observation,
 } from './snapshot.js';
 
-/** All that exists of one request on one side. */
+/** The instances, messages and pending events of one request on one side. */
 export interface SystemContents {
   readonly instances: readonly Instance[];
   readonly messages: readonly PartitionMessage[];
-  /** Abandoned calls, which a partner may still see, and the news for a client that got no reply. */
+  /** Pending events: abandoned calls, which a partner may still see, and the outcome for a client that got no reply. */
   readonly observations: readonly Observation[];
   /** Where a last message was delivered with no other order tried. See `Deliveries`. */
   readonly closed: readonly ClosedWait[];
@@ -32,7 +32,7 @@ export interface ClosedWait {
 const SETTLE: Move = { kind: 'settle' };
 const MAX_ADVANCES = 1000;
 
-/** The next contents, in the making. */
+/** Builds the contents of the next system state. */
 export class SystemDraft implements SystemContents {
   instances: Instance[];
   messages: PartitionMessage[];
@@ -56,7 +56,7 @@ export class SystemDraft implements SystemContents {
     this.closed = [...from.closed];
   }
 
-  /** It stopped with independent moves still to make, as they might go on for ever. */
+  /** Whether the draft stopped with independent moves left, because they might go on for ever. */
   get isBusy(): boolean {
     return this.advances >= MAX_ADVANCES;
   }
@@ -118,7 +118,7 @@ export class SystemDraft implements SystemContents {
     }
   }
 
-  /** Named by the message, so that it does not depend on the order of sending. */
+  /** The token is derived from the message, so that it does not depend on the order of sending. */
   private freshToken({ id }: PartitionMessage): string {
     const holds = ({ snapshot: { state, calls } }: Instance, token: string): boolean =>
       state.creating?.request === token || [...state.requests, ...calls].some((each) => each.token === token);

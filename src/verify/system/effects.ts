@@ -19,7 +19,7 @@ const ACCEPTED: Answer<Value> = { parts: {} };
 const NO_REPLY = { name: qname(ENGINE_NS, 'noReply') };
 const PROTOCOL_FAULTS = /^(conflictingReceive|ambiguousReceive|conflictingRequest|missingRequest|invalidReply)$/;
 
-/** Does for one step what the machine asks of its host. */
+/** Carries out the effects of one machine step, as a host would. */
 export class EffectHandler {
   readonly outputs: Output[] = [];
   calls: HostedInstance['calls'];

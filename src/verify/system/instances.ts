@@ -19,7 +19,7 @@ export interface Advance {
   readonly isSettled: boolean;
 }
 
-/** One state of one instance. Equal ones are one object, which remembers where each move leads. */
+/** One state of one instance. It is interned, and caches the result of each move. */
 export class Instance {
   private readonly advances = new Map<string, Memo<Advance | undefined>>();
   private knownMatches?: Map<PartitionMessage, readonly MessageWait[]>;
@@ -31,7 +31,7 @@ export class Instance {
     readonly id: number,
     readonly model: ProcessModel,
     readonly snapshot: HostedInstance,
-    /** All that it may yet do. */
+    /** The actions that the instance may still take. */
     readonly actionBits: bigint,
     readonly origins: bigint,
     private readonly instances: Instances,
@@ -57,7 +57,7 @@ export class Instance {
     return (this.knownTimers ??= armedTimers(this.model, this.snapshot.state));
   }
 
-  /** Not an alarm that has reached the bound, nor one that can as well fire later. */
+  /** False for an alarm that has reached the bound, or that can equally well fire later. */
   mayFire({ branch, node, alarm }: ArmedTimer): boolean {
     const { model, snapshot } = this;
     return !this.isSpent(branch, node, `alarm ${alarm}`) && !canWait(model, snapshot, model.node(node), alarm);
@@ -119,7 +119,7 @@ function keyOf(move: Move): string {
   }
 }
 
-/** A branch or an environment. Equal ones are one object. */
+/** An interned branch or environment. */
 interface Piece {
   readonly id: number;
   readonly origins: bigint;
@@ -173,7 +173,7 @@ export class Instances {
     });
   }
 
-  /** All that matters of an environment. Most steps leave most environments as they were. */
+  /** Interns the live data of an environment. The result is cached, because most steps change few environments. */
   private dataOf(model: ProcessModel, environment: RuntimeEnvironment<Value>, all: bigint): Piece {
     const live = all & model.footprints.stepFootprints.declaredBy(model.node(environment.node));
     const known = this.ofEnvironments.get(environment);

@@ -10,7 +10,7 @@ interface Waiter {
   readonly wait: MessageWait;
 }
 
-/** One of each kind, by the keys that decide a match. */
+/** One waiter and one message for each key that decides a match. */
 interface InboxTraffic {
   readonly waiters: Map<string, Waiter>;
   readonly foreignMessages: Map<string, PartitionMessage>;
@@ -60,7 +60,7 @@ export class Interference {
   private fromSecondRequest({ inbox, parts }: PartitionMessage): PartitionMessage {
     const { shared, router } = this.sideContext;
     const { terms, identities } = shared;
-    // An id with a digit beside it sets nothing apart: 1 before the id 11 reads as 11 before the id 1.
+    // An id next to a digit is not unique: 1 before the id 11 reads as 11 before the id 1.
     const rename = (text: string): string =>
       [...identities].reduce(
         (renamed, id) => renamed.replace(new RegExp(`(?<!\\d)${id}(?!\\d)`, 'g'), terms.atom(`second request's ${id}`)),

@@ -11,17 +11,17 @@ import type { ComparisonContext } from '../comparison-context.js';
 /** One operation that one partition offers to the others. */
 export interface Inbox {
   readonly id: number;
-  /** Its place in the topology. */
+  /** The partition's index in the topology. */
   readonly partition: number;
   readonly partnerLink: string;
   readonly operation: string;
   readonly receivers: Receiver[];
-  /** Among the `acts` of whatever may send to it, and of whatever may wait at it. */
+  /** The action bits for sending to this inbox, and for waiting at it. */
   readonly sending: bigint;
   readonly waiting: bigint;
 }
 
-/** A message between partitions. Equal ones are one object. */
+/** An interned message between partitions. */
 export interface PartitionMessage {
   readonly id: number;
   readonly inbox: Inbox;

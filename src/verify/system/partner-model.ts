@@ -29,7 +29,7 @@ import {
   UNDECLARED_FAULT,
 } from './response-variants.js';
 
-/** Something that can be seen from outside, without how the partner answers. Equal ones are one object. */
+/** The interned label of an observable event. It does not include the partner's response. */
 export interface EventLabel {
   readonly id: number;
   readonly kind: 'call' | 'take' | 'reply' | 'end' | 'timer';
@@ -39,7 +39,7 @@ export interface EventLabel {
   readonly values: Parts<Value>;
   readonly fault?: QName;
   readonly ending?: InstanceOutcome<Value>['kind'];
-  /** How a partner may answer, or the forms that a message may take. The first is whole, and no fault. */
+  /** The possible answers of a partner, or forms of a message. The first has every part and is no fault. */
   readonly variants: readonly ResponseVariant[];
   /** The messages from outside that its values were made from. */
   readonly origins: bigint;
@@ -48,13 +48,13 @@ export interface EventLabel {
 export interface ObservableEvent {
   readonly label: EventLabel;
   readonly variant: number;
-  /** Tells the message that it brings from the others of its operation: see `freeOccurrence`. */
+  /** Distinguishes the event's message from others of the same operation: see `freeOccurrence`. */
   readonly occurrence: number;
 }
 
 const PLAIN: readonly ResponseVariant[] = [{}];
 
-/** The partners and the client: what they can see, and all that they may do. It is read from the original alone. */
+/** Models what the partners and the client can observe and do. It is derived from the original alone. */
 export class PartnerModel {
   private readonly subjects = new InternTable<EventLabel>();
   private readonly variants = new Map<string, ResponseVariant[]>();

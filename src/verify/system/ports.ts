@@ -7,14 +7,14 @@ import { entryOf } from '../../util/collections.js';
 
 const receiversOf = ({ receivers }: Program): Receiver[] => [...receivers.values()].flat();
 
-/** Whether one side's partitions find the partners, and are found by them and the client, as the original is. */
+/** Checks that a side calls partners, and takes their messages and the client's, at the original's addresses. */
 export class Ports {
   private readonly changedAddresses = new Map<PartnerLink, string | null>();
   private readonly reachable = new Map<Receiver, boolean>();
 
   constructor(
     private readonly original: Program,
-    /** The root partition's is first. */
+    /** The root partition's program is first. */
     private readonly programs: readonly Program[],
   ) {}
 

@@ -20,9 +20,9 @@ export interface Member {
   readonly name: string;
   readonly site?: string;
   readonly program: Program;
-  /** For generated code, and for expressions that read nothing. */
+  /** The concrete evaluator, for generated code and for expressions that read nothing. */
   readonly real: Evaluator<XmlValue>;
-  /** Its branches change turns only where one waits, which leaves out some of its runs. */
+  /** Switches between branches only where one blocks, which leaves out some interleavings. */
   readonly runsUntilBlocked?: boolean;
   /** Wraps the evaluator that the machine calls. */
   readonly intercept?: (evaluator: SymbolicEvaluator) => Evaluator<Value>;
@@ -35,7 +35,7 @@ export interface SideContext {
   readonly router: MessageRouter;
   readonly ports: Ports;
   readonly naming: NamingScheme;
-  /** Off only to test the reductions against. */
+  /** Whether the reductions are on. Only their tests turn them off. */
   readonly reduces: boolean;
 }
 
@@ -45,14 +45,14 @@ export interface ActivityRef {
   readonly node: number;
 }
 
-/** One member, ready to be run on opaque values. */
+/** The original or one partition, with its machine and analyses, ready to run on opaque values. */
 export class ProcessModel {
   readonly formulas: FormulaAnalysis;
   readonly evaluator: SymbolicEvaluator;
   readonly machine: Machine<Value>;
   readonly footprints: FootprintAnalysis;
   readonly independence: Independence;
-  /** The invokes that some run has come to. */
+  /** The invokes that some run has reached. */
   readonly called = new Set<number>();
   /** The waits, picks and scopes whose timers some run has set. */
   readonly timed = new Set<number>();
@@ -78,7 +78,7 @@ export class ProcessModel {
     return this.footprints.node(id);
   }
 
-  /** Whether it speaks to another partition, rather than to a partner or the client. */
+  /** Whether the partner link leads to another partition, rather than to a partner or the client. */
   isProtocol({ partnerLink }: { readonly partnerLink: string }): boolean {
     return this.formulas.isGenerated(partnerLink);
   }
@@ -97,7 +97,7 @@ export class ProcessModel {
     return entryOf(this.polls, node, () => isPoll(this, node));
   }
 
-  /** Those of every wait that could take it. */
+  /** The keys of every wait that could take the message. */
   keysOf(message: PartitionMessage): readonly string[] {
     return entryOf(this.keys, message, () => {
       this.evaluator.stepConditions = { oracle: () => 0 };

@@ -31,8 +31,8 @@ export interface Settled extends MoveResult {
 const MAX_STEPS = 500;
 
 /**
- * Makes a move, and then each invisible one that nothing else depends on. It pauses after a question, so that the
- * steps up to there are not run again for each answer to the later ones.
+ * Makes a move, and then each invisible move that is independent of the rest. It pauses after a choice point, so that
+ * the steps up to there are not run again for each answer to the later ones.
  */
 export function moveAndSettle(
   model: ProcessModel,
@@ -50,7 +50,7 @@ export function moveAndSettle(
     const snapshot: HostedInstance = next.snapshot;
     outputs.push(...next.outputs);
     notes.push(...next.notes);
-    // The world must give a request its token before the instance goes on.
+    // The draft must give a request its token before the instance goes on.
     const mustPause =
       hasAsked || steps === MAX_STEPS || next.outputs.some((each) => each.kind === 'send' && each.caller);
     if (mustPause) return { snapshot, outputs, notes, isSettled: false };
@@ -61,7 +61,7 @@ export function moveAndSettle(
   }
 }
 
-/** The branch that has just moved is tried first, as those before it are likely to be held up still. */
+/** Tries the branch that has just moved first, because the earlier branches are probably still blocked. */
 function independentMove(
   model: ProcessModel,
   snapshot: HostedInstance,

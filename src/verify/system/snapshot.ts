@@ -15,7 +15,7 @@ export interface HostedInstance {
   readonly counts: readonly Count[];
 }
 
-/** An invoke that waits. It has one of the last three, or none until it is given its token. */
+/** An invoke that waits for its answer. One of the last three fields is set, or none until it is given its token. */
 export interface PendingCall {
   readonly branch: string;
   readonly node: number;
@@ -26,7 +26,7 @@ export interface PendingCall {
   readonly answer?: Answer<Value>;
 }
 
-/** All that can happen to one instance. */
+/** An input to one instance. */
 export type Move =
   | { readonly kind: 'step' | 'answer'; readonly branch: string }
   | { readonly kind: 'fire'; readonly branch: string; readonly alarm: number }
@@ -35,11 +35,11 @@ export type Move =
   | { readonly kind: 'see'; readonly branch: string; readonly event: ObservableEvent }
   | { readonly kind: 'tag'; readonly branch: string; readonly token: string }
   | { readonly kind: 'post'; readonly token: string; readonly answer: Answer<Value> }
-  /** Only what can be done at once. */
+  /** Make only the independent internal moves. */
   | { readonly kind: 'settle' };
 
 export type Output =
-  /** With the branch that waits, if it is a request. */
+  /** `caller` is the waiting branch, if the message is a request. */
   | { readonly kind: 'send'; readonly inbox: Inbox; readonly parts: Parts<Value>; readonly caller?: string }
   | { readonly kind: 'respond'; readonly token: string; readonly answer: Answer<Value> }
   | { readonly kind: 'show' | 'leave'; readonly observation: Observation }
@@ -47,12 +47,12 @@ export type Output =
 
 export interface Observation {
   readonly label: EventLabel;
-  /** What a topology may show in its place. */
+  /** The labels that a topology may show instead. */
   readonly aliases?: readonly EventLabel[];
   readonly place: ActivityRef;
 }
 
-/** What is wrong whatever the original does. */
+/** An error of the topology that does not depend on the original's behaviour. */
 export type ProtocolViolation =
   | { readonly kind: 'unroutable' | 'out-of-reach'; readonly place: ActivityRef }
   | { readonly kind: 'mixed'; readonly place: ActivityRef; readonly operation: string }

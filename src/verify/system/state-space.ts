@@ -21,7 +21,7 @@ export interface Transition {
   readonly notes: readonly (readonly TraceNote[])[];
 }
 
-/** A move that needs nothing from outside. */
+/** A transition that needs no action by a partner or the client. */
 export interface InternalStep {
   readonly isVisible: boolean;
   readonly isPoll: boolean;
@@ -31,7 +31,7 @@ export interface InternalStep {
 
 /** Something that a partner or the client may see or do next, or a timer that may fire. */
 export interface EventOffer extends Observation {
-  /** It is sure to happen. An abandoned call may be lost, and nobody has to send a message. */
+  /** The event is sure to happen. An abandoned call may be lost, and nobody has to send a message. */
   readonly isDue: boolean;
   /** An event handler whose scope has taken as many messages as the bound allows. */
   readonly isSpent?: boolean;
@@ -40,17 +40,17 @@ export interface EventOffer extends Observation {
   take(event: ObservableEvent, oracle: Oracle): Transition;
 }
 
-/** One state of one side. Equal ones are one object. */
+/** An interned state of one side: its instances, and its messages in transit. */
 export class SystemState {
   private knownSteps?: readonly InternalStep[];
   private knownOffers?: readonly EventOffer[];
-  /** The messages from outside of which it still holds anything that matters. */
+  /** The external messages from which the state still holds live data. */
   readonly origins: bigint;
 
   constructor(
     readonly id: number,
     readonly contents: SystemContents,
-    /** All that may yet be done in it. */
+    /** The actions that may still be taken from this state. */
     readonly actionBits: bigint,
     readonly phase: 'unborn' | 'busy' | 'settled',
     private readonly space: StateSpace,

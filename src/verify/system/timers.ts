@@ -22,7 +22,7 @@ export function armedTimers(model: ProcessModel, state: State<Value>): ArmedTime
   });
 }
 
-/** Of those that are armed, the alarms of the branch's own pick and of the scopes around the branch. */
+/** Selects the armed alarms of the branch's own pick and of the scopes around the branch. */
 export function alarmsOver(state: State<Value>, armed: readonly ArmedTimer[], id: string): ArmedTimer[] {
   const branches = new Map(state.branches.map((each) => [each.id, each]));
   const ancestors = new Set<string | null>();

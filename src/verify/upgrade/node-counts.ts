@@ -34,7 +34,7 @@ function timersOf(activity: Activity): (Expression | undefined)[] {
 }
 
 /**
- * Makes "does this path select one node?" a question that both sides share. `getVariableData` asks it and faults, and
+ * Makes "does this path select one node?" a choice that both sides share. `getVariableData` asks it and faults, and
  * `count(path) != 1` asks it and goes on. So a test that the upgrade leaves out or misplaces is a difference.
  */
 export function withNodeCounts(
@@ -50,7 +50,7 @@ export function withNodeCounts(
     return inner.stepConditions.oracle({ ...choiceKey, answers }) !== 0;
   }
 
-  /** It counts as a data fault. An unset variable faults later, when the expression itself reads it. */
+  /** A failed selection counts as a data fault. An unset variable faults later, when the expression itself reads it. */
   const lacksOneNode = (path: NormalForm, context: EvaluationContext<Value>): boolean =>
     !valuesOf(path, context).includes(undefined) && ask('nodes', path, context, [0, -1]);
 

@@ -20,7 +20,7 @@ export interface NormalForm {
   readonly reads?: Reference;
   /** Of a path or a union: its steps, so that paths can be joined. */
   readonly steps?: readonly NormalForm[];
-  /** It was a query in `getVariableData`, which faults unless that selects one node. */
+  /** The form came from a query in `getVariableData`, which faults unless the query selects one node. */
   readonly demandsOneNode?: boolean;
 }
 
@@ -99,7 +99,7 @@ export class Normaliser {
     return this.inside(text, { ...root, atTop: [], inPredicate: variableForm(holder) }) ?? leaf(text);
   }
 
-  /** Likewise, where no variable names the value. */
+  /** The same, for a value that no variable names. */
   aliasQuery(text: string, on: DataType, part?: string): NormalForm {
     const root = rootOf(this.context, on, { variable: localOf(on.name), part });
     return this.inside(text, { ...root, atTop: [], inPredicate: leaf('ancestor-or-self::*[last()]') }) ?? leaf(text);

@@ -43,7 +43,7 @@ export class NormalProcess {
     return (owner && this.forms.get(owner)) ?? [];
   }
 
-  /** Of a copy that is there only to fault, from `$variable[condition]` to a temporary: that condition. */
+  /** The condition of a copy from `$variable[condition]` to a temporary, which exists only to fault. */
   assertionIn({ from, to }: Copy): NormalForm | undefined {
     const [form] = from.kind === 'expression' && this.isTemporary(to) ? this.formsOf(from.expression) : [];
     const [base, condition] = form?.operator === '[]' && form.operands.length === 2 ? form.operands : [];

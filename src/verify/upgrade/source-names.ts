@@ -27,9 +27,9 @@ function declaredIn({ scope }: Process): { name: string; span?: Span }[] {
  * value here: a variable that stands in for the wrong one holds another value, which the search sees.
  */
 export class SourceNames {
-  /** Those that stand beside the source's. */
+  /** The variables that the upgrade added. */
   readonly added = new Set<string>();
-  /** Those of them that stand for none of the source's, and take no message. */
+  /** The added variables that replace none of the source's, and receive no message. */
   readonly temporaries = new Set<string>();
   private readonly renamed = new Map<string, string>();
 
@@ -81,7 +81,7 @@ export class UpgradeComparisonContext extends ComparisonContext {
   }
 }
 
-/** A client to whom a standard fault is the same in every dialect. */
+/** A partner model that treats a standard fault as the same in every dialect. */
 export class DialectNeutralPartners extends PartnerModel {
   override end(request: string, outcome: InstanceOutcome<Value>): ReturnType<PartnerModel['end']> {
     if (outcome.kind !== 'faulted' || !Object.values(BPEL_NS).includes(namespaceOf(outcome.fault.name)))

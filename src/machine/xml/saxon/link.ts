@@ -16,14 +16,14 @@ export interface LinkedStylesheet {
 /** The attributes of `xsl:output` that change the result, and not only how it is printed. */
 const CHANGES_CONTENT = ['name', 'use-character-maps', 'normalization-form'];
 
-/** The library would give only the first number. */
+/** Saxon would give only the first number. */
 function refuseLevels(node: XmlElement): void {
   if (isXslt(node, 'number') && attribute(node, 'level') === 'multiple')
     throw new XsltError('xsl:number with level="multiple" is supported only in XSLT 1.0', node);
   childElements(node).forEach(refuseLevels);
 }
 
-/** The stylesheet as the library reads it: as text, with its references written anew. */
+/** The stylesheet as Saxon reads it: as text, with its references rewritten. */
 export function linkStylesheet(main: StylesheetModule): LinkedStylesheet {
   const files = new Map<string, string>();
   let method: string | undefined;

@@ -14,14 +14,16 @@ export type Saxon = (
   files: ReadonlyMap<string, string>,
 ) => string;
 
-/** The modules of Node that it may have. With the others it could reach the disk or the network. */
+/** The Node modules that Saxon may load. With others it could reach the disk or the network. */
 const HARMLESS = new Set(['path', 'stream', 'string_decoder', 'url', 'util']);
 
 let loaded: Promise<Saxon> | undefined;
 
 export const loadSaxon = (): Promise<Saxon> => (loaded ??= load());
 
-/** In a context of its own, because it sets globals, and because a message can choose what `document()` asks for. */
+/**
+ * Saxon runs in its own context, because it sets globals, and because a message can choose what `document()` asks for.
+ */
 async function load(): Promise<Saxon> {
   const require = createRequire(import.meta.url);
   const code = await readFile(require.resolve('saxon-js'), 'utf8');

@@ -24,11 +24,14 @@ export interface StaticContext<Environment> {
   readonly namespaces: Namespaces;
   readonly toNumber: NumberConversion;
   variable(name: ExpandedName): CompiledXPath<Environment>;
-  /** Any that is not one of XPath's own. */
+  /** Looks up a function that is not in XPath's core library. */
   function(name: ExpandedName): XPathFunction<Environment>;
 }
 
-/** Turns a syntax tree into a function. Both throw an `XPathError`: this one for what XPath 1.0 lacks. */
+/**
+ * Compiles a syntax tree to a function. Compiling throws `XPathError` for what XPath 1.0 lacks, and running may throw
+ * one too.
+ */
 export function compileXPath<E>(tree: XPath, context: StaticContext<E>): CompiledXPath<E> {
   switch (tree.kind) {
     case 'string':

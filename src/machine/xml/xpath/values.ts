@@ -58,7 +58,7 @@ export function contextNode({ node }: Focus): Cursor {
 }
 
 export interface XPathFunction<Environment = unknown> {
-  /** The least and the most. */
+  /** The minimum and maximum number of arguments. */
   readonly operands: readonly [number, number];
   readonly apply: (
     operands: readonly XPathValue[],

@@ -22,7 +22,7 @@ const ofNumbers = (count: number, apply: (...numbers: number[]) => number): XPat
   apply: (operands) => apply(...operands.map(asStylesheetNumber)),
 });
 
-/** A fragment is a node-set already, and only loses its mark. */
+/** A fragment is already a node-set, so this only stops treating it as a fragment. */
 const nodeSet: XPathFunction = {
   operands: [1, 1],
   apply: ([value = '']) =>

@@ -20,7 +20,7 @@ import { parseName, qualified, resolveName } from './syntax.js';
 /** The functions in other namespaces that a stylesheet can call, such as EXSLT's or a vendor's. */
 export type ExtensionFunctions = ReadonlyMap<QName, XPathFunction>;
 
-/** Where the call stands. */
+/** The static context of the function call. */
 interface CallSite {
   readonly namespaces: Namespaces;
   readonly root: XmlElement;

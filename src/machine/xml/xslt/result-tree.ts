@@ -138,7 +138,7 @@ export function parseResult(printed: string): readonly XmlNode[] {
   return value.children;
 }
 
-/** The same object if it binds the prefix so already, which lets most elements share their parent's. */
+/** Returns the same object if it already has this binding, so most elements share their parent's namespaces. */
 function withPrefix(namespaces: Namespaces, prefix: string, namespace: string): Namespaces {
   if (prefix === 'xml' || (namespaces[prefix] ?? '') === namespace) return namespaces;
   const { [prefix]: replaced, ...others } = namespaces;

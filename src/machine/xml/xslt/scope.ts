@@ -11,7 +11,7 @@ import { qualified, requiredAttribute } from './syntax.js';
 
 /** What is known at one place in a stylesheet while it is compiled. */
 export interface StylesheetScope {
-  /** Still being filled. */
+  /** The stylesheet, which is still being compiled. */
   readonly stylesheet: CompiledStylesheet;
   /** Whether a top-level element of this kind has this name, anywhere in the stylesheet. */
   readonly declares: (kind: 'variable' | 'template' | 'attribute-set', name: QName) => boolean;

@@ -92,7 +92,7 @@ export class Transformation {
     return lists.length === 1 ? lists[0]! : inDocumentOrder(lists.flat());
   }
 
-  /** The same in every run, since a step of the machine may be run again. */
+  /** The result is the same in every run, because a step of the machine may be run again. */
   idOf(node: Cursor): string {
     if (!this.ids.has(node)) this.ids.set(node, `id${this.ids.size + 1}`);
     return this.ids.get(node)!;
