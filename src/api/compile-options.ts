@@ -33,15 +33,15 @@ export interface CompileOptions extends InputOptions {
 const check = (name: string, value: string | undefined, isValid: (value: string) => boolean, expected: string) =>
   value === undefined || isValid(value) ? [] : [diagnostic('invalid-option', { name, value, expected })];
 
-export const choice = (name: string, value: string | undefined, choices: readonly string[]): Diagnostic[] =>
+export const checkChoice = (name: string, value: string | undefined, choices: readonly string[]): Diagnostic[] =>
   check(name, value, (each) => choices.includes(each), `one of ${choices.join(', ')}`);
 
 /** Callers in plain JavaScript have no types to hold them to these. */
 export function checkCompileOptions({ target, dialect, baseUrl, dump }: CompileOptions): Diagnostic[] {
   return [
-    ...choice('The target', target, TARGET_NAMES),
-    ...choice('The dialect', dialect, ['2.0']),
+    ...checkChoice('The target', target, TARGET_NAMES),
+    ...checkChoice('The dialect', dialect, ['2.0']),
     ...check('The base URL', baseUrl, isAddress, ADDRESS_FORM),
-    ...choice('The pass to dump', dump, DUMPS),
+    ...checkChoice('The pass to dump', dump, DUMPS),
   ];
 }

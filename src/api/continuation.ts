@@ -9,13 +9,13 @@ import { continuationMode } from '../continuation/mode.js';
 import { withoutAddresses } from '../continuation/shared-definition.js';
 import type { DeployedProcess, DeploymentUnit } from '../runtime/deployment.js';
 import { topologyFolder } from './check.js';
-import { type Hosting, openDefinition } from './definitions.js';
+import { type ServeTarget, openDefinition } from './definitions.js';
 import { type InputOptions, openProcess } from './open-process.js';
-import type { Units } from './open-units.js';
+import type { DeploymentUnits } from './open-units.js';
 import type { ServeOptions } from './serve.js';
 
 /** A process with the sites of its partners, unless its constraints cannot be honoured. */
-async function locate(
+async function openWithSiteMap(
   path: string,
   options: InputOptions,
 ): Promise<Result<{ unit: DeploymentUnit; siteMap: SiteMap }>> {
@@ -33,13 +33,13 @@ async function locate(
   return { value: siteMap && { unit, siteMap }, diagnostics: [...diagnostics, ...refused] };
 }
 
-export interface Runnables extends Units {
+export interface RunnableUnits extends DeploymentUnits {
   readonly transform?: (processes: DeployedProcess[]) => DeployedProcess[];
 }
 
 /** For `run`, which has every agent. They have no reason to refuse one another's messages. */
-export async function openAgentUnits(path: string, options: InputOptions): Promise<Result<Runnables>> {
-  const { value, diagnostics } = await locate(path, options);
+export async function openAgentUnits(path: string, options: InputOptions): Promise<Result<RunnableUnits>> {
+  const { value, diagnostics } = await openWithSiteMap(path, options);
   if (!value) return { diagnostics };
   const report = ({ message }: Diagnostic): never => {
     throw new InvariantError(message);
@@ -54,12 +54,12 @@ export async function openAgents(
   options: ServeOptions,
   settings: Settings,
   report: (finding: Diagnostic) => void,
-): Promise<Result<Hosting>> {
+): Promise<Result<ServeTarget>> {
   const { site, partners = {} } = options;
   const { rootSite } = settings;
   if (path === undefined && (!options.mode || (site ?? rootSite) === rootSite))
     return { diagnostics: [diagnostic('nothing-to-serve', { rootSite })] };
-  const { value: own, diagnostics: found = [] } = path === undefined ? {} : await locate(path, options);
+  const { value: own, diagnostics: found = [] } = path === undefined ? {} : await openWithSiteMap(path, options);
   if (path !== undefined && !own) return { diagnostics: found };
   const { value: config, diagnostics: refused } = agentConfigOf(settings, site, new Map(Object.entries(partners)), own);
   const diagnostics = [...found, ...refused];

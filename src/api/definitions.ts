@@ -10,18 +10,18 @@ import { STATE_VERSION } from '../machine/state.js';
 import type { DefinitionBundle, OpenedDefinition, ReopenDefinition } from '../runtime/site/definition.js';
 import type { ExecutionMode } from '../runtime/site/execution-mode.js';
 import type { InputOptions } from './open-process.js';
-import { openUnits, type Units } from './open-units.js';
+import { openUnits, type DeploymentUnits } from './open-units.js';
 
 type Request = InputOptions & { readonly site?: string };
 
 /** What a server is to host, and the name under which it owns a store. */
-export interface Hosting {
-  readonly opened?: OpenedDefinition & Units;
+export interface ServeTarget {
+  readonly opened?: OpenedDefinition & DeploymentUnits;
   readonly owner: string;
   readonly mode?: ExecutionMode;
 }
 
-export async function openHosting(path: string, options: Request): Promise<Result<Hosting>> {
+export async function openServeTarget(path: string, options: Request): Promise<Result<ServeTarget>> {
   const { value: opened, diagnostics } = await openDefinition(path, options);
   if (!opened) return { diagnostics };
   const { manifest, units } = opened;
@@ -35,7 +35,7 @@ export async function openDefinition(
   path: string,
   options: Request,
   extra?: unknown,
-): Promise<Result<OpenedDefinition & Units>> {
+): Promise<Result<OpenedDefinition & DeploymentUnits>> {
   const { host: source = diskHost, site, wsdl, settings } = options;
   const files = new Map<string, Uint8Array>();
   const folders: Record<string, NonNullable<ReturnType<Host['readFolder']>>> = {};
@@ -70,7 +70,12 @@ export async function openDefinition(
   const definition: DefinitionBundle = {
     version,
     stateVersion: STATE_VERSION,
-    request: { path: resolve(path), site, wsdl: wsdl?.map((each) => resolve(each)), settings: anchored(settings) },
+    request: {
+      path: resolve(path),
+      site,
+      wsdl: wsdl?.map((each) => resolve(each)),
+      settings: withAbsolutePaths(settings),
+    },
     isOneProject: source.isOneProject,
     files: Object.fromEntries([...files].map(([file, bytes]) => [file, Buffer.from(bytes).toString('base64')])),
     folders,
@@ -109,7 +114,7 @@ function hashOf(pieces: readonly (string | Uint8Array)[]): string {
 }
 
 /** With paths that do not depend on the working folder. */
-function anchored(settings: InputOptions['settings']): string | SettingsInput | undefined {
+function withAbsolutePaths(settings: InputOptions['settings']): string | SettingsInput | undefined {
   if (typeof settings !== 'object') return settings && resolve(settings);
   const { wsdl, locations } = settings;
   return {

@@ -32,7 +32,7 @@ const loadOptionsOf = ({ host, wsdl = [] }: InputOptions, settings: Settings): L
 });
 
 /** A process with its definitions, and the settings with a site for each of its partner links. */
-export interface Opened {
+export interface OpenedProcess {
   /** With the settings' recovery policies applied, and calls that are free of side effects side by side. */
   readonly project: Project;
   readonly settings: Settings;
@@ -44,8 +44,12 @@ export interface Opened {
 }
 
 /** With a `dialect`, a process of an earlier one is upgraded. */
-export async function openProcess(file: string, options: InputOptions, dialect?: '2.0'): Promise<Result<Opened>> {
-  const { value: opened, diagnostics } = await openInOrder(file, options, dialect);
+export async function openProcess(
+  file: string,
+  options: InputOptions,
+  dialect?: '2.0',
+): Promise<Result<OpenedProcess>> {
+  const { value: opened, diagnostics } = await openWithoutReordering(file, options, dialect);
   if (!opened?.settings.sideEffectFree) return { value: opened, diagnostics };
   const { runInParallel } = await import('../partition/rewrites/parallel.js');
   const { value: project, diagnostics: unused } = runInParallel(opened.project, opened.settings);
@@ -63,12 +67,12 @@ function checkPaths(file: unknown, { wsdl = [] }: InputOptions): Diagnostic[] {
 }
 
 /** With every call where it was written. `verify` reads the original in this way. */
-export async function openInOrder(
+export async function openWithoutReordering(
   file: string,
   options: InputOptions,
   dialect?: '2.0',
   upgradeRevision?: number,
-): Promise<Result<Opened>> {
+): Promise<Result<OpenedProcess>> {
   const misuse = checkPaths(file, options);
   if (misuse.length > 0) return { diagnostics: misuse };
   const given = await openSettings(options);
@@ -92,7 +96,7 @@ export async function openInOrder(
   return { value, diagnostics: [...diagnostics, ...applied.diagnostics] };
 }
 
-async function upgraded({ project, settings }: Opened, revision?: number): Promise<Result<Opened>> {
+async function upgraded({ project, settings }: OpenedProcess, revision?: number): Promise<Result<OpenedProcess>> {
   const { upgradeProject, upgradeSetting } = await import('../bpel/upgrade/project.js');
   const { value, diagnostics } = upgradeProject(project, revision);
   const requestId = settings.requestId && upgradeSetting(settings.requestId, project);

@@ -6,13 +6,13 @@ import type { DeploymentUnit } from '../runtime/deployment.js';
 import { topologyFolder } from './check.js';
 import { type InputOptions, openProcess } from './open-process.js';
 
-export interface Units {
+export interface DeploymentUnits {
   readonly units: readonly DeploymentUnit[];
   readonly manifest?: Manifest;
 }
 
 /** What to host: a process, or a topology's partitions. For one site, only that site's folder need be there. */
-export async function openUnits(path: string, options: InputOptions, site?: string): Promise<Result<Units>> {
+export async function openUnits(path: string, options: InputOptions, site?: string): Promise<Result<DeploymentUnits>> {
   const { host = diskHost } = options;
   const noSuchSite = (known: string[]) =>
     site === undefined || known.includes(site)

@@ -7,13 +7,13 @@ import type { Ordering } from '../recovery/ordering/order.js';
 import { isNCName } from '../xml/names.js';
 import { guarded } from './guard.js';
 
-export const EMITTED = ['fsp', 'bpel'] as const;
+export const EMIT_FORMATS = ['fsp', 'bpel'] as const;
 
 export interface OrderOptions {
   /** Where files are read: the disk, unless this is given. See `memoryHost`. */
   readonly host?: Host;
   /** The form in which to give the workflow. */
-  readonly emit?: (typeof EMITTED)[number];
+  readonly emit?: (typeof EMIT_FORMATS)[number];
   /** The folder that the files are meant for, where the process's imports start. By default the working folder. */
   readonly out?: string;
 }
@@ -37,10 +37,10 @@ export const order = (
   { host, emit, out = '.' }: OrderOptions = {},
 ): Promise<Result<Ordered>> =>
   guarded(async () => {
-    if (emit !== undefined && !EMITTED.includes(emit))
+    if (emit !== undefined && !EMIT_FORMATS.includes(emit))
       return {
         diagnostics: [
-          diagnostic('invalid-option', { name: 'The form to emit', value: emit, expected: EMITTED.join(' or ') }),
+          diagnostic('invalid-option', { name: 'The form to emit', value: emit, expected: EMIT_FORMATS.join(' or ') }),
         ],
       };
     const { value: file, diagnostics: mistakes } = await open(services, host);

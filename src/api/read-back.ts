@@ -6,7 +6,7 @@ import type { Result } from '../diagnostics/diagnostic.js';
 import type { SourceOptions } from '../verify/compare.js';
 import { compareFiles, findMissingFile, type TopologyFolder } from '../verify/files/compare-files.js';
 import type { Difference } from '../verify/verdict.js';
-import type { Opened } from './open-process.js';
+import type { OpenedProcess } from './open-process.js';
 
 /** Stands for the folder in the spans of a topology that was built in memory. */
 const IN_MEMORY = '(build)';
@@ -19,7 +19,7 @@ export const inMemory = (files: ReadonlyMap<string, Uint8Array>): TopologyFolder
 /** Reads a topology from its text, so that the printer is judged too. It must have faithful copies of the original's files. */
 export function readBack(
   folder: TopologyFolder,
-  { project, upgrade }: Opened,
+  { project, upgrade }: OpenedProcess,
 ): Result<Topology | { readonly manifest: Manifest; readonly difference: Difference }> {
   const { value, diagnostics } = loadManifest(folder.dir, folder.host);
   if (!value) return { diagnostics };
@@ -31,7 +31,7 @@ export function readBack(
   return difference ? { value: { manifest, difference }, diagnostics: [] } : loaded;
 }
 
-export const sourceOf = ({ recovery, upgrade, settings }: Opened): SourceOptions => ({
+export const sourceOf = ({ recovery, upgrade, settings }: OpenedProcess): SourceOptions => ({
   recovery,
   upgrade,
   sideEffectFree: settings.sideEffectFree,

@@ -1,6 +1,6 @@
 import type { Result } from '../diagnostics/diagnostic.js';
 import type { Report } from '../report/report.js';
-import { choice } from './compile-options.js';
+import { checkChoice } from './compile-options.js';
 import { guarded } from './guard.js';
 import { GROUPINGS, REPORT_FORMATS, type ReportOptions } from '../report/options.js';
 
@@ -9,9 +9,9 @@ export const report = (dir: string, options: ReportOptions = {}): Promise<Result
   guarded(async () => {
     const { format = 'html', by, traces = [] } = options;
     const diagnostics = [
-      ...choice('The format', format, REPORT_FORMATS),
-      ...choice('The format for a trace', traces.length > 0 ? format : undefined, ['html']),
-      ...choice('What a box stands for', by, GROUPINGS),
+      ...checkChoice('The format', format, REPORT_FORMATS),
+      ...checkChoice('The format for a trace', traces.length > 0 ? format : undefined, ['html']),
+      ...checkChoice('What a box stands for', by, GROUPINGS),
     ];
     if (diagnostics.length > 0) return { diagnostics };
     const [{ topologyFolder }, { makeReport }] = await Promise.all([

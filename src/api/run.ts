@@ -1,7 +1,7 @@
 import type { PartnerAnswerInput, ScenarioInput } from '../config/scenario.js';
 import { hasErrors, type Result } from '../diagnostics/diagnostic.js';
 import type { PartnerRequest, Run } from '../runtime/run/result.js';
-import type { Runnables } from './continuation.js';
+import type { RunnableUnits } from './continuation.js';
 import { guarded } from './guard.js';
 import type { InputOptions } from './open-process.js';
 import { openUnits } from './open-units.js';
@@ -28,7 +28,7 @@ export const run = (path: string, options: RunOptions = {}): Promise<Result<Run>
       import('../runtime/run/simulate.js'),
     ]);
     const plan = loadScript(options);
-    const opened: Result<Runnables> = options.mode
+    const opened: Result<RunnableUnits> = options.mode
       ? await (await import('./continuation.js')).openAgentUnits(path, options)
       : await openUnits(path, options);
     const found = [...plan.diagnostics, ...opened.diagnostics];

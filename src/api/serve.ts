@@ -72,9 +72,12 @@ export const serve = (path: string | undefined, options: ServeOptions = {}): Pro
     ];
     if (mistakes.length > 0) return { diagnostics: mistakes };
 
-    const [{ loadCredentials, trustsLoopback }, { openHosting, reopenDefinition }, { startServer }] = await Promise.all(
-      [import('./site-credentials.js'), import('./definitions.js'), import('../runtime/http/server.js')],
-    );
+    const [{ loadCredentials, trustsLoopback }, { openServeTarget, reopenDefinition }, { startServer }] =
+      await Promise.all([
+        import('./site-credentials.js'),
+        import('./definitions.js'),
+        import('../runtime/http/server.js'),
+      ]);
     const { value: credentials, diagnostics: refused } = await loadCredentials(options, bind);
     if (!credentials) return { diagnostics: refused };
     const { value: settings, diagnostics: unread } = await openSettings(options);
@@ -83,7 +86,7 @@ export const serve = (path: string | undefined, options: ServeOptions = {}): Pro
     const { value: hosting, diagnostics: found } =
       options.mode || path === undefined
         ? await (await import('./continuation.js')).openAgents(path, options, settings, report)
-        : await openHosting(path, options);
+        : await openServeTarget(path, options);
     if (!hosting) return { diagnostics: found };
 
     const { opened, owner, mode } = hosting;

@@ -6,7 +6,7 @@ import type { BuildVerification, Difference } from '../verify/verdict.js';
 import type { CompileOptions } from './compile-options.js';
 import type { Compilation } from './compile.js';
 import { internalError } from './guard.js';
-import { openInOrder } from './open-process.js';
+import { openWithoutReordering } from './open-process.js';
 
 /** Checks a compilation with a fixed amount of work. A difference is an error, and so is a failure of the check itself. */
 export async function verifyBuild(
@@ -21,7 +21,9 @@ export async function verifyBuild(
   if (work <= 0) return { value: { coverage: 'too-large', states: 0 }, diagnostics: [] };
   try {
     const found = await search(file, built, options, work);
-    return 'coverage' in found ? { value: found, diagnostics: [] } : { diagnostics: [await refusal(found)] };
+    return 'coverage' in found
+      ? { value: found, diagnostics: [] }
+      : { diagnostics: [await differenceDiagnostic(found)] };
   } catch (error) {
     const message =
       'That was while it checked its output, so nothing was written. --no-verify builds without the check.';
@@ -32,7 +34,7 @@ export async function verifyBuild(
 async function search(file: string, built: Compilation, options: CompileOptions, work: number) {
   const { inMemory, readBack, sourceOf } = await import('./read-back.js');
   const { prepareComparison } = await import('../verify/compare.js');
-  const original = valueOf(await openInOrder(file, options, dialectOf(options)));
+  const original = valueOf(await openWithoutReordering(file, options, dialectOf(options)));
   const read = valueOf(readBack(inMemory(built.files), original));
   if ('difference' in read) return read.difference;
   return checkWithin(work, await prepareComparison(original.project, read, sourceOf(original)));
@@ -44,13 +46,13 @@ function valueOf<T>({ value, diagnostics }: Result<T>): T {
   throw new Error(`it cannot read ${span ? `${span.file}:${span.line}` : 'a file'} back. ${message}`);
 }
 
-async function refusal(difference: Difference): Promise<Diagnostic> {
-  const { runOf } = await import('../report/verification.js');
+async function differenceDiagnostic(difference: Difference): Promise<Diagnostic> {
+  const { traceLinesOf } = await import('../report/verification.js');
   const { span, source } = difference;
   const built = span ? [{ message: 'is the place in the output.', span }] : [];
   const related = [
     ...built,
-    ...runOf(difference)
+    ...traceLinesOf(difference)
       .filter(Boolean)
       .map((message) => ({ message })),
   ];

@@ -9,7 +9,7 @@ import type { Verification } from '../verify/verdict.js';
 import { topologyFolder } from './check.js';
 import { compile } from './compile.js';
 import { guarded } from './guard.js';
-import { type InputOptions, type Opened, openInOrder } from './open-process.js';
+import { type InputOptions, type OpenedProcess, openWithoutReordering } from './open-process.js';
 
 export interface VerifyOptions extends InputOptions {
   /** The folder that `build` wrote. Without one, the process is built afresh in memory. */
@@ -49,7 +49,7 @@ export const verify = (file: string, options: VerifyOptions = {}): Promise<Resul
     const { dir, host = diskHost } = options;
     const folder =
       dir === undefined
-        ? await buildAfresh(file, options)
+        ? await buildInMemory(file, options)
         : { value: { dir: topologyFolder(dir, host) ?? dir, host }, diagnostics: original.diagnostics };
     // A build reports again what reading the process has.
     const diagnostics = [...folder.diagnostics];
@@ -91,11 +91,11 @@ export const verify = (file: string, options: VerifyOptions = {}): Promise<Resul
   });
 
 /** What the topology must behave like: the process with its recovery policies, and with no other rewrite of the compiler's. */
-async function loadOriginal(file: string, options: VerifyOptions): Promise<Result<Opened>> {
+async function loadOriginal(file: string, options: VerifyOptions): Promise<Result<OpenedProcess>> {
   const { dir, host = diskHost } = options;
   const { loadManifest } = await import('../config/load-topology.js');
   const built = dir === undefined ? undefined : loadManifest(topologyFolder(dir, host) ?? dir, host).value?.data;
-  return openInOrder(
+  return openWithoutReordering(
     file,
     options,
     built?.dialect === '2.0' ? '2.0' : dialectOf(options),
@@ -103,7 +103,7 @@ async function loadOriginal(file: string, options: VerifyOptions): Promise<Resul
   );
 }
 
-async function buildAfresh(file: string, options: VerifyOptions): Promise<Result<TopologyFolder>> {
+async function buildInMemory(file: string, options: VerifyOptions): Promise<Result<TopologyFolder>> {
   const { value, diagnostics } = await compile(file, options);
   return { value: value && (await import('./read-back.js')).inMemory(value.files), diagnostics };
 }

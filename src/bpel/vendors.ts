@@ -20,7 +20,8 @@ export const isJavaImport = (element: XmlElement): boolean =>
   element.local === 'exec' && attribute(element, 'import') !== undefined;
 
 /** It is there for people, or for the engine's own housekeeping. */
-export const isNote = ({ namespace, local }: XmlElement): boolean => NOTES.has(local) || namespace === ODE_RECOVERY_NS;
+export const isAnnotation = ({ namespace, local }: XmlElement): boolean =>
+  NOTES.has(local) || namespace === ODE_RECOVERY_NS;
 
 /** It says something about the element that holds it, and is no step of its own. */
-export const describesParent = (element: XmlElement): boolean => isNote(element) || MODIFIERS.has(element.local);
+export const describesParent = (element: XmlElement): boolean => isAnnotation(element) || MODIFIERS.has(element.local);

@@ -11,16 +11,16 @@ import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import type { Span } from '../diagnostics/span.js';
 import { attribute } from '../xml/tree.js';
 import type { SiteDefinitions } from './site.js';
-import type { CheckedPartition } from './unit.js';
+import type { CheckedPartition } from './partition.js';
 
 /** A site's folder defines all that its partitions name, but for `missing`, which the original lacked too. */
 export function checkDefinitions(
   site: SiteDefinitions,
-  units: readonly CheckedPartition[],
+  partitions: readonly CheckedPartition[],
   missing: ReadonlySet<string>,
 ): Diagnostic[] {
   const { definitions, entry } = site;
-  const mentions = units.map(({ project }) => referencesOf(project.process));
+  const mentions = partitions.map(({ project }) => referencesOf(project.process));
   const all: ProcessReferences = {
     definitionRefs: mentions.flatMap(({ definitionRefs }) => definitionRefs),
     members: new Set(mentions.flatMap(({ members }) => [...members])),
@@ -35,7 +35,7 @@ export function checkDefinitions(
       ? []
       : [diagnostic('broken-location', { location, site: entry.name }, span)];
   const locations = [
-    ...units.flatMap(({ project: { process, importedFiles } }) =>
+    ...partitions.flatMap(({ project: { process, importedFiles } }) =>
       process.imports.flatMap((each) => checkLocation(each.location, importedFiles?.get(each), each.span)),
     ),
     ...definitions.documents.flatMap(({ references }) =>
@@ -49,7 +49,11 @@ export function checkDefinitions(
     ),
   ];
   const documents = new Map(definitions.documents.map((each) => [each.file, each]));
-  return [...undefinedNames, ...locations, ...units.flatMap((unit, i) => checkImports(unit, mentions[i]!, documents))];
+  return [
+    ...undefinedNames,
+    ...locations,
+    ...partitions.flatMap((partition, i) => checkImports(partition, mentions[i]!, documents)),
+  ];
 }
 
 /** As an engine resolves it, with none of the loader's allowances. */

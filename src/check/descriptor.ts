@@ -7,7 +7,7 @@ import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { qname, resolveQName } from '../xml/qname.js';
 import { attribute, childElements, type XmlElement } from '../xml/tree.js';
 import type { SiteDefinitions } from './site.js';
-import type { CheckedPartition } from './unit.js';
+import type { CheckedPartition } from './partition.js';
 
 const ENTRIES: Readonly<Record<PartnerRole, string>> = { myRole: 'provide', partnerRole: 'invoke' };
 
@@ -18,7 +18,7 @@ const nameOf = (element: XmlElement) => resolveQName(attribute(element, 'name') 
 export function checkDescriptor(
   dir: string,
   site: SiteDefinitions,
-  units: readonly CheckedPartition[],
+  partitions: readonly CheckedPartition[],
   host: Host,
 ): readonly Diagnostic[] {
   const { value: root, diagnostics } = new SourceDocuments(host).xml(join(dir, site.entry.folder, ODE_DESCRIPTOR_FILE));
@@ -31,32 +31,35 @@ export function checkDescriptor(
   );
   const entries = new Map(children(root, 'process').map((each) => [nameOf(each), each]));
   const deployed = new Map(
-    units.map((unit) => [qname(unit.project.process.targetNamespace, unit.project.process.name), unit]),
+    partitions.map((partition) => [
+      qname(partition.project.process.targetNamespace, partition.project.process.name),
+      partition,
+    ]),
   );
 
-  const checkLinks = (unit: CheckedPartition, entry: XmlElement): Diagnostic[] => {
+  const checkLinks = (partition: CheckedPartition, entry: XmlElement): Diagnostic[] => {
     const bound = new Map(
       childElements(entry).map((each) => [`${each.local} ${attribute(each, 'partnerLink')}`, each]),
     );
     // A link or a role that is not declared is reported with the other names.
-    const declared = unit.exchanges.filter(({ link, role }) => link?.[role] !== undefined);
+    const declared = partition.exchanges.filter(({ link, role }) => link?.[role] !== undefined);
     return declared.flatMap(({ node: { partnerLink }, role, portType }) => {
       const binding = bound.get(`${ENTRIES[role]} ${partnerLink}`);
       const [service] = binding ? children(binding, 'service') : [];
-      if (!service) return report(`the ${role} of ${partnerLink} in ${unit.name} is not bound`, entry);
+      if (!service) return report(`the ${role} of ${partnerLink} in ${partition.name} is not bound`, entry);
       const offered = portTypes.get(`${nameOf(service)} ${attribute(service, 'port')}`);
       return offered === portType
         ? []
-        : report(`${partnerLink} in ${unit.name} is bound to no port of ${portType}`, service);
+        : report(`${partnerLink} in ${partition.name} is bound to no port of ${portType}`, service);
     });
   };
   return [
     ...[...entries].flatMap(([name, entry]) =>
       name && deployed.has(name) ? [] : report(`${name} is no partition here`, entry),
     ),
-    ...[...deployed].flatMap(([name, unit]) => {
+    ...[...deployed].flatMap(([name, partition]) => {
       const entry = entries.get(name);
-      return entry ? checkLinks(unit, entry) : report(`${unit.name} is not deployed`, root);
+      return entry ? checkLinks(partition, entry) : report(`${partition.name} is not deployed`, root);
     }),
   ];
 }

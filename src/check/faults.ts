@@ -4,22 +4,22 @@ import { descendants } from '../bpel/walk.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { groupBy } from '../util/collections.js';
 import { localOf, namespaceOf, type QName } from '../xml/qname.js';
-import type { FieldUses, Pack } from './field-uses.js';
-import { channelKey, type UsesByOperation } from './messages.js';
+import type { FieldUses, FieldWrite } from './field-uses.js';
+import { operationKey, type UsesByOperation } from './messages.js';
 import { destinationOf, type RaisableFault, raisedIn, typeCaught, typeThrown } from './raised.js';
 import { FAULT_FIELD, NO_FAULT, type FieldTraffic } from './traffic.js';
-import type { CheckedPartition } from './unit.js';
+import type { CheckedPartition } from './partition.js';
 
 /** A handler that notes a fault in a message. With no `handler`, it is the scope's `catchAll`. */
 interface InsertedCatch {
-  readonly pack: Pack;
+  readonly pack: FieldWrite;
   readonly scope: Scope;
   readonly handler?: Catch;
 }
 
 /** A branch that throws again the fault that a message names. */
 interface Rethrow {
-  readonly unit: CheckedPartition;
+  readonly partition: CheckedPartition;
   readonly message: QName;
   readonly id: string;
   readonly body: Activity;
@@ -34,7 +34,7 @@ export function checkFaults(traffic: FieldTraffic, channels: UsesByOperation): D
     ...all.flatMap((uses) => {
       const inserted = insertedCatchesIn(uses, traffic);
       return [
-        ...(uses.unit.entry.host === undefined ? [] : checkCaught(uses, inserted, traffic, channels)),
+        ...(uses.partition.entry.host === undefined ? [] : checkCaught(uses, inserted, traffic, channels)),
         ...checkCatchAll(uses, inserted, traffic),
         ...inserted.flatMap((each) => checkThrown(each, byId)),
       ];
@@ -43,23 +43,23 @@ export function checkFaults(traffic: FieldTraffic, channels: UsesByOperation): D
   ];
 }
 
-function insertedCatchesIn({ unit, packs }: FieldUses, traffic: FieldTraffic): InsertedCatch[] {
+function insertedCatchesIn({ partition, packs }: FieldUses, traffic: FieldTraffic): InsertedCatch[] {
   return packs
     .filter(
       ({ field, constant, envelope }) => field === FAULT_FIELD && constant !== NO_FAULT && traffic.sent.has(envelope),
     )
     .flatMap((pack) => {
-      for (const { child, parent: scope, role } of unit.around(pack.activity))
+      for (const { child, parent: scope, role } of partition.around(pack.activity))
         if (role === 'faultHandler' && scope.kind === 'scope')
           return { pack, scope, handler: scope.catches.find(({ activity }) => activity === child) };
       return [];
     });
 }
 
-const rethrowsIn = ({ unit, tests }: FieldUses, traffic: FieldTraffic): Rethrow[] =>
+const rethrowsIn = ({ partition, tests }: FieldUses, traffic: FieldTraffic): Rethrow[] =>
   [...tests]
     .filter(([, { field, envelope }]) => field === FAULT_FIELD && !traffic.sent.has(envelope))
-    .map(([body, { envelope, value }]) => ({ unit, message: envelope.type.name, id: value, body }));
+    .map(([body, { envelope, value }]) => ({ partition, message: envelope.type.name, id: value, body }));
 
 function checkCaught(
   uses: FieldUses,
@@ -67,46 +67,64 @@ function checkCaught(
   traffic: FieldTraffic,
   channels: UsesByOperation,
 ): Diagnostic[] {
-  const { unit } = uses;
-  const partition = unit.name;
+  const { partition } = uses;
+  const partitionName = partition.name;
   const byScope = groupBy(inserted, ({ scope }) => scope);
   const checkRaised = (raised: RaisableFault): Diagnostic[] => {
     const { activity, name, type } = raised;
     const scope = destinationOf(uses, raised, (each) => byScope.has(each));
     if (scope === 'handled') return [];
     if (scope === 'lost')
-      return [diagnostic('fault-without-path', { partition, activity: activity.name ?? activity.kind }, activity.span)];
+      return [
+        diagnostic(
+          'fault-without-path',
+          { partition: partitionName, activity: activity.name ?? activity.kind },
+          activity.span,
+        ),
+      ];
     // Only messages and elements can be caught as data.
     const data = type?.kind === 'type' ? undefined : type?.name;
     const takes = ({ handler }: InsertedCatch) =>
-      handler && handler.faultName === name && typeCaught(unit, scope, handler)?.name === data;
+      handler && handler.faultName === name && typeCaught(partition, scope, handler)?.name === data;
     if (!name || byScope.get(scope)!.some(takes)) return [];
-    return [diagnostic('fault-not-caught', { partition, fault: name, data: data && localOf(data) }, activity.span)];
+    return [
+      diagnostic(
+        'fault-not-caught',
+        { partition: partitionName, fault: name, data: data && localOf(data) },
+        activity.span,
+      ),
+    ];
   };
   const checkRoute = (envelope: Variable): Diagnostic[] => {
     const exchange = traffic.sent.get(envelope)!;
     // The answer to a Compensation goes to whoever compensates, which need not be the host.
-    if (unit.isInCompensationHandler(exchange.node as Activity)) return [];
-    const [peer] = channels.get(channelKey(exchange))?.[exchange.kind === 'reply' ? 'invoke' : 'receive'] ?? [];
-    if (!peer || peer.unit.name === unit.entry.host) return [];
+    if (partition.isInCompensationHandler(exchange.node as Activity)) return [];
+    const [peer] = channels.get(operationKey(exchange))?.[exchange.kind === 'reply' ? 'invoke' : 'receive'] ?? [];
+    if (!peer || peer.partition.name === partition.entry.host) return [];
     return [
       diagnostic(
         'fault-misses-host',
-        { partition, receiver: peer.unit.name, host: unit.entry.host! },
+        { partition: partitionName, receiver: peer.partition.name, host: partition.entry.host! },
         exchange.node.span,
       ),
     ];
   };
   const reports = new Set(inserted.map(({ pack }) => pack.envelope));
   return [
-    ...(reports.size === 0 ? [diagnostic('fault-never-sent', { partition }, unit.project.process.scope.span)] : []),
+    ...(reports.size === 0
+      ? [diagnostic('fault-never-sent', { partition: partitionName }, partition.project.process.scope.span)]
+      : []),
     ...(reports.size === 0 ? [] : raisedIn(uses).flatMap(checkRaised)),
     ...[...reports].flatMap(checkRoute),
   ];
 }
 
 /** Any activity can raise a fault that has no catch of its own. */
-function checkCatchAll({ unit, packs }: FieldUses, inserted: InsertedCatch[], traffic: FieldTraffic): Diagnostic[] {
+function checkCatchAll(
+  { partition, packs }: FieldUses,
+  inserted: InsertedCatch[],
+  traffic: FieldTraffic,
+): Diagnostic[] {
   const covered = new Set<object>(
     inserted.flatMap(({ handler, scope, pack }) => (handler ? [] : [scope, pack.envelope])),
   );
@@ -116,20 +134,20 @@ function checkCatchAll({ unit, packs }: FieldUses, inserted: InsertedCatch[], tr
     ...packs.filter(
       ({ field, envelope }) => field === FAULT_FIELD && traffic.sent.has(envelope) && !caught.has(envelope),
     ),
-  ].map(({ span }) => diagnostic('no-catch-all', { partition: unit.name }, span));
+  ].map(({ span }) => diagnostic('no-catch-all', { partition: partition.name }, span));
 }
 
 function checkThrown({ pack, scope, handler }: InsertedCatch, byId: ReadonlyMap<string, Rethrow[]>): Diagnostic[] {
   if (!handler) return [];
-  const { unit: sender, envelope, constant, span } = pack;
+  const { partition: sender, envelope, constant, span } = pack;
   const type = typeCaught(sender, scope, handler)?.name;
   // A handler that notes nothing but the name leaves the data behind.
   const isBare = handler.activity.kind === 'assign' && handler.activity.operations.length === 1;
-  const throwsIt = ({ unit, body }: Rethrow) =>
+  const throwsIt = ({ partition, body }: Rethrow) =>
     descendants(body).some(
       (each) =>
         each.kind === 'throw' &&
-        [type, isBare ? undefined : type].includes(typeThrown(unit, each)?.name) &&
+        [type, isBare ? undefined : type].includes(typeThrown(partition, each)?.name) &&
         (handler.faultName ? each.faultName === handler.faultName : namespaceOf(each.faultName) === PROTOCOL_NS),
     );
   if (byId.get(`${envelope.type.name} ${constant}`)?.every(throwsIt)) return [];
@@ -141,9 +159,9 @@ function checkThrown({ pack, scope, handler }: InsertedCatch, byId: ReadonlyMap<
   return [diagnostic('fault-not-thrown', details, span)];
 }
 
-function checkSent({ unit, message, id, body }: Rethrow, traffic: FieldTraffic): Diagnostic[] {
-  const details = { partition: unit.name, message: localOf(message) };
-  const [step] = unit.around(body);
+function checkSent({ partition, message, id, body }: Rethrow, traffic: FieldTraffic): Diagnostic[] {
+  const details = { partition: partition.name, message: localOf(message) };
+  const [step] = partition.around(body);
   const choice = step?.parent.kind === 'if' ? step.parent : undefined;
   const hasFallback = choice?.otherwise && descendants(choice.otherwise.activity).some(({ kind }) => kind === 'throw');
   const isSent = traffic.sendersOf(message).length === 0 || traffic.packsOf(message, FAULT_FIELD, id).length > 0;

@@ -7,80 +7,83 @@ import { parseXPath } from '../bpel/xpath/parse.js';
 import { operandsOf, type XPath } from '../bpel/xpath/syntax.js';
 import type { Span } from '../diagnostics/span.js';
 import { isElement, type XmlElement } from '../xml/tree.js';
-import type { CheckedPartition } from './unit.js';
+import type { CheckedPartition } from './partition.js';
 
 /** One child of the element in a protocol message, which `envelope` holds. */
-export interface Field {
+export interface MessageField {
   readonly envelope: Variable;
   readonly field: string;
 }
 
-export interface FieldUse extends Field {
-  readonly unit: CheckedPartition;
+export interface FieldUse extends MessageField {
+  readonly partition: CheckedPartition;
   readonly activity: Activity;
   readonly span?: Span;
   /** The type of the variable or part at the other end of the copy, unless that is the protocol's own state. */
   readonly carried?: DataType;
 }
 
-export interface Pack extends FieldUse {
+export interface FieldWrite extends FieldUse {
   /** The value, where it is a constant. */
   readonly constant?: string;
   /** The user's variable, where the value is one or a part of one. */
   readonly variable?: string;
 }
 
-export interface FieldTest extends Field {
+export interface FieldTest extends MessageField {
   readonly value: string;
 }
 
 /** What one partition does with the fields of protocol messages. */
 export class FieldUses {
-  readonly packs: Pack[] = [];
+  readonly packs: FieldWrite[] = [];
   readonly reads: FieldUse[] = [];
   /** The literals that messages start from. */
-  readonly blanks = new Map<Variable, XmlElement[]>();
+  readonly initialLiterals = new Map<Variable, XmlElement[]>();
   /** By the activity of a branch: the field that its condition compares with a constant. */
   readonly tests = new Map<Activity, FieldTest>();
 
   /** `isEnvelope` tells a variable that holds a protocol message. */
   constructor(
-    readonly unit: CheckedPartition,
+    readonly partition: CheckedPartition,
     private readonly isEnvelope: (variable: Variable) => boolean,
   ) {
-    for (const activity of unit.activities) {
-      const environment = unit.within(activity);
+    for (const activity of partition.activities) {
+      const environment = partition.within(activity);
       if (activity.kind === 'assign') this.noteCopies(activity, environment);
       if (activity.kind === 'if')
         for (const { condition, activity: body } of activity.branches) this.noteTest(condition, body, environment);
       for (const { text, span } of expressionsOf(activity))
         for (const field of this.fieldsIn(parseXPath(text).tree, environment))
-          this.reads.push({ ...field, unit, activity, span });
+          this.reads.push({ ...field, partition, activity, span });
     }
   }
 
   /** The nearest test around an activity on the same message. */
   testAround(activity: Activity, envelope: Variable): FieldTest | undefined {
-    for (const { child } of this.unit.around(activity))
+    for (const { child } of this.partition.around(activity))
       if (this.tests.get(child)?.envelope === envelope) return this.tests.get(child);
     return undefined;
   }
 
   private noteCopies(activity: Assign, environment: LexicalEnvironment): void {
-    const { unit } = this;
+    const { partition } = this;
     for (const copy of activity.operations) {
       if (copy.kind !== 'copy') continue;
       const { from, to, span } = copy;
       const [source, target] = [from, to].map((spec) => this.fieldOf(spec, environment));
-      if (source) this.reads.push({ ...source, unit, activity, span, carried: this.typeOf(to, environment) });
+      if (source) this.reads.push({ ...source, partition, activity, span, carried: this.typeOf(to, environment) });
       if (target) {
         const carried = this.typeOf(from, environment);
-        const variable = from.kind === 'variable' && !unit.isGenerated(from.variable) ? from.variable : undefined;
-        this.packs.push({ ...target, unit, activity, span, carried, variable, constant: constantOf(from) });
+        const variable = from.kind === 'variable' && !partition.isGenerated(from.variable) ? from.variable : undefined;
+        this.packs.push({ ...target, partition, activity, span, carried, variable, constant: constantOf(from) });
       } else if (from.kind === 'literal' && to.kind === 'variable') {
         const envelope = this.envelope(to.variable, environment);
         if (envelope)
-          this.blanks.set(envelope, [...(this.blanks.get(envelope) ?? []), ...from.content.filter(isElement)]);
+          this.initialLiterals.set(envelope, [
+            ...(this.initialLiterals.get(envelope) ?? []),
+            ...from.content.filter(isElement),
+          ]);
       }
     }
   }
@@ -97,14 +100,14 @@ export class FieldUses {
     return variable && this.isEnvelope(variable) ? variable : undefined;
   }
 
-  private fieldOf(spec: From, environment: LexicalEnvironment): Field | undefined {
+  private fieldOf(spec: From, environment: LexicalEnvironment): MessageField | undefined {
     if (spec.kind !== 'variable' || !spec.query) return undefined;
     const envelope = this.envelope(spec.variable, environment);
     return envelope && { envelope, field: lastStep(spec.query.text) };
   }
 
   /** `$message.body/field` in 2.0. In 1.1 the field ends a query of `getVariableData`, or follows the call. */
-  private fieldsIn(node: XPath | undefined, environment: LexicalEnvironment): Field[] {
+  private fieldsIn(node: XPath | undefined, environment: LexicalEnvironment): MessageField[] {
     if (!node) return [];
     const [start, step] = node.kind === 'path' ? node.steps : [node];
     const isCall = start?.kind === 'call' && bpelFunction(start.name) === 'getVariableData';
@@ -119,9 +122,9 @@ export class FieldUses {
   private typeOf(spec: From, environment: LexicalEnvironment): DataType | undefined {
     if (spec.kind !== 'variable' || spec.query) return undefined;
     const variable = environment.variable(spec.variable);
-    if (!variable || (this.unit.isGenerated(variable.name) && variable.type.kind === 'type')) return undefined;
+    if (!variable || (this.partition.isGenerated(variable.name) && variable.type.kind === 'type')) return undefined;
     if (spec.part === undefined) return variable.type;
-    return partsOf(this.unit.site.definitions, variable.type)?.find(({ name }) => name === spec.part)?.type;
+    return partsOf(this.partition.site.definitions, variable.type)?.find(({ name }) => name === spec.part)?.type;
   }
 }
 

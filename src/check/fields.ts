@@ -2,11 +2,11 @@ import { sameType } from '../bpel/lookup.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { localOf, qname } from '../xml/qname.js';
 import { attribute, childElements, type XmlElement } from '../xml/tree.js';
-import type { FieldUse, FieldUses, Pack } from './field-uses.js';
+import type { FieldUse, FieldUses, FieldWrite } from './field-uses.js';
 import { FAULT_FIELD, type FieldTraffic } from './traffic.js';
 
-const about = ({ unit, envelope, field }: FieldUse) => ({
-  partition: unit.name,
+const about = ({ partition, envelope, field }: FieldUse) => ({
+  partition: partition.name,
   message: localOf(envelope.type.name),
   field,
 });
@@ -22,7 +22,10 @@ export function checkFields(traffic: FieldTraffic): Diagnostic[] {
     ...uses.reads
       .filter(({ envelope }) => !traffic.sent.has(envelope))
       .flatMap((read) => checkRead(read, uses, traffic)),
-    ...uses.packs.flatMap((pack) => [...checkPlace(pack, uses, traffic, fieldsOf), ...checkReader(pack, traffic)]),
+    ...uses.packs.flatMap((pack) => [
+      ...checkFieldExists(pack, uses, traffic, fieldsOf),
+      ...checkReader(pack, traffic),
+    ]),
   ]);
 }
 
@@ -38,39 +41,44 @@ function checkRead(read: FieldUse, uses: FieldUses, traffic: FieldTraffic): Diag
   if (field === FAULT_FIELD && activity.kind === 'if') return [];
   // Under a test, only the senders that can make it true need to pack the field.
   const senders = test && traffic.packsOf(message, test.field, test.value).map((each) => each.envelope);
-  const [lacking] = traffic.lacking(message, field, senders);
-  return lacking ? [diagnostic('field-not-packed', { ...about(read), sender: lacking.unit.name }, span)] : [];
+  const [lacking] = traffic.sendersWithout(message, field, senders);
+  return lacking ? [diagnostic('field-not-packed', { ...about(read), sender: lacking.partition.name }, span)] : [];
 }
 
-function checkReader(pack: Pack, traffic: FieldTraffic): Diagnostic[] {
+function checkReader(pack: FieldWrite, traffic: FieldTraffic): Diagnostic[] {
   const { envelope, field, carried, span } = pack;
   if (!carried || !traffic.sent.has(envelope)) return [];
   const reads = traffic.readsOf(envelope.type.name, field);
   if (reads.length === 0) return [diagnostic('field-not-unpacked', about(pack), span)];
   const other = reads.find((read) => read.carried && !sameType(read.carried, carried));
   if (!other) return [];
-  const details = { ...about(pack), packed: carried.name, unpacked: other.carried!.name, receiver: other.unit.name };
+  const details = {
+    ...about(pack),
+    packed: carried.name,
+    unpacked: other.carried!.name,
+    receiver: other.partition.name,
+  };
   return [
     { ...diagnostic('field-type', details, span), related: [{ message: 'It is unpacked here.', span: other.span }] },
   ];
 }
 
-function checkPlace(
-  pack: Pack,
-  { blanks }: FieldUses,
+function checkFieldExists(
+  pack: FieldWrite,
+  { initialLiterals }: FieldUses,
   traffic: FieldTraffic,
   fieldsOf: (of: XmlElement) => ReadonlySet<string>,
 ): Diagnostic[] {
-  const { unit, envelope, field, span } = pack;
-  const { messages, elements } = unit.site.definitions;
+  const { partition, envelope, field, span } = pack;
+  const { messages, elements } = partition.site.definitions;
   const name = messages.get(envelope.type.name)?.parts[0]?.type.name;
   const declaration = name && elements.get(name)?.declaration;
   const hasField = (blank: XmlElement) =>
     qname(blank.namespace, blank.local) === name && childElements(blank, '', field).length > 0;
   // A message that was received starts from no literal here, and has the fields that its senders fill.
   const hasPlace =
-    blanks.get(envelope)?.every(hasField) ??
-    (!traffic.sent.has(envelope) && traffic.lacking(envelope.type.name, field).length === 0);
+    initialLiterals.get(envelope)?.every(hasField) ??
+    (!traffic.sent.has(envelope) && traffic.sendersWithout(envelope.type.name, field).length === 0);
   return [
     ...(declaration && !fieldsOf(declaration).has(field) ? ['its schema'] : []),
     ...(hasPlace ? [] : ['the literal that it starts from']),

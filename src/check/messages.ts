@@ -3,58 +3,67 @@ import { fingerprint } from '../bpel/load/sources.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { groupBy } from '../util/collections.js';
 import { localOf, type QName } from '../xml/qname.js';
-import type { MessageActivity, CheckedPartition } from './unit.js';
+import type { MessageActivity, CheckedPartition } from './partition.js';
 
 /** The exchanges of one of the protocol's operations, over the whole topology. */
 export type OperationUses = Readonly<Record<MessageActivity['kind'], readonly MessageActivity[]>>;
 export type UsesByOperation = ReadonlyMap<string, OperationUses>;
 
-export const channelKey = ({ portType, node }: MessageActivity): string => `${portType} ${node.operation}`;
+export const operationKey = ({ portType, node }: MessageActivity): string => `${portType} ${node.operation}`;
 
 /** Exchanges whose operation does not resolve are reported with the other names. */
-export function channelsOf(units: readonly CheckedPartition[]): UsesByOperation {
-  const exchanges = units.flatMap(({ protocol }) => protocol).filter(({ operation }) => operation);
+export function usesByOperation(partitions: readonly CheckedPartition[]): UsesByOperation {
+  const exchanges = partitions.flatMap(({ protocol }) => protocol).filter(({ operation }) => operation);
   const channelOf = (all: readonly MessageActivity[]): OperationUses => {
     const only = (wanted: MessageActivity['kind']) => all.filter(({ kind }) => kind === wanted);
     return { invoke: only('invoke'), receive: only('receive'), reply: only('reply') };
   };
-  return new Map([...groupBy(exchanges, channelKey)].map(([key, all]) => [key, channelOf(all)]));
+  return new Map([...groupBy(exchanges, operationKey)].map(([key, all]) => [key, channelOf(all)]));
 }
 
-export const about = ({ unit, node }: MessageActivity): { partition: string; operation: string } => ({
-  partition: unit.name,
+export const detailsOf = ({ partition, node }: MessageActivity): { partition: string; operation: string } => ({
+  partition: partition.name,
   operation: node.operation,
 });
 
 /** Every send meets a receive of the same types at the address that it goes to, and the other way round. */
 export function checkMessages(
-  units: readonly CheckedPartition[],
+  partitions: readonly CheckedPartition[],
   channels: UsesByOperation,
   readOriginal: () => Process | undefined,
 ): Diagnostic[] {
-  return [...units.flatMap((unit) => checkStart(unit, readOriginal)), ...[...channels.values()].flatMap(checkChannel)];
+  return [
+    ...partitions.flatMap((partition) => checkStart(partition, readOriginal)),
+    ...[...channels.values()].flatMap(checkChannel),
+  ];
 }
 
 /** Engines race where several messages may create an instance, or one that creates is received again. */
-function checkStart(unit: CheckedPartition, readOriginal: () => Process | undefined): Diagnostic[] {
-  const { name: partition, entry, exchanges, protocol, project } = unit;
+function checkStart(partition: CheckedPartition, readOriginal: () => Process | undefined): Diagnostic[] {
+  const { name: partitionName, entry, exchanges, protocol, project } = partition;
   const starts = exchanges.filter(({ creates }) => creates);
   const own = protocol.filter(({ creates }) => creates);
   const report = (cause: string, at?: MessageActivity) => [
-    diagnostic('wrong-start', { partition, cause }, at?.node.span ?? project.process.scope.span),
+    diagnostic('wrong-start', { partition: partitionName, cause }, at?.node.span ?? project.process.scope.span),
   ];
   if (starts.length === 0) {
     const original = entry.host === undefined && readOriginal();
-    return original && !unit.replacedBy(original).exchanges.some(({ creates }) => creates)
-      ? [diagnostic('inherited-mistake', { partition, what: 'start activity' }, project.process.scope.span)]
+    return original && !partition.replacedBy(original).exchanges.some(({ creates }) => creates)
+      ? [
+          diagnostic(
+            'inherited-mistake',
+            { partition: partitionName, what: 'start activity' },
+            project.process.scope.span,
+          ),
+        ]
       : report('no message creates an instance');
   }
   if (entry.host === undefined)
     return own.flatMap((each) => report(`${each.node.operation}, from another partition, creates an instance`, each));
   if (starts.length > 1) return report(`${starts.length} messages create an instance`, starts[1]);
   if (!own[0]) return report('a message from outside the topology creates an instance', starts[0]);
-  const key = channelKey(own[0]);
-  const again = protocol.find((each) => each.kind === 'receive' && !each.creates && channelKey(each) === key);
+  const key = operationKey(own[0]);
+  const again = protocol.find((each) => each.kind === 'receive' && !each.creates && operationKey(each) === key);
   return again ? report(`${again.node.operation} creates an instance and is also received later`, again) : [];
 }
 
@@ -63,22 +72,22 @@ function checkChannel({ invoke, receive, reply }: OperationUses): Diagnostic[] {
   const each = (
     code: 'unreceived-message' | 'unsent-message' | 'unanswered-request',
     all: readonly MessageActivity[],
-  ) => all.map((exchange) => diagnostic(code, about(exchange), exchange.node.span));
+  ) => all.map((exchange) => diagnostic(code, detailsOf(exchange), exchange.node.span));
   const all = [...invoke, ...receive, ...reply];
   if (!receiver) return each('unreceived-message', all);
-  const rivals = [...receive, ...reply].filter(({ unit }) => unit !== receiver.unit);
-  const oneASite = new Map([...invoke, receiver].map((exchange) => [exchange.unit.site, exchange])).values();
+  const rivals = [...receive, ...reply].filter(({ partition }) => partition !== receiver.partition);
+  const oneASite = new Map([...invoke, receiver].map((exchange) => [exchange.partition.site, exchange])).values();
   return [
     ...(invoke.length === 0 ? each('unsent-message', receive) : []),
     ...(receiver.operation?.output && !reply.some(({ node }) => !('faultName' in node && node.faultName))
       ? each('unanswered-request', receive)
       : []),
     ...rivals.map((rival) =>
-      diagnostic('two-receivers', { ...about(rival), other: receiver.unit.name }, rival.node.span),
+      diagnostic('two-receivers', { ...detailsOf(rival), other: receiver.partition.name }, rival.node.span),
     ),
     ...all.flatMap(checkPayloads),
     ...[...oneASite].flatMap((exchange) => [
-      ...checkAddress(exchange, receiver.unit),
+      ...checkAddress(exchange, receiver.partition),
       ...checkContract(exchange, receiver),
     ]),
   ];
@@ -89,7 +98,7 @@ const checkPayloads = (exchange: MessageActivity): Diagnostic[] =>
     const isUndeclared = name !== undefined && !variable;
     if (isUndeclared || variable?.type.name === message) return [];
     const details = {
-      ...about(exchange),
+      ...detailsOf(exchange),
       expected: message && localOf(message),
       found: variable && localOf(variable.type.name),
     };
@@ -100,10 +109,10 @@ const normal = (address = ''): string => (URL.canParse(address) ? new URL(addres
 
 /** The receiver's own site publishes it somewhere under the site's address, and the others send to just there. */
 function checkAddress(
-  { unit: { site }, portType, node }: MessageActivity,
+  { partition: { site }, portType, node }: MessageActivity,
   { site: home, name }: CheckedPartition,
 ): Diagnostic[] {
-  const [port, published] = [site, home].map((each) => each.offer(portType!)?.port);
+  const [port, published] = [site, home].map((each) => each.portOf(portType!)?.port);
   const base = `${home.entry.address.replace(/\/$/, '')}/`;
   const isAtHome = normal(published?.address).startsWith(normal(base));
   const isWrong = site === home ? !isAtHome : isAtHome && normal(port?.address) !== normal(published?.address);
@@ -113,9 +122,9 @@ function checkAddress(
 }
 
 function checkContract(sender: MessageActivity, receiver: MessageActivity): Diagnostic[] {
-  if (sender.unit.site === receiver.unit.site) return [];
+  if (sender.partition.site === receiver.partition.site) return [];
   const [ours, theirs] = [contractOf(sender), contractOf(receiver)];
-  const sites = { site: sender.unit.site.entry.name, other: receiver.unit.site.entry.name };
+  const sites = { site: sender.partition.site.entry.name, other: receiver.partition.site.entry.name };
   return Object.keys(ours)
     .filter((what) => ours[what] !== theirs[what])
     .map((what) =>
@@ -128,7 +137,7 @@ function checkContract(sender: MessageActivity, receiver: MessageActivity): Diag
 }
 
 /** All that one site's WSDL says of an operation, in a form that can be compared. */
-function contractOf({ unit: { site }, portType, operation }: MessageActivity): Record<string, string> {
+function contractOf({ partition: { site }, portType, operation }: MessageActivity): Record<string, string> {
   const { messages, elements } = site.definitions;
   const shape = (message: QName | undefined) =>
     (message && messages.get(message))?.parts.map(({ name, type }) => {
@@ -139,6 +148,6 @@ function contractOf({ unit: { site }, portType, operation }: MessageActivity): R
   return {
     request: JSON.stringify(shape(input)),
     answer: JSON.stringify([shape(output), faults.map((fault) => [fault.name, shape(fault.message)])]),
-    binding: JSON.stringify([site.offer(portType!)?.binding.protocol, site.boundOperation(portType!, name)]),
+    binding: JSON.stringify([site.portOf(portType!)?.binding.protocol, site.boundOperation(portType!, name)]),
   };
 }

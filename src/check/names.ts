@@ -7,7 +7,7 @@ import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import type { Span } from '../diagnostics/span.js';
 import { entryOf } from '../util/collections.js';
 import type { SiteDefinitions } from './site.js';
-import type { MessageActivity, CheckedPartition } from './unit.js';
+import type { MessageActivity, CheckedPartition } from './partition.js';
 
 interface Unresolved {
   readonly what: string;
@@ -16,24 +16,27 @@ interface Unresolved {
 
 const unresolved = (what: string, span: Span | undefined): Unresolved[] => [{ what, span }];
 
-const unresolvedIn = (unit: CheckedPartition): Unresolved[] => [
-  ...unit.exchanges.flatMap(checkExchange),
-  ...unit.activities.flatMap((each) => checkActivity(unit, each)),
+const unresolvedIn = (partition: CheckedPartition): Unresolved[] => [
+  ...partition.exchanges.flatMap(checkExchange),
+  ...partition.activities.flatMap((each) => checkActivity(partition, each)),
 ];
 
 /** Every name in a partition is declared. Where the original has the same mistake, which its engine may allow, it is no damage. */
-export function checkNames(units: readonly CheckedPartition[], readOriginal: () => Process | undefined): Diagnostic[] {
+export function checkNames(
+  partitions: readonly CheckedPartition[],
+  readOriginal: () => Process | undefined,
+): Diagnostic[] {
   const inherited = new Map<SiteDefinitions, ReadonlySet<string>>();
-  const inheritedAt = (unit: CheckedPartition) =>
-    entryOf(inherited, unit.site, () => {
+  const inheritedAt = (partition: CheckedPartition) =>
+    entryOf(inherited, partition.site, () => {
       const original = readOriginal();
-      return new Set(original && unresolvedIn(unit.replacedBy(original)).map(({ what }) => what));
+      return new Set(original && unresolvedIn(partition.replacedBy(original)).map(({ what }) => what));
     });
-  return units.flatMap((unit) =>
-    unresolvedIn(unit).map(({ what, span }) =>
+  return partitions.flatMap((partition) =>
+    unresolvedIn(partition).map(({ what, span }) =>
       diagnostic(
-        inheritedAt(unit).has(what) ? 'inherited-mistake' : 'unresolved-name',
-        { partition: unit.name, what },
+        inheritedAt(partition).has(what) ? 'inherited-mistake' : 'unresolved-name',
+        { partition: partition.name, what },
         span,
       ),
     ),
@@ -41,7 +44,7 @@ export function checkNames(units: readonly CheckedPartition[], readOriginal: () 
 }
 
 function checkExchange({
-  unit,
+  partition,
   node,
   environment,
   role,
@@ -50,7 +53,7 @@ function checkExchange({
   operation,
   payloads,
 }: MessageActivity): Unresolved[] {
-  const { definitions } = unit.site;
+  const { definitions } = partition.site;
   const lacks = (what: string) => unresolved(what, node.span);
   const checkLink = () => {
     // Oracle's events come over no partner link.
@@ -67,13 +70,13 @@ function checkExchange({
   ];
 }
 
-function checkActivity(unit: CheckedPartition, activity: Activity): Unresolved[] {
-  const environment = unit.within(activity);
+function checkActivity(partition: CheckedPartition, activity: Activity): Unresolved[] {
+  const environment = partition.within(activity);
   const checkReference = ({ variable: name, part }: Reference, span = activity.span): Unresolved[] => {
     const variable = environment.variable(name);
     // Before 2.0 a variable's name may have a dot.
     if (!variable) return environment.variable(`${name}.${part}`) ? [] : unresolved(`variable ${name}`, span);
-    const parts = partsOf(unit.site.definitions, variable.type);
+    const parts = partsOf(partition.site.definitions, variable.type);
     const isThere = part === undefined || !parts || parts.some((each) => each.name === part);
     return isThere ? [] : unresolved(`part ${part} in the variable ${name}`, span);
   };
@@ -96,15 +99,15 @@ function checkActivity(unit: CheckedPartition, activity: Activity): Unresolved[]
       expressionFacts(each).reads.flatMap((read) => checkReference(read, each.span)),
     ),
     ...[...(activity.sources ?? []), ...(activity.targets ?? [])].flatMap(({ link, span }) =>
-      unit.names.at(activity).link(link) ? [] : unresolved(`link ${link}`, span),
+      partition.names.at(activity).link(link) ? [] : unresolved(`link ${link}`, span),
     ),
-    ...(activity.kind === 'compensate' ? checkTarget(unit, activity, activity.target) : []),
+    ...(activity.kind === 'compensate' ? checkTarget(partition, activity, activity.target) : []),
   ];
 }
 
-function checkTarget(unit: CheckedPartition, compensate: Activity, target: string | undefined): Unresolved[] {
+function checkTarget(partition: CheckedPartition, compensate: Activity, target: string | undefined): Unresolved[] {
   if (target === undefined) return [];
-  const owner = [...unit.around(compensate)].find(({ role }) => isHandlerRole(role))?.parent;
+  const owner = [...partition.around(compensate)].find(({ role }) => isHandlerRole(role))?.parent;
   const isThere =
     owner && descendants(owner).some(({ kind, name }) => name === target && /^(scope|invoke)$/.test(kind));
   return isThere ? [] : unresolved(`scope ${target} to compensate`, compensate.span);

@@ -5,7 +5,7 @@ import { descendants } from '../bpel/walk.js';
 import { namespaceOf, type QName } from '../xml/qname.js';
 import type { FieldUses } from './field-uses.js';
 import { FAULT_FIELD, NO_FAULT } from './traffic.js';
-import type { CheckedPartition } from './unit.js';
+import type { CheckedPartition } from './partition.js';
 
 /** A fault that an activity can raise. One with no name is any that nothing declares. */
 export interface RaisableFault {
@@ -14,27 +14,30 @@ export interface RaisableFault {
   readonly type?: DataType;
 }
 
-export const typeThrown = (unit: CheckedPartition, activity: Activity & { kind: 'throw' }): DataType | undefined =>
-  activity.faultVariable === undefined ? undefined : unit.within(activity).variable(activity.faultVariable)?.type;
+export const typeThrown = (
+  partition: CheckedPartition,
+  activity: Activity & { kind: 'throw' },
+): DataType | undefined =>
+  activity.faultVariable === undefined ? undefined : partition.within(activity).variable(activity.faultVariable)?.type;
 
 export const typeCaught = (
-  unit: CheckedPartition,
+  partition: CheckedPartition,
   scope: Activity,
   { faultType, faultVariable }: Catch,
 ): DataType | undefined =>
-  faultType ?? (faultVariable === undefined ? undefined : unit.within(scope).variable(faultVariable)?.type);
+  faultType ?? (faultVariable === undefined ? undefined : partition.within(scope).variable(faultVariable)?.type);
 
 /** Whether it throws a fault that another partition has sent. */
-const isSentHere = ({ unit, tests }: FieldUses, activity: Activity): boolean =>
-  [...unit.around(activity)].some(
+const isSentHere = ({ partition, tests }: FieldUses, activity: Activity): boolean =>
+  [...partition.around(activity)].some(
     ({ child }) => tests.get(child)?.field === FAULT_FIELD && tests.get(child)?.value !== NO_FAULT,
   );
 
 /** What the user's activities in a partition surely can raise, and the faults that other partitions send it. */
 export function raisedIn(uses: FieldUses): RaisableFault[] {
-  const { unit } = uses;
-  const calls = unit.exchanges
-    .filter(({ kind, node }) => kind === 'invoke' && !unit.isGenerated(node.partnerLink))
+  const { partition } = uses;
+  const calls = partition.exchanges
+    .filter(({ kind, node }) => kind === 'invoke' && !partition.isGenerated(node.partnerLink))
     .flatMap(({ node, operation }): RaisableFault[] => {
       const activity = node as Activity;
       const declared = (operation?.faults ?? []).map(({ name, message }): RaisableFault => ({
@@ -44,21 +47,21 @@ export function raisedIn(uses: FieldUses): RaisableFault[] {
       }));
       return [{ activity }, ...declared];
     });
-  const others = unit.activities.flatMap((activity): RaisableFault[] => {
+  const others = partition.activities.flatMap((activity): RaisableFault[] => {
     if (activity.kind === 'throw') {
-      const counts = !unit.isGenerated(activity.name) || isSentHere(uses, activity);
+      const counts = !partition.isGenerated(activity.name) || isSentHere(uses, activity);
       const hasName = namespaceOf(activity.faultName) !== PROTOCOL_NS;
-      return counts && hasName ? [{ activity, name: activity.faultName, type: typeThrown(unit, activity) }] : [];
+      return counts && hasName ? [{ activity, name: activity.faultName, type: typeThrown(partition, activity) }] : [];
     }
-    const selects = activity.kind === 'assign' && selectsUsersData(unit, activity);
-    return selects ? [{ activity, name: standardFault(unit.project.process.dialect, 'selectionFailure') }] : [];
+    const selects = activity.kind === 'assign' && selectsUsersData(partition, activity);
+    return selects ? [{ activity, name: standardFault(partition.project.process.dialect, 'selectionFailure') }] : [];
   });
   return [...calls, ...others];
 }
 
-function selectsUsersData(unit: CheckedPartition, assign: Activity): boolean {
+function selectsUsersData(partition: CheckedPartition, assign: Activity): boolean {
   const specs = specsOf(assign);
-  const isGenerated = specs.some((spec) => 'variable' in spec && unit.isGenerated(spec.variable));
+  const isGenerated = specs.some((spec) => 'variable' in spec && partition.isGenerated(spec.variable));
   const selects = (spec: (typeof specs)[number]) =>
     spec.kind === 'variable' ? spec.query : spec.kind === 'expression' && spec.expression.text.includes('/');
   return !isGenerated && specs.some(selects);
@@ -73,8 +76,8 @@ export function destinationOf(
   { activity, name }: RaisableFault,
   isInserted: (scope: Scope) => boolean,
 ): Scope | 'handled' | 'lost' {
-  const { unit } = uses;
-  const lacksRethrow = unit.project.process.dialect === '1.1';
+  const { partition } = uses;
+  const lacksRethrow = partition.project.process.dialect === '1.1';
   const passesOn = ({ activity: handler }: { activity: Activity }) =>
     descendants(handler).some(
       (each) =>
@@ -82,7 +85,7 @@ export function destinationOf(
         (lacksRethrow &&
           each.kind === 'throw' &&
           each.faultName === name &&
-          unit.isGenerated(each.name) &&
+          partition.isGenerated(each.name) &&
           !isSentHere(uses, each)),
     );
   const keeps = (holder: Activity): boolean => {
@@ -93,7 +96,7 @@ export function destinationOf(
     return !handlers.every(passesOn);
   };
   if (keeps(activity)) return 'handled';
-  for (const { parent, role } of unit.around(activity)) {
+  for (const { parent, role } of partition.around(activity)) {
     if (role === 'compensationHandler' || role === 'terminationHandler') return 'handled';
     if (role === 'faultHandler') continue;
     if (parent.kind === 'scope' && isInserted(parent)) return parent;

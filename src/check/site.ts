@@ -7,7 +7,7 @@ import type { QName } from '../xml/qname.js';
 /** One site's definitions, indexed, since a site may have thousands of partitions. */
 export class SiteDefinitions {
   private readonly operations = new Map<string, Operation>();
-  private readonly offers = new Map<QName, { port: Port; binding: Binding }>();
+  private readonly portsByType = new Map<QName, { port: Port; binding: Binding }>();
   private readonly bound = new Map<string, BoundOperation>();
   private readonly aliases = new Map<string, PropertyAlias>();
 
@@ -19,9 +19,9 @@ export class SiteDefinitions {
       for (const each of operations.toReversed()) this.operations.set(`${name} ${each.name}`, each);
     for (const port of definitions.ports.toReversed()) {
       const binding = definitions.bindings.get(port.binding);
-      if (binding) this.offers.set(binding.portType, { port, binding });
+      if (binding) this.portsByType.set(binding.portType, { port, binding });
     }
-    for (const [portType, { binding }] of this.offers)
+    for (const [portType, { binding }] of this.portsByType)
       for (const each of binding.operations) this.bound.set(`${portType} ${each.name}`, each);
     for (const each of definitions.aliases.toReversed()) this.aliases.set(`${each.property} ${each.on.name}`, each);
   }
@@ -34,8 +34,8 @@ export class SiteDefinitions {
     return this.operations.get(`${portType} ${name}`);
   }
 
-  offer(portType: QName): { port: Port; binding: Binding } | undefined {
-    return this.offers.get(portType);
+  portOf(portType: QName): { port: Port; binding: Binding } | undefined {
+    return this.portsByType.get(portType);
   }
 
   boundOperation(portType: QName, name: string): BoundOperation | undefined {

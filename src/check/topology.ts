@@ -13,14 +13,14 @@ import { checkConstraints } from './constraints/prove.js';
 import { checkCorrelations } from './correlations.js';
 import { checkDefinitions } from './definitions.js';
 import { checkDescriptor } from './descriptor.js';
-import { checkEntry } from './entry.js';
+import { checkEntry } from './manifest-entry.js';
 import { checkFaults } from './faults.js';
 import { checkFields } from './fields.js';
 import { checkFiles } from './files.js';
-import { channelsOf, checkMessages } from './messages.js';
+import { usesByOperation, checkMessages } from './messages.js';
 import { checkNames } from './names.js';
 import { FieldTraffic } from './traffic.js';
-import { unitsOf } from './unit.js';
+import { checkedPartitionsOf } from './partition.js';
 
 /** Checks a built topology from its files alone. The value is its manifest, if that can be read, whatever was found. */
 export function checkTopology(dir: string, host: Host): Result<Manifest> & { readonly topology?: Topology } {
@@ -34,22 +34,22 @@ export function checkTopology(dir: string, host: Host): Result<Manifest> & { rea
 
 function checkPartitions(dir: string, topology: Topology, host: Host): Diagnostic[] {
   const { manifest } = topology;
-  const units = unitsOf(topology);
+  const partitions = checkedPartitionsOf(topology);
   const missing = new Set(manifest.missing);
-  const channels = channelsOf(units);
-  const traffic = new FieldTraffic(units);
+  const channels = usesByOperation(partitions);
+  const traffic = new FieldTraffic(partitions);
   return [
-    ...[...groupBy(units, ({ site }) => site)].flatMap(([site, here]) => [
+    ...[...groupBy(partitions, ({ site }) => site)].flatMap(([site, here]) => [
       ...checkDefinitions(site, here, missing),
       ...(TARGETS[manifest.target].descriptor ? checkDescriptor(dir, site, here, host) : []),
     ]),
-    ...units.flatMap((unit) => checkEntry(unit, manifest.dialect)),
-    ...checkNames(units, () => readOriginal(dir, host)),
-    ...checkMessages(units, channels, () => readOriginal(dir, host)),
-    ...units.flatMap((unit) => checkCorrelations(unit, traffic)),
+    ...partitions.flatMap((partition) => checkEntry(partition, manifest.dialect)),
+    ...checkNames(partitions, () => readOriginal(dir, host)),
+    ...checkMessages(partitions, channels, () => readOriginal(dir, host)),
+    ...partitions.flatMap((partition) => checkCorrelations(partition, traffic)),
     ...checkFields(traffic),
     ...checkFaults(traffic, channels),
-    ...checkConstraints(manifest, units),
+    ...checkConstraints(manifest, partitions),
   ];
 }
 

@@ -1,8 +1,8 @@
 import type { Variable } from '../bpel/ast.js';
 import { groupBy } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
-import { type FieldUse, FieldUses, type Pack } from './field-uses.js';
-import type { MessageActivity, CheckedPartition } from './unit.js';
+import { type FieldUse, FieldUses, type FieldWrite } from './field-uses.js';
+import type { MessageActivity, CheckedPartition } from './partition.js';
 
 /** The field that names a fault, and its value when there is none. */
 export const FAULT_FIELD = 'fault';
@@ -14,12 +14,12 @@ export class FieldTraffic {
   /** The variables that are sent, each with an exchange that sends it. */
   readonly sent = new Map<Variable, MessageActivity>();
   private readonly senders: ReadonlyMap<QName, readonly Variable[]>;
-  private readonly packs: ReadonlyMap<string, readonly Pack[]>;
-  private readonly constants: ReadonlyMap<string, readonly Pack[]>;
+  private readonly packs: ReadonlyMap<string, readonly FieldWrite[]>;
+  private readonly constants: ReadonlyMap<string, readonly FieldWrite[]>;
   private readonly reads: ReadonlyMap<string, readonly FieldUse[]>;
 
-  constructor(units: readonly CheckedPartition[]) {
-    const exchanges = units.flatMap(({ protocol }) => protocol);
+  constructor(partitions: readonly CheckedPartition[]) {
+    const exchanges = partitions.flatMap(({ protocol }) => protocol);
     const messages = new Set(
       exchanges.flatMap(({ operation }) =>
         operation ? [operation.input, operation.output, ...operation.faults.map(({ message }) => message)] : [],
@@ -27,7 +27,9 @@ export class FieldTraffic {
     );
     for (const exchange of exchanges)
       for (const { variable, isSent } of exchange.payloads) if (variable && isSent) this.sent.set(variable, exchange);
-    this.uses = new Map(units.map((unit) => [unit, new FieldUses(unit, ({ type }) => messages.has(type.name))]));
+    this.uses = new Map(
+      partitions.map((partition) => [partition, new FieldUses(partition, ({ type }) => messages.has(type.name))]),
+    );
 
     const uses = [...this.uses.values()];
     const packs = uses.flatMap((each) => each.packs).filter(({ envelope }) => this.sent.has(envelope));
@@ -44,7 +46,7 @@ export class FieldTraffic {
   }
 
   /** The copies into a field of messages that are sent, or only those of one constant. */
-  packsOf(message: QName, field: string, constant?: string): readonly Pack[] {
+  packsOf(message: QName, field: string, constant?: string): readonly FieldWrite[] {
     const key = `${message} ${field}`;
     return (constant === undefined ? this.packs.get(key) : this.constants.get(`${key} ${constant}`)) ?? [];
   }
@@ -55,7 +57,7 @@ export class FieldTraffic {
   }
 
   /** The senders of a message, or just these, that never fill a field. */
-  lacking(message: QName, field: string, senders = this.sendersOf(message)): MessageActivity[] {
+  sendersWithout(message: QName, field: string, senders = this.sendersOf(message)): MessageActivity[] {
     const packing = new Set(this.packsOf(message, field).map(({ envelope }) => envelope));
     return senders.filter((each) => !packing.has(each)).map((each) => this.sent.get(each)!);
   }

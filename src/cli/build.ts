@@ -11,7 +11,7 @@ import {
   JSON_FLAG,
   withInputFlags,
 } from './shared/command.js';
-import { count, finish } from './shared/outcome.js';
+import { count, finish } from './shared/result.js';
 
 interface Flags extends InputFlags {
   readonly out?: string;
@@ -51,7 +51,7 @@ export const buildCommand = (): Command =>
 async function run(file: string, flags: Flags, self: Command): Promise<void> {
   const { out, target, dialect, baseUrl, check, verify, dump } = flags;
   if (out === undefined && (check || !dump)) self.error("error: required option '-o, --out <dir>' not specified");
-  (await import('./shared/engine.js')).tuneForCompiling();
+  (await import('./shared/v8-flags.js')).tuneForCompiling();
   const options = { ...inputOptionsOf(flags), target, dialect, baseUrl, check, verify, dump };
   if (out === undefined) {
     const { value, diagnostics } = await (await import('../api/compile.js')).compile(file, options);
@@ -82,7 +82,7 @@ function verifyCommandLine(file: string, out: string, { config, wsdl = [] }: Inp
   return ['bpel-partition', 'verify', file, out, ...inputs].map(shellWord).join(' ');
 }
 
-function outlook({ split, unsplit, pays }: ManifestTraffic): string[] {
+function throughputForecast({ split, unsplit, pays }: ManifestTraffic): string[] {
   const gain = (split.requestsPerSecond / unsplit.requestsPerSecond || 1).toFixed(1);
   const rate = `${gain} times the throughput of the unsplit process, limited by the site ${split.busiest}`;
   return pays
@@ -111,6 +111,6 @@ function summary({ process, partitions, sites, pins, source, traffic }: Manifest
     ...rows(sites.map(({ name, address }) => `${name.padEnd(width)}  ${counted(name).padEnd(countWidth)}  ${address}`)),
     pins.length === 0 ? 'Nothing is pinned.' : `${count(pins.length, 'pin')}:`,
     ...rows(pins.map(({ activity, line, reason }) => `${source.file}${line ? `:${line}` : ''} ${activity}: ${reason}`)),
-    ...(traffic && partitions.length > 1 ? outlook(traffic) : []),
+    ...(traffic && partitions.length > 1 ? throughputForecast(traffic) : []),
   ].join('\n');
 }

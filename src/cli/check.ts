@@ -3,7 +3,7 @@ import packageJson from '../../package.json' with { type: 'json' };
 import type { Checked } from '../api/check.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { command, type InputFlags, inputOptionsOf, JSON_FLAG, withInputFlags } from './shared/command.js';
-import { count, EXIT, finish } from './shared/outcome.js';
+import { count, EXIT, finish } from './shared/result.js';
 
 interface Flags extends InputFlags {
   readonly strict?: boolean;

@@ -8,7 +8,7 @@ import { orderCommand } from './order.js';
 import { runCommand } from './run.js';
 import { serveCommand } from './serve.js';
 import { examplesText } from './shared/command.js';
-import { EXIT, finish } from './shared/outcome.js';
+import { EXIT, finish } from './shared/result.js';
 import { statusCommand } from './status.js';
 import { verifyCommand } from './verify.js';
 

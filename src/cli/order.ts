@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import { EMITTED, order, type OrderOptions } from '../api/order.js';
+import { EMIT_FORMATS, order, type OrderOptions } from '../api/order.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import { command, JSON_FLAG } from './shared/command.js';
-import { finish } from './shared/outcome.js';
+import { finish } from './shared/result.js';
 
 interface Flags extends Pick<OrderOptions, 'emit' | 'out'> {
   readonly force?: boolean;
@@ -18,11 +18,13 @@ export const orderCommand = (): Command =>
     'order services.json --emit bpel -o workflow',
   ])
     .argument('<services>', 'the services, with their odds of failing and their costs, in JSON or YAML')
-    .addOption(new Option('--emit <form>', 'give the workflow as an FSP model, or as a BPEL process').choices(EMITTED))
+    .addOption(
+      new Option('--emit <form>', 'give the workflow as an FSP model, or as a BPEL process').choices(EMIT_FORMATS),
+    )
     .option('-o, --out <dir>', 'the folder for what is emitted')
     .option('--force', 'replace files there that differ')
     .option(...JSON_FLAG)
-    .action(act);
+    .action(runOrder);
 
 /** An emitted process is there to be edited, so it is not replaced unasked. */
 function writeFiles(out: string, files: ReadonlyMap<string, string>, force = false): Diagnostic[] {
@@ -41,7 +43,7 @@ function writeFiles(out: string, files: ReadonlyMap<string, string>, force = fal
   }
 }
 
-async function act(path: string, flags: Flags, self: Command): Promise<void> {
+async function runOrder(path: string, flags: Flags, self: Command): Promise<void> {
   const { emit, out, force } = flags;
   if (emit === 'bpel' && out === undefined)
     self.error("error: '--emit bpel' writes two files, so it needs '-o, --out <dir>'");

@@ -2,7 +2,7 @@ import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { GROUPINGS, REPORT_FORMATS, type ReportFormat, type ReportOptions } from '../report/options.js';
 import { command, JSON_FLAG, repeatable } from './shared/command.js';
-import { finish } from './shared/outcome.js';
+import { finish } from './shared/result.js';
 import { writeReport } from './shared/write-report.js';
 
 interface Flags extends Pick<ReportOptions, 'format' | 'by'> {

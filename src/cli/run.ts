@@ -8,7 +8,7 @@ import {
   repeatable,
   withInputFlags,
 } from './shared/command.js';
-import { finish } from './shared/outcome.js';
+import { finish } from './shared/result.js';
 
 interface Flags extends InputFlags {
   readonly mode?: 'continuation';
@@ -31,9 +31,9 @@ export const runCommand = (): Command =>
     .addOption(modeOption())
     .option('--verbose', 'show every step, the generated ones too')
     .option(...JSON_FLAG)
-    .action(act);
+    .action(runAndPrint);
 
-async function act(path: string, flags: Flags): Promise<void> {
+async function runAndPrint(path: string, flags: Flags): Promise<void> {
   const [{ run }, { renderTrace }] = await Promise.all([import('../api/run.js'), import('../report/trace.js')]);
   const { scenario, fail, mode, verbose } = flags;
   const { value, diagnostics } = await run(path, { ...inputOptionsOf(flags), scenario, fail, mode });

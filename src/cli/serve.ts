@@ -4,7 +4,7 @@ import { DURATION_FORM, millisecondsIn } from '../config/duration.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { printable, renderDiagnostics } from '../diagnostics/render.js';
 import { command, type InputFlags, inputOptionsOf, modeOption, withInputFlags } from './shared/command.js';
-import { finish, printDiagnostics } from './shared/outcome.js';
+import { finish, printDiagnostics } from './shared/result.js';
 import { storeOption } from './shared/store.js';
 
 type Pair = readonly [partnerLink: string, address: string];

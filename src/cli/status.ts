@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Listing } from '../runtime/operations/listing.js';
 import { command, JSON_FLAG } from './shared/command.js';
-import { count, finish } from './shared/outcome.js';
+import { count, finish } from './shared/result.js';
 import { storeOption } from './shared/store.js';
 
 export const statusCommand = (): Command =>

@@ -9,7 +9,7 @@ import {
   JSON_FLAG,
   withInputFlags,
 } from './shared/command.js';
-import { EXIT, finish } from './shared/outcome.js';
+import { EXIT, finish } from './shared/result.js';
 import { writeReport } from './shared/write-report.js';
 
 interface Flags extends InputFlags {

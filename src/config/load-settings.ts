@@ -32,11 +32,14 @@ function resolveSettings({ data, locate }: DataFile<WrittenSettings>, folder: st
     locations: data.locations && new Map([...data.locations].map(([from, to]) => [from, under(folder, to)])),
     locate,
   };
-  const diagnostics = [...clashingSites(settings), ...(settings.requestId ? checkRequestId(settings.requestId) : [])];
+  const diagnostics = [
+    ...findClashingSites(settings),
+    ...(settings.requestId ? checkRequestId(settings.requestId) : []),
+  ];
   return diagnostics.length > 0 ? { diagnostics } : { value: settings, diagnostics };
 }
 
-function clashingSites({ rootSite, partners, locate }: Settings): Diagnostic[] {
+function findClashingSites({ rootSite, partners, locate }: Settings): Diagnostic[] {
   const spellings = new Map([[diskKey(rootSite), rootSite]]);
   return [...(partners ?? [])].flatMap(([link, { site }]) => {
     if (site === undefined) return [];

@@ -3,7 +3,7 @@ import type { Process } from '../bpel/ast.js';
 import type { Project } from '../bpel/definitions.js';
 import type { Host } from '../bpel/host.js';
 import { diskHost } from '../bpel/hosts.js';
-import { Loader } from '../bpel/load/loader.js';
+import { DefinitionLoader } from '../bpel/load/loader.js';
 import { normaliseMessaging } from '../bpel/load/normalise.js';
 import { projectOf } from '../bpel/load/project.js';
 import { parseProcess } from '../bpel/parse/process.js';
@@ -82,7 +82,7 @@ export function loadPartitions(dir: string, manifest: Manifest, host: Host): Res
 function loadSite(dir: string, site: ManifestSite, files: readonly string[], host: Host): Result<Project[]> {
   const folder = join(dir, site.folder);
   const options = { host: confinedTo(folder, host), nearby: false };
-  const loader = new Loader(folder, options);
+  const loader = new DefinitionLoader(folder, options);
   const parsed = files.map((file): Result<Process> => {
     const { value, diagnostics } = loader.sources.xml(file);
     return value ? parseProcess(value) : { diagnostics };

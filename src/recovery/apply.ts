@@ -4,14 +4,14 @@ import type { Project } from '../bpel/definitions.js';
 import { withCauseExtension } from '../bpel/fault-causes.js';
 import type { Settings } from '../config/settings.js';
 import { type Diagnostic, distinctDiagnostics, hasErrors, type Result } from '../diagnostics/diagnostic.js';
-import { protectCalls } from './calls.js';
-import { tellOutcome } from './outcome.js';
-import { Planner } from './policies/plan.js';
-import { Stopwatch } from './stopwatch.js';
+import { applyCallPolicies } from './calls.js';
+import { addOutcomeNotifications } from './outcome.js';
+import { CallPlanner } from './policies/plan.js';
+import { BudgetTimers } from './budget-timers.js';
 import { mapDescendants, requestsOf } from './structure.js';
-import type { OutcomeNotification } from './tellings.js';
-import { UnitWriter } from './unit.js';
-import { Workshop } from './workshop.js';
+import type { OutcomeNotification } from './outcome-notifications.js';
+import { PolicyScopeWriter } from './policy-scope.js';
+import { AstBuilder } from './ast-builder.js';
 
 export { declareLinks } from './partner-links.js';
 
@@ -30,10 +30,10 @@ export interface RecoveryAdditions {
 }
 
 /** Traces know activities by name, and would take an unnamed one for the user's. */
-const nameAdditions = (workshop: Workshop, root: Scope): Scope =>
+const nameGeneratedActivities = (builder: AstBuilder, root: Scope): Scope =>
   mapDescendants(root, (each) =>
     (each.kind === 'assign' || each.kind === 'scope') && !each.span && each.name === undefined
-      ? { ...each, name: workshop.fresh(each.kind) }
+      ? { ...each, name: builder.freshName(each.kind) }
       : each,
   );
 
@@ -42,23 +42,30 @@ export function applyPolicies(
   project: Project,
   settings: Settings,
 ): Result<{ project: Project; recovery: RecoveryAdditions }> {
-  const workshop = new Workshop(project, settings);
-  const planner = new Planner(workshop, settings.recovery ?? []);
-  const tools = { workshop, planner, units: new UnitWriter(workshop, planner), stopwatch: new Stopwatch(workshop) };
+  const builder = new AstBuilder(project, settings);
+  const planner = new CallPlanner(builder, settings.recovery ?? []);
+  const context = {
+    builder,
+    planner,
+    policyWriter: new PolicyScopeWriter(builder, planner),
+    budgetTimers: new BudgetTimers(builder),
+  };
   const analysis = analyse(project);
-  const recovering = protectCalls(tools, analysis);
-  const told = settings.outcome?.size ? tellOutcome(tools, analysis, recovering, settings.outcome) : undefined;
-  const scope = nameAdditions(workshop, tools.stopwatch.around(told?.scope ?? recovering));
+  const withPolicies = applyCallPolicies(context, analysis);
+  const notifying = settings.outcome?.size
+    ? addOutcomeNotifications(context, analysis, withPolicies, settings.outcome)
+    : undefined;
+  const scope = nameGeneratedActivities(builder, context.budgetTimers.around(notifying?.scope ?? withPolicies));
   planner.finish();
 
-  const diagnostics = distinctDiagnostics(workshop.diagnostics);
+  const diagnostics = distinctDiagnostics(builder.diagnostics);
   if (hasErrors(diagnostics)) return { diagnostics };
   const recovery = {
-    controlVariables: workshop.controls,
-    timeOuts: workshop.timeOuts,
-    outcomeNotifications: told?.tellings ?? new Map(),
+    controlVariables: builder.controlVariables,
+    timeOuts: builder.timeOuts,
+    outcomeNotifications: notifying?.notifications ?? new Map(),
     requests: requestsOf(scope),
-    odeDiagnostics: distinctDiagnostics(planner.onOde),
+    odeDiagnostics: distinctDiagnostics(planner.odeDiagnostics),
   };
   return {
     value: { project: { ...project, process: withCauseExtension({ ...project.process, scope }) }, recovery },

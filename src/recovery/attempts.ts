@@ -11,39 +11,44 @@ import {
   when,
 } from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
-import { pausesOf } from './policies/actions.js';
-import { type Classified, TIME_OUT } from './policies/classify.js';
+import { retryDelaysOf } from './policies/actions.js';
+import { type ClassifiedFault, TIME_OUT } from './policies/classify.js';
 import type { CallPlan } from './policies/plan.js';
-import { CLASSES, type FaultClass, labelOf } from './policies/select.js';
+import { FAULT_CLASSES, type FaultClass, labelOf } from './policies/select.js';
 import type { RecordedFaults } from './recorded-faults.js';
-import { settingFor } from './templates/bindings.js';
-import { translate } from './templates/expression.js';
-import { durationOf, type Workshop } from './workshop.js';
+import { templateContextFor } from './templates/bindings.js';
+import { translateXPath } from './templates/expression.js';
+import { durationOf, type AstBuilder } from './ast-builder.js';
 
 const CALLING = 'calling';
 export const ANSWERED = 'answered';
 
-function withinTimeOut(workshop: Workshop, call: Invoke, timeout: number | undefined): Activity {
+function withinTimeOut(builder: AstBuilder, call: Invoke, timeout: number | undefined): Activity {
   if (timeout === undefined) return call;
-  const name = workshop.fresh('timeOut', labelOf(call));
-  workshop.timeOuts.add(name);
-  const giveUp: Activity = { kind: 'throw', name, span: call.span, faultName: TIME_OUT };
-  const activity = workshop.dialect === '1.1' ? giveUp : scopeAround(giveUp);
-  return scopeAround(call, { onAlarms: [{ for: workshop.xpath(durationOf(timeout)), activity }] });
+  const name = builder.freshName('timeOut', labelOf(call));
+  builder.timeOuts.add(name);
+  const throwTimeOut: Activity = { kind: 'throw', name, span: call.span, faultName: TIME_OUT };
+  const activity = builder.dialect === '1.1' ? throwTimeOut : scopeAround(throwTimeOut);
+  return scopeAround(call, { onAlarms: [{ for: builder.xpath(durationOf(timeout)), activity }] });
 }
 
 /** Every pause is a constant, since engines differ in how they print a number that they have computed. */
-function pauseBeforeRetry(workshop: Workshop, plan: CallPlan, faults: FaultClass, count: Variable): OptionalActivity[] {
+function pauseBeforeRetry(
+  builder: AstBuilder,
+  plan: CallPlan,
+  faults: FaultClass,
+  count: Variable,
+): OptionalActivity[] {
   const { wait, waitUntil } = plan.policy.on[faults] ?? {};
-  const named = () => ({ name: workshop.fresh('wait', labelOf(plan.call)), span: plan.call.span });
+  const named = () => ({ name: builder.freshName('wait', labelOf(plan.call)), span: plan.call.span });
   const pause = (milliseconds: number): Activity =>
-    milliseconds > 0 ? { kind: 'wait', ...named(), for: workshop.xpath(durationOf(milliseconds)) } : EMPTY;
-  const below = (limit: number) => workshop.xpath(`${workshop.get(count)} < ${limit}`);
+    milliseconds > 0 ? { kind: 'wait', ...named(), for: builder.xpath(durationOf(milliseconds)) } : EMPTY;
+  const below = (limit: number) => builder.xpath(`${builder.get(count)} < ${limit}`);
 
-  const setting = settingFor(workshop, plan, plan.policy.at('on', faults, 'waitUntil'));
-  const until = waitUntil !== undefined && translate(setting, waitUntil, workshop.namespaces);
+  const context = templateContextFor(builder, plan, plan.policy.at('on', faults, 'waitUntil'));
+  const until = waitUntil !== undefined && translateXPath(context, waitUntil, builder.namespaces);
   const first: OptionalActivity = until ? { kind: 'wait', ...named(), until } : wait !== undefined && pause(wait);
-  const pauses = pausesOf(plan.policy.on[faults]);
+  const pauses = retryDelaysOf(plan.policy.on[faults]);
   const runs = pauses.flatMap((each, i) =>
     each === pauses[i + 1] ? [] : [{ condition: below(i + 1), activity: pause(each) }],
   );
@@ -55,26 +60,26 @@ function pauseBeforeRetry(workshop: Workshop, plan: CallPlan, faults: FaultClass
  * fault of the last attempt.
  */
 export function writeAttempts(
-  workshop: Workshop,
+  builder: AstBuilder,
   plan: CallPlan,
   call: Invoke,
   state: Variable,
-  recorded: RecordedFaults<Classified>,
+  recorded: RecordedFaults<ClassifiedFault>,
 ): { variables: Variable[]; activity: Activity } {
   const attempt = scopeAround(
-    sequence(withinTimeOut(workshop, call, plan.policy.timeout), assign(workshop.set(state, `'${ANSWERED}'`))),
+    sequence(withinTimeOut(builder, call, plan.policy.timeout), assign(builder.set(state, `'${ANSWERED}'`))),
     { catches: recorded.catches() },
   );
-  const retried = CLASSES.flatMap((faults) => {
+  const retried = FAULT_CLASSES.flatMap((faults) => {
     const ids = recorded.all.filter((each) => each.class === faults).map(({ id }) => id);
-    const { length: limit } = pausesOf(plan.policy.on[faults]);
+    const { length: limit } = retryDelaysOf(plan.policy.on[faults]);
     if (ids.length === 0 || limit === 0) return [];
-    const count = workshop.control('int', labelOf(call), faults, 'retries');
+    const count = builder.controlVariable('int', labelOf(call), faults, 'retries');
     const branch: Branch = {
-      condition: workshop.xpath(`(${workshop.isAny(state, ids)}) and ${workshop.get(count)} < ${limit}`),
+      condition: builder.xpath(`(${builder.isAny(state, ids)}) and ${builder.get(count)} < ${limit}`),
       activity: sequence(
-        present(pauseBeforeRetry(workshop, plan, faults, count)),
-        assign(workshop.set(count, `${workshop.get(count)} + 1`), workshop.set(state, `'${CALLING}'`)),
+        present(pauseBeforeRetry(builder, plan, faults, count)),
+        assign(builder.set(count, `${builder.get(count)} + 1`), builder.set(state, `'${CALLING}'`)),
       ),
     };
     return [{ count, branch }];
@@ -89,8 +94,8 @@ export function writeAttempts(
   return {
     variables,
     activity: sequence(
-      assign(workshop.set(state, `'${CALLING}'`), ...variables.map((each) => workshop.set(each, '0'))),
-      repeat(workshop.is(state, CALLING), attempt, again),
+      assign(builder.set(state, `'${CALLING}'`), ...variables.map((each) => builder.set(each, '0'))),
+      repeat(builder.is(state, CALLING), attempt, again),
     ),
   };
 }

@@ -5,18 +5,18 @@ import { partsOf, portTypeOf } from '../bpel/lookup.js';
 import type { LexicalEnvironment } from '../bpel/resolve.js';
 import type { DataPath } from '../config/data/syntax.js';
 import { didYouMean } from '../diagnostics/suggest.js';
-import type { Workshop } from './workshop.js';
+import type { AstBuilder } from './ast-builder.js';
 
 export const partOf = ({ name }: Variable, part?: string): VariableSpec => ({ kind: 'variable', variable: name, part });
 
 /** Part by part, since ODE shares a message that is copied whole. */
-export const copyAll = ({ definitions }: Workshop, from: Variable, to: Variable): Copy[] =>
+export const copyByParts = ({ definitions }: AstBuilder, from: Variable, to: Variable): Copy[] =>
   partsOf(definitions, from.type)?.map(({ name }) => copy(partOf(from, name), partOf(to, name))) ?? [
     copy(partOf(from), partOf(to)),
   ];
 
 export const operationsOf = (
-  { definitions }: Workshop,
+  { definitions }: AstBuilder,
   scope: LexicalEnvironment,
   link: string,
 ): readonly Operation[] => {
@@ -26,22 +26,22 @@ export const operationsOf = (
 
 /** An operation that the settings need, with the definitions of all its messages. */
 export function findOperation(
-  workshop: Workshop,
+  builder: AstBuilder,
   scope: LexicalEnvironment,
   link: string,
   name: string,
   at: DataPath,
 ): Operation | undefined {
-  if (!scope.partnerLink(link)?.partnerRole) return workshop.report('unknown-policy-partner', { link }, at);
-  const operations = operationsOf(workshop, scope, link);
-  if (operations.length === 0) return workshop.report('policy-lacks-definition', { what: `${link}.${name}` }, at);
+  if (!scope.partnerLink(link)?.partnerRole) return builder.report('unknown-policy-partner', { link }, at);
+  const operations = operationsOf(builder, scope, link);
+  if (operations.length === 0) return builder.report('policy-lacks-definition', { what: `${link}.${name}` }, at);
   const operation = operations.find((each) => each.name === name);
   if (!operation) {
     const known = operations.map((each) => each.name);
     const details = { owner: `The partner ${link}`, what: 'operation', name, known, guess: didYouMean(name, known) };
-    return workshop.report('unknown-policy-name', details, at);
+    return builder.report('unknown-policy-name', details, at);
   }
   const messages = [operation.input, operation.output, ...operation.faults.map(({ message }) => message)];
-  const missing = messages.find((each) => each && !workshop.definitions.messages.has(each));
-  return missing ? workshop.report('policy-lacks-definition', { what: `the message ${missing}` }, at) : operation;
+  const missing = messages.find((each) => each && !builder.definitions.messages.has(each));
+  return missing ? builder.report('policy-lacks-definition', { what: `the message ${missing}` }, at) : operation;
 }

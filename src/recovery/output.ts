@@ -3,18 +3,22 @@ import { copy } from '../bpel/builders.js';
 import { optionalPartsOf, partsOf } from '../bpel/lookup.js';
 import type { LexicalEnvironment } from '../bpel/resolve.js';
 import { partOf } from './messages.js';
-import type { Workshop } from './workshop.js';
+import type { AstBuilder } from './ast-builder.js';
 
-export interface CallInPlace {
+export interface CallInScope {
   readonly call: Invoke;
   readonly environment: LexicalEnvironment;
 }
 
-export const keepsOutput = ({ outputVariable, fromParts = [] }: Invoke): boolean =>
+export const storesOutput = ({ outputVariable, fromParts = [] }: Invoke): boolean =>
   outputVariable !== undefined || fromParts.length > 0;
 
 /** Puts a response where the call would have put it. */
-export function deliver({ definitions }: Workshop, { call, environment }: CallInPlace, response: Variable): Copy[] {
+export function copyToOutput(
+  { definitions }: AstBuilder,
+  { call, environment }: CallInScope,
+  response: Variable,
+): Copy[] {
   const { outputVariable: variable, fromParts = [] } = call;
   if (variable === undefined)
     return fromParts.map((each) => copy(partOf(response, each.part), { kind: 'variable', variable: each.variable }));

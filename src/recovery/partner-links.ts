@@ -6,7 +6,7 @@ import type { Settings } from '../config/settings.js';
 import type { Result } from '../diagnostics/diagnostic.js';
 import { didYouMean } from '../diagnostics/suggest.js';
 import { localOf } from '../xml/qname.js';
-import { Workshop } from './workshop.js';
+import { AstBuilder } from './ast-builder.js';
 
 const withLinks = (process: Process, links: readonly PartnerLink[]): Process => ({
   ...process,
@@ -19,8 +19,8 @@ const withLinks = (process: Process, links: readonly PartnerLink[]): Process => 
  */
 export function declareLinks(project: Project, settings: Settings, options: LoadOptions): Result<Project> {
   const { recovery = [], outcome } = settings;
-  const workshop = new Workshop(project, settings);
-  const { diagnostics } = workshop;
+  const builder = new AstBuilder(project, settings);
+  const { diagnostics } = builder;
   const loadWith = (links: readonly PartnerLink[]) =>
     projectOf(project.file, withLinks(project.process, links), options);
   const declared = new Set(
@@ -35,11 +35,11 @@ export function declareLinks(project: Project, settings: Settings, options: Load
   const wanted = named.flatMap(({ partner: name, partnerLinkType: written, partnerRole, at }) => {
     if (declared.has(name) || written === undefined) return [];
     declared.add(name);
-    const partnerLinkType = workshop.qualified(written, [...at, 'partnerLinkType']);
+    const partnerLinkType = builder.resolveName(written, [...at, 'partnerLinkType']);
     return partnerLinkType ? [{ name, partnerLinkType, partnerRole, at }] : [];
   });
   for (const { partner: link, at } of named.filter(({ partner }) => !declared.has(partner)))
-    workshop.report('unknown-policy-partner', { link, guess: didYouMean(link, declared) }, at);
+    builder.report('unknown-policy-partner', { link, guess: didYouMean(link, declared) }, at);
   if (diagnostics.length > 0) return { diagnostics };
   if (wanted.length === 0) return { value: project, diagnostics };
 
@@ -50,13 +50,13 @@ export function declareLinks(project: Project, settings: Settings, options: Load
     const partnerRole = given ?? (known.length === 1 ? known[0] : undefined);
     if (partnerRole !== undefined && known.includes(partnerRole)) return [{ name, partnerLinkType, partnerRole }];
     if (known.length === 0)
-      workshop.report('policy-lacks-definition', { what: `the partner link type ${partnerLinkType}` }, [
+      builder.report('policy-lacks-definition', { what: `the partner link type ${partnerLinkType}` }, [
         ...at,
         'partnerLinkType',
       ]);
     else {
       const details = { owner: localOf(partnerLinkType), what: 'role', name: given ?? 'that partnerRole names', known };
-      workshop.report('unknown-policy-name', details, [...at, 'partnerRole']);
+      builder.report('unknown-policy-name', details, [...at, 'partnerRole']);
     }
     return [];
   });

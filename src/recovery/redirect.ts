@@ -6,13 +6,13 @@ import { keyOf } from '../config/data/validate.js';
 import type { Redirection } from '../config/settings/recovery.js';
 import { localOf, type QName } from '../xml/qname.js';
 import { findOperation } from './messages.js';
-import { type CallInPlace, deliver, keepsOutput } from './output.js';
+import { type CallInScope, copyToOutput, storesOutput } from './output.js';
 import { labelOf } from './policies/select.js';
-import { settingFor } from './templates/bindings.js';
-import { copiesOf, fillingWhatItCan, fillMessage } from './templates/message.js';
-import type { Workshop } from './workshop.js';
+import { templateContextFor } from './templates/bindings.js';
+import { copiesOf, assignBestEffort, compileMessageTemplate } from './templates/message.js';
+import type { AstBuilder } from './ast-builder.js';
 
-export interface Redirected {
+export interface RedirectedCall {
   readonly variables: readonly Variable[];
   readonly before?: Activity;
   readonly call: Invoke;
@@ -22,31 +22,31 @@ export interface Redirected {
 
 /** A call to another partner that stands for `original`, with the mappings between their messages. */
 export function redirect(
-  workshop: Workshop,
-  original: CallInPlace & { readonly operation: Operation },
+  builder: AstBuilder,
+  original: CallInScope & { readonly operation: Operation },
   partnerLink: string,
   written: Redirection,
   at: DataPath,
-): Redirected | undefined {
+): RedirectedCall | undefined {
   const { call, environment } = original;
   const name = written.operation ?? call.operation;
-  const operation = findOperation(workshop, environment, partnerLink, name, [...at, 'operation']);
+  const operation = findOperation(builder, environment, partnerLink, name, [...at, 'operation']);
   if (!operation) return undefined;
   const label = labelOf(call);
-  const answer = operation.output && workshop.message(operation.output, label, 'alternateResponse');
+  const answer = operation.output && builder.messageVariable(operation.output, label, 'alternateResponse');
 
   /** With no mapping, a message can only be passed on as it is. */
   const mapped = (key: 'request' | 'response', from: QName | undefined, to: QName | undefined) => {
     const [template, place] = [written[key], [...at, key]];
     if (!to || (template === undefined && from === to)) return undefined;
     if (template === undefined)
-      return workshop.report('mapping-missing', { key: keyOf(place), message: localOf(to) }, place);
-    const variable = workshop.message(to, label, key === 'request' ? 'alternateRequest' : 'mappedResponse');
-    const setting = settingFor(workshop, original, place, key === 'response' ? { answer } : {});
-    return { variable, filling: fillMessage(setting, template, variable) };
+      return builder.report('mapping-missing', { key: keyOf(place), message: localOf(to) }, place);
+    const variable = builder.messageVariable(to, label, key === 'request' ? 'alternateRequest' : 'mappedResponse');
+    const context = templateContextFor(builder, original, place, key === 'response' ? { answer } : {});
+    return { variable, filling: compileMessageTemplate(context, template, variable) };
   };
   const request = mapped('request', original.operation.input, operation.input);
-  const response = keepsOutput(call) ? mapped('response', operation.output, original.operation.output) : undefined;
+  const response = storesOutput(call) ? mapped('response', operation.output, original.operation.output) : undefined;
   const result = response?.variable ?? answer;
   const { inputVariable, toParts, span } = call;
   return {
@@ -58,8 +58,8 @@ export function redirect(
       outputVariable: answer?.name,
     },
     after: present([
-      ...(response ? fillingWhatItCan(response.filling) : []),
-      result && assign(deliver(workshop, original, result)),
+      ...(response ? assignBestEffort(response.filling) : []),
+      result && assign(copyToOutput(builder, original, result)),
     ]),
   };
 }

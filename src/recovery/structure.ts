@@ -12,11 +12,11 @@ export const hasOneStart = (scope: Scope): boolean => descendants(scope).filter(
 export const requestsOf = (scope: Scope): Inbound[] => descendants(scope).filter(isStart).flatMap(inboundOf);
 
 /** Steps that take an activity's place. Its links lead to and from them all. */
-export const replaced = (activity: Activity, steps: (bare: Activity) => Activity[]): Activity =>
+export const replaceWithSteps = (activity: Activity, steps: (bare: Activity) => Activity[]): Activity =>
   hasLinkEnds(activity) ? inPlaceOf(activity, steps) : sequence(steps(activity));
 
 /** The process goes on, whatever fault the activity raises. */
-export const whatever = (activity: Activity, comment?: string): Scope =>
+export const ignoringFaults = (activity: Activity, comment?: string): Scope =>
   scopeAround(activity, { comment, catchAll: { activity: EMPTY } });
 
 /** A copy of the tree with `change` applied to each activity below the root, innermost first. */
@@ -24,11 +24,11 @@ export const mapDescendants = <A extends Activity>(root: A, change: (activity: A
   mapChildren(root, (child) => change(mapDescendants(child, change)));
 
 /** Makes the copies as the scope begins or, since nothing may come before a start activity, just after that. */
-export function initialising(scope: Scope, copies: readonly Copy[]): Scope {
+export function withInitialCopies(scope: Scope, copies: readonly Copy[]): Scope {
   if (!descendants(scope).some(isStart)) return { ...scope, activity: sequence(assign(copies), scope.activity) };
   return mapDescendants(scope, (each) => {
     if (!isStart(each)) return each;
-    if (each.kind === 'receive') return replaced(each, (bare) => [bare, sequence(assign(copies))]);
+    if (each.kind === 'receive') return replaceWithSteps(each, (bare) => [bare, sequence(assign(copies))]);
     const onMessages = each.onMessages.map((one) => ({ ...one, activity: sequence(assign(copies), one.activity) }));
     return { ...each, onMessages };
   });

@@ -58,10 +58,11 @@ export function renderBuildVerification({ coverage, bounds, states }: BuildVerif
   return `${state ?? `Verified only in part: no difference in the files, or in ${searched} (${count(states, 'state')})`}.\n  For a complete check, run: ${command}`;
 }
 
-export const renderDifference = (difference: Difference): string => runOf(difference, 'A shortest run').join('\n');
+export const renderDifference = (difference: Difference): string =>
+  traceLinesOf(difference, 'A shortest run').join('\n');
 
 /** The lines that tell the run behind a difference, if it has one. */
-export function runOf({ summary, trace, expected, check }: Difference, heading = 'A run'): string[] {
+export function traceLinesOf({ summary, trace, expected, check }: Difference, heading = 'A run'): string[] {
   if (check === 'files') return [];
   const width = Math.max(0, ...trace.map(({ partition = '' }) => partition.length));
   let events = 0;

@@ -1,5 +1,5 @@
 import type { RecoveryAdditions } from '../recovery/apply.js';
-import type { RequestOutcome } from '../recovery/tellings.js';
+import type { RequestOutcome } from '../recovery/outcome-notifications.js';
 import { isOver } from './allowed-states.js';
 import type { Observation } from './system/snapshot.js';
 import type { SystemState } from './system/state-space.js';

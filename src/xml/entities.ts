@@ -1,7 +1,7 @@
 import { diagnostic } from '../diagnostics/diagnostic.js';
 import { XML_LIMITS } from './limits.js';
 import { NCNAME, PREFIXED_NAME } from './names.js';
-import { malformed, matchAt, overLimit, Refusal } from './source.js';
+import { malformed, matchAt, overLimit, XmlParseError } from './source.js';
 
 const PREDEFINED: ReadonlyMap<string, string> = new Map(
   Object.entries({ lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" }),
@@ -35,7 +35,7 @@ export function withoutDoctype(text: string, allowed: boolean): string {
   let start = 0;
   for (let item; (item = matchAt(PROLOG_ITEM, text, start));) start += item[0].length;
   if (!text.startsWith('<!DOCTYPE', start)) return text;
-  if (!allowed) throw new Refusal(diagnostic('doctype-refused', {}), start);
+  if (!allowed) throw new XmlParseError(diagnostic('doctype-refused', {}), start);
   const { end, entities } = readDoctype(text, start);
   return text.slice(0, start) + text.slice(start, end).replace(/[^\n]/g, ' ') + expand(text.slice(end), end, entities);
 }
@@ -68,7 +68,7 @@ function expand(body: string, bodyOffset: number, entities: Entities): string {
       if (name === undefined || !entities.has(name)) return whole;
       const offset = outermost ?? bodyOffset + at;
       const replacement = entities.get(name);
-      if (replacement === undefined) throw new Refusal(diagnostic('external-entity', { name }), offset);
+      if (replacement === undefined) throw new XmlParseError(diagnostic('external-entity', { name }), offset);
       if (open.includes(name)) throw malformed(`the entity &${name}; refers to itself`, offset);
       if (open.length >= entityDepth) throw overLimit(entityDepth, 'levels of entities', remedy, offset);
       spent += replacement.length;

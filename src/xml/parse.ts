@@ -6,7 +6,7 @@ import { resolveReferences, withoutDoctype } from './entities.js';
 import { XML_LIMITS } from './limits.js';
 import { XML_NS } from './names.js';
 import type { Namespaces } from './qname.js';
-import { locator, malformed, overLimit, Refusal } from './source.js';
+import { locator, malformed, overLimit, XmlParseError } from './source.js';
 import type { XmlAttribute, XmlElement, XmlNode } from './tree.js';
 import { checkWellFormed, PLAIN_TEXT_MARK } from './well-formed.js';
 
@@ -38,7 +38,7 @@ export function parseXml(source: string | Uint8Array, file: string, options: Par
     )!;
     return { value: toElement(root, nameOf(root), {}, spans ? locator(text, file) : undefined), diagnostics: [] };
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof XmlParseError)) throw error;
     return { diagnostics: [{ ...error.finding, span: locator(text, file)(error.offset) }] };
   }
 }
@@ -181,6 +181,6 @@ function expandName(
   if (colon < 0) return { namespace: unprefixed, local: name };
   const prefix = name.slice(0, colon);
   if (prefix !== 'xml' && !Object.hasOwn(namespaces, prefix))
-    throw new Refusal(diagnostic('undeclared-prefix', { written: name }), offset);
+    throw new XmlParseError(diagnostic('undeclared-prefix', { written: name }), offset);
   return { namespace: prefix === 'xml' ? XML_NS : namespaces[prefix]!, local: name.slice(colon + 1), prefix };
 }

@@ -2,7 +2,7 @@ import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
 import type { Span } from '../diagnostics/span.js';
 
 /** Ends the reading of a document: XML has no recovery from an error. `parseXml` turns it into a result. */
-export class Refusal extends Error {
+export class XmlParseError extends Error {
   constructor(
     readonly finding: Diagnostic,
     readonly offset: number,
@@ -11,11 +11,11 @@ export class Refusal extends Error {
   }
 }
 
-export const malformed = (cause: string, offset: number): Refusal =>
-  new Refusal(diagnostic('malformed-xml', { cause }), offset);
+export const malformed = (cause: string, offset: number): XmlParseError =>
+  new XmlParseError(diagnostic('malformed-xml', { cause }), offset);
 
-export const overLimit = (limit: number, what: string, remedy: string, offset: number): Refusal =>
-  new Refusal(diagnostic('limit-exceeded', { limit, what, remedy }), offset);
+export const overLimit = (limit: number, what: string, remedy: string, offset: number): XmlParseError =>
+  new XmlParseError(diagnostic('limit-exceeded', { limit, what, remedy }), offset);
 
 /** Turns offsets in a text whose lines end in `\n` into places. */
 export function locator(text: string, file: string): (offset: number) => Span {

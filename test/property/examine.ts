@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { openInOrder, openProcess } from '../../src/api/open-process.js';
+import { openWithoutReordering, openProcess } from '../../src/api/open-process.js';
 import { sourceOf } from '../../src/api/read-back.js';
 import { descendants } from '../../src/bpel/walk.js';
 import { checkTopology } from '../../src/check/topology.js';
@@ -79,7 +79,7 @@ export async function examineFiles(files, target, options: Options = {}): Promis
   const passed = { digest, wire, ...countCalls(input, topology.manifest) };
   if (maxStates === 0) return passed;
   const original = input.settings.sideEffectFree
-    ? (await openInOrder(file, { host, settings }, dialect)).value!
+    ? (await openWithoutReordering(file, { host, settings }, dialect)).value!
     : input;
   const changed = compareFiles(original.upgrade?.source ?? original.project, topology, { dir, host });
   if (changed) return { outcome: 'failed', code: changed.check, report: changed.summary, wire };

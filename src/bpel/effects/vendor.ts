@@ -1,7 +1,7 @@
 import type { Namespaces } from '../../xml/qname.js';
 import { attribute, childElements, textOf, type XmlAttribute, type XmlElement } from '../../xml/tree.js';
 import type { Expression, Extensions, Node } from '../ast.js';
-import { isJavaImport, isNote, ORACLE_NS } from '../vendors.js';
+import { isJavaImport, isAnnotation, ORACLE_NS } from '../vendors.js';
 import { targetOf } from '../xpath/facts.js';
 import { type EffectRecorder, variablesIn } from './recorder.js';
 
@@ -48,7 +48,7 @@ function recordChild(element: XmlElement, recorder: EffectRecorder): void {
   // OpenESB's trace logs the values of its `from`s.
   if (local === 'trace')
     for (const entry of childElements(element)) for (const from of childElements(entry)) recordSource(from, recorder);
-  if (isNote(element) || isJavaImport(element)) return;
+  if (isAnnotation(element) || isJavaImport(element)) return;
   if (namespace === ORACLE_NS && (SENT.test(local) || RECEIVED.test(local))) {
     for (const each of local.endsWith('Properties') ? childElements(element) : [element]) {
       // On a reply, `property` is sent.
@@ -78,7 +78,7 @@ const ORACLE_OPERATIONS = new Map([
 
 export function recordOperation(element: XmlElement, recorder: EffectRecorder): void {
   const changed = element.namespace === ORACLE_NS ? ORACLE_OPERATIONS.get(element.local) : undefined;
-  const children = childElements(element).filter((child) => !isNote(child));
+  const children = childElements(element).filter((child) => !isAnnotation(child));
   if (!changed || !children.some(({ local }) => local === changed)) return recordUnknown(element, recorder);
   for (const child of children) {
     if (child.local === 'from') recordSource(child, recorder);

@@ -2,7 +2,7 @@ import type { QName } from '../../xml/qname.js';
 import { attribute, childElements, type XmlElement } from '../../xml/tree.js';
 import type { Binding, BoundMessage, Port } from '../definitions.js';
 import { WSDL_NS, WSDL_SOAP12_NS, WSDL_SOAP_NS } from '../namespaces.js';
-import { type WsdlNameReader, setting } from './references.js';
+import { type WsdlNameReader, trimmedAttribute } from './wsdl-names.js';
 
 const soapChildren = (parent: XmlElement, local: string): XmlElement[] =>
   childElements(parent, undefined, local).filter(
@@ -19,9 +19,11 @@ export function readBinding(element: XmlElement, name: QName, references: WsdlNa
       readBoundMessage(childElements(operation, WSDL_NS, local)[0], references),
     );
     const style =
-      (setting(details, 'style') ?? setting(soap, 'style')) === 'rpc' ? ('rpc' as const) : ('document' as const);
+      (trimmedAttribute(details, 'style') ?? trimmedAttribute(soap, 'style')) === 'rpc'
+        ? ('rpc' as const)
+        : ('document' as const);
     return {
-      name: setting(operation, 'name') ?? '',
+      name: trimmedAttribute(operation, 'name') ?? '',
       style,
       soapAction: details && attribute(details, 'soapAction'),
       input,
@@ -37,17 +39,22 @@ function readBoundMessage(element: XmlElement | undefined, references: WsdlNameR
   const [body] = soapChildren(element, 'body');
   const parts = body && attribute(body, 'parts');
   const headers = soapChildren(element, 'header').flatMap((header) => {
-    const [message, part] = [references.reference(header, 'message'), setting(header, 'part')];
+    const [message, part] = [references.reference(header, 'message'), trimmedAttribute(header, 'part')];
     return message && part ? [{ message, part }] : references.ignore(header, 'it needs a message and a part');
   });
-  const use = setting(body, 'use') === 'encoded' ? 'encoded' : 'literal';
-  return { use, namespace: setting(body, 'namespace'), bodyParts: parts?.split(/\s+/).filter(Boolean), headers };
+  const use = trimmedAttribute(body, 'use') === 'encoded' ? 'encoded' : 'literal';
+  return {
+    use,
+    namespace: trimmedAttribute(body, 'namespace'),
+    bodyParts: parts?.split(/\s+/).filter(Boolean),
+    headers,
+  };
 }
 
 export function readPorts(service: XmlElement, serviceName: QName, references: WsdlNameReader): Port[] {
   return childElements(service, WSDL_NS, 'port').flatMap((port) => {
-    const [name, binding] = [setting(port, 'name'), references.reference(port, 'binding')];
-    const address = setting(childElements(port, undefined, 'address')[0], 'location');
+    const [name, binding] = [trimmedAttribute(port, 'name'), references.reference(port, 'binding')];
+    const address = trimmedAttribute(childElements(port, undefined, 'address')[0], 'location');
     return name && binding
       ? [{ service: serviceName, name, binding, address, span: port.span }]
       : references.ignore(port, 'it needs a name and a binding');

@@ -3,7 +3,7 @@ import { diagnostic } from '../../diagnostics/diagnostic.js';
 import { qname } from '../../xml/qname.js';
 import { WSDL_NS, XSD_NS } from '../namespaces.js';
 import { ORACLE_NS } from '../vendors.js';
-import type { Loader } from './loader.js';
+import type { DefinitionLoader } from './loader.js';
 import { type ProcessReferences, resolveReferencedDefinitions } from './definition-refs.js';
 
 const MESSAGE = 'RuntimeFaultMessage';
@@ -19,11 +19,11 @@ ${['code', 'summary', 'detail'].map((name) => `    <wsdl:part name="${name}" typ
 `;
 
 /** Oracle's engine has this message itself, so projects leave it out. Missing, it would pin every call under its catch. */
-export function useBuiltIns(loader: Loader, mentions: ProcessReferences, folder: string): void {
-  const { missing } = resolveReferencedDefinitions(mentions, loader.library.definitions);
-  const want = missing.find(({ kind, name }) => kind === 'message' && name === qname(ORACLE_NS, MESSAGE));
-  if (!want) return;
-  loader.use(loader.sources.invent(join(folder, 'RuntimeFault.wsdl'), RUNTIME_FAULT), 'search');
-  loader.diagnostics.push(diagnostic('built-in-definition', { name: MESSAGE }, want.span));
+export function useBuiltIns(loader: DefinitionLoader, references: ProcessReferences, folder: string): void {
+  const { missing } = resolveReferencedDefinitions(references, loader.library.definitions);
+  const ref = missing.find(({ kind, name }) => kind === 'message' && name === qname(ORACLE_NS, MESSAGE));
+  if (!ref) return;
+  loader.use(loader.sources.addSynthetic(join(folder, 'RuntimeFault.wsdl'), RUNTIME_FAULT), 'search');
+  loader.diagnostics.push(diagnostic('built-in-definition', { name: MESSAGE }, ref.span));
   loader.matchByNamespace();
 }

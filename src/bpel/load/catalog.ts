@@ -4,7 +4,7 @@ import { XML_NS } from '../../xml/names.js';
 import { attribute, childElements, type XmlElement } from '../../xml/tree.js';
 import { localFile, under } from './paths.js';
 import { asWarnings, type SourceDocuments } from './sources.js';
-import { setting } from './references.js';
+import { trimmedAttribute } from './wsdl-names.js';
 
 /** Sends locations elsewhere. */
 export interface Redirect {
@@ -73,7 +73,7 @@ export function readCatalogs(
     const base = attribute(element, 'base', XML_NS);
     const folder = base ? under(outer, base.replace(/^file:(\/\/)?/, '').replace(/[^/]*$/, '')) : outer;
     const [match, fromName = '', toName = ''] = ENTRIES.get(element.local) ?? [];
-    const [from, to, next] = [fromName, toName, 'catalog'].map((name) => setting(element, name));
+    const [from, to, next] = [fromName, toName, 'catalog'].map((name) => trimmedAttribute(element, name));
     if (match && from && to)
       redirects.push({ match, from, to, folder: toName === 'classpath' ? join(folder, '..') : folder });
     if (next) add(localFile(sources.host, exists, folder, next));

@@ -41,41 +41,41 @@ export function referencesOf(
   const definitionRefs: DefinitionRef[] = [];
   const members = new Set<string>();
   const stylesheets = new Map<string, Span | undefined>();
-  const want = (kind: DefinitionRef['kind'], name: QName | undefined, span?: Span) =>
+  const add = (kind: DefinitionRef['kind'], name: QName | undefined, span?: Span) =>
     name && definitionRefs.push({ kind, name, span });
-  const wantType = (type: DataType | undefined, span?: Span) => type && want(type.kind, type.name, span);
+  const addType = (type: DataType | undefined, span?: Span) => type && add(type.kind, type.name, span);
 
   function inMessaging({ portType, operation, span }: Messaging): void {
-    want('portType', portType, span);
+    add('portType', portType, span);
     members.add(operation);
   }
   function inSpec(spec: From): void {
-    if (spec.kind === 'property') want('property', spec.property, spec.span);
+    if (spec.kind === 'property') add('property', spec.property, spec.span);
     else if (spec.kind === 'variable' && spec.part) members.add(spec.part);
   }
   function inExpression(expression: Expression): void {
     if (!NAMES_DEFINITIONS.test(expression.text)) return;
     const facts = expressionFacts(expression);
-    for (const { property } of facts.reads) want('property', property, expression.span);
+    for (const { property } of facts.reads) add('property', property, expression.span);
     for (const location of facts.stylesheets)
       if (!stylesheets.has(location)) stylesheets.set(location, expression.span);
   }
   function inDeclarations(scope: Scope): void {
     scope.partnerLinks.forEach(({ partnerLinkType, myRole, partnerRole, span }) => {
-      want('partnerLinkType', partnerLinkType, span);
+      add('partnerLinkType', partnerLinkType, span);
       if (myRole) members.add(myRole);
       if (partnerRole) members.add(partnerRole);
     });
-    scope.variables.forEach(({ type, span }) => wantType(type, span));
-    scope.onEvents.forEach(({ variableType, span }) => wantType(variableType, span));
-    scope.correlationSets.forEach(({ properties, span }) => properties.forEach((name) => want('property', name, span)));
+    scope.variables.forEach(({ type, span }) => addType(type, span));
+    scope.onEvents.forEach(({ variableType, span }) => addType(variableType, span));
+    scope.correlationSets.forEach(({ properties, span }) => properties.forEach((name) => add('property', name, span)));
   }
 
   activities.forEach((activity) => {
     const { kind } = activity;
     if (kind === 'scope') inDeclarations(activity);
     if (kind === 'scope' || kind === 'invoke')
-      activity.catches?.forEach(({ faultType, span }) => wantType(faultType, span));
+      activity.catches?.forEach(({ faultType, span }) => addType(faultType, span));
     if (kind === 'invoke' || kind === 'reply') inMessaging(activity);
     else if (kind !== 'assign') inboundOf(activity).forEach(inMessaging);
     eachSpec(activity, inSpec);
@@ -91,22 +91,22 @@ export function resolveReferencedDefinitions(
 ): { found: DefinitionRef[]; missing: DefinitionRef[] } {
   const all: DefinitionRef[] = [];
   const kindsOf = new Map<QName, DefinitionRef['kind'][]>();
-  const add = (want: DefinitionRef) => {
-    const { kind, name } = want;
+  const add = (ref: DefinitionRef) => {
+    const { kind, name } = ref;
     const kinds = kindsOf.get(name);
     if (kinds?.includes(kind)) return;
     kindsOf.set(name, kinds ? [...kinds, kind] : [kind]);
-    if (!isSchemaNamespace(namespaceOf(name))) all.push(want);
+    if (!isSchemaNamespace(namespaceOf(name))) all.push(ref);
   };
   definitionRefs.forEach(add);
   const [found, missing]: [DefinitionRef[], DefinitionRef[]] = [[], []];
-  for (const want of all) {
-    const { kind, name } = want;
-    if (!isDefined(want, definitions)) {
-      missing.push(want);
+  for (const ref of all) {
+    const { kind, name } = ref;
+    if (!isDefined(ref, definitions)) {
+      missing.push(ref);
       continue;
     }
-    found.push(want);
+    found.push(ref);
     if (kind === 'partnerLinkType') {
       const { roles = [], span } = definitions.partnerLinkTypes.get(name) ?? {};
       for (const [role, portType] of roles) if (members.has(role)) add({ kind: 'portType', name: portType, span });

@@ -4,9 +4,9 @@ import { qname, resolveQName } from '../../xml/qname.js';
 import { childElements, textOf, type XmlElement } from '../../xml/tree.js';
 import type { Process } from '../ast.js';
 import type { Endpoint } from '../definitions.js';
-import { folded } from './paths.js';
+import { caseFolded } from './paths.js';
 import { asWarnings, type SourceDocuments } from './sources.js';
-import { setting } from './references.js';
+import { trimmedAttribute } from './wsdl-names.js';
 
 /** What a deployment descriptor says about one process. */
 export interface Descriptor {
@@ -18,13 +18,13 @@ export interface Descriptor {
   readonly endpoints: readonly Endpoint[];
 }
 
-interface Subject {
+interface ProcessLocator {
   readonly process: Process;
   /** Whether a path in the descriptor leads to the process. */
   readonly isAt: (path: string | undefined) => boolean;
 }
 
-type Reading = Omit<Descriptor, 'file'> | undefined;
+type DescriptorContent = Omit<Descriptor, 'file'> | undefined;
 
 const READERS = { 'bpel.xml': readSuitcase, 'composite.xml': readComposite, 'deploy.xml': readOdeDeployment };
 
@@ -44,7 +44,8 @@ export function readDescriptors(
       const isBeside = resolve(folder) === resolve(dirname(processFile));
       if (isBeside) diagnostics.push(...asWarnings(failures));
       const isAt = (path: string | undefined) =>
-        path !== undefined && folded(resolve(folder, path.replaceAll('\\', '/'))) === folded(resolve(processFile));
+        path !== undefined &&
+        caseFolded(resolve(folder, path.replaceAll('\\', '/'))) === caseFolded(resolve(processFile));
       const reading = root && read(root, { process, isAt });
       return reading ? [{ file, ...reading }] : [];
     }),
@@ -56,12 +57,12 @@ const named = (parent: XmlElement | undefined, local: string): XmlElement[] =>
 const textIn = (element: XmlElement | undefined): string | undefined =>
   (element && textOf(element).trim()) || undefined;
 const propertyOf = (owner: XmlElement | undefined, name: string): XmlElement | undefined =>
-  named(owner, 'property').find((each) => setting(each, 'name') === name);
+  named(owner, 'property').find((each) => trimmedAttribute(each, 'name') === name);
 
 /** Oracle 10g and Virtuoso. */
-function readSuitcase(root: XmlElement, { process, isAt }: Subject): Reading {
+function readSuitcase(root: XmlElement, { process, isAt }: ProcessLocator): DescriptorContent {
   const entry = named(root, 'BPELProcess').find(
-    (each) => isAt(setting(each, 'src')) || setting(each, 'id') === process.name,
+    (each) => isAt(trimmedAttribute(each, 'src')) || trimmedAttribute(each, 'id') === process.name,
   );
   const bindings = named(named(entry, 'partnerLinkBindings')[0], 'partnerLinkBinding');
   const locations = (name: string) => bindings.flatMap((each) => textIn(propertyOf(each, name)) ?? []);
@@ -73,7 +74,7 @@ function readSuitcase(root: XmlElement, { process, isAt }: Subject): Reading {
     const namespaces = propertyOf(binding, 'wsdlService')?.namespaces ?? {};
     return [
       {
-        partnerLink: setting(binding, 'name') ?? '',
+        partnerLink: trimmedAttribute(binding, 'name') ?? '',
         role: 'partnerRole',
         service: service ? resolveQName(service, namespaces) : undefined,
         port,
@@ -85,18 +86,18 @@ function readSuitcase(root: XmlElement, { process, isAt }: Subject): Reading {
 }
 
 /** Oracle 11g and 12c, whose wires join `component/partnerLink` to a service or a reference. */
-function readComposite(root: XmlElement, { isAt }: Subject): Reading {
+function readComposite(root: XmlElement, { isAt }: ProcessLocator): DescriptorContent {
   const component = named(root, 'component').find((each) =>
-    isAt(setting(named(each, 'implementation.bpel')[0], 'src')),
+    isAt(trimmedAttribute(named(each, 'implementation.bpel')[0], 'src')),
   );
   if (!component) return undefined;
   const outside = [...named(root, 'service'), ...named(root, 'reference')];
-  const prefix = `${setting(component, 'name')}/`;
+  const prefix = `${trimmedAttribute(component, 'name')}/`;
   const endpoints = named(root, 'wire').flatMap((wire) => {
     const [source = '', target = ''] = ['source.uri', 'target.uri'].map((end) => textIn(named(wire, end)[0]));
     const isCaller = source.startsWith(prefix);
     const [own, other] = isCaller ? [source, target] : [target, source];
-    const peer = own.startsWith(prefix) ? outside.find((each) => setting(each, 'name') === other) : undefined;
+    const peer = own.startsWith(prefix) ? outside.find((each) => trimmedAttribute(each, 'name') === other) : undefined;
     const partnerLink = own.slice(prefix.length);
     return [
       ...compositeEndpoint(peer, partnerLink, isCaller ? 'partnerRole' : 'myRole'),
@@ -107,7 +108,7 @@ function readComposite(root: XmlElement, { isAt }: Subject): Reading {
     ...outside.flatMap(({ attributes }) =>
       attributes.filter(({ local }) => local === 'wsdlLocation').map(({ value }) => value),
     ),
-    ...named(root, 'import').flatMap((each) => setting(each, 'location') ?? []),
+    ...named(root, 'import').flatMap((each) => trimmedAttribute(each, 'location') ?? []),
   ];
   return { locations: [], hints, endpoints };
 }
@@ -115,7 +116,7 @@ function readComposite(root: XmlElement, { isAt }: Subject): Reading {
 function compositeEndpoint(holder: XmlElement | undefined, partnerLink: string, role: Endpoint['role']): Endpoint[] {
   const [binding] = named(holder, 'binding.ws');
   const [, namespace, service, port] =
-    /^([^#]*)#wsdl\.endpoint\(([^/]*)\/(.*)\)$/.exec(setting(binding, 'port') ?? '') ?? [];
+    /^([^#]*)#wsdl\.endpoint\(([^/]*)\/(.*)\)$/.exec(trimmedAttribute(binding, 'port') ?? '') ?? [];
   return service
     ? [
         {
@@ -130,9 +131,9 @@ function compositeEndpoint(holder: XmlElement | undefined, partnerLink: string, 
 }
 
 /** Apache ODE and the engines built on it. */
-function readOdeDeployment(root: XmlElement, { process }: Subject): Reading {
+function readOdeDeployment(root: XmlElement, { process }: ProcessLocator): DescriptorContent {
   const nameOf = (element: XmlElement | undefined) => {
-    const written = setting(element, 'name');
+    const written = trimmedAttribute(element, 'name');
     return written ? resolveQName(written, element?.namespaces ?? {}) : undefined;
   };
   const entry = named(root, 'process').find((each) => nameOf(each) === qname(process.targetNamespace, process.name));
@@ -140,13 +141,13 @@ function readOdeDeployment(root: XmlElement, { process }: Subject): Reading {
     named(entry, local).map((each): Endpoint => {
       const [service] = named(each, 'service');
       return {
-        partnerLink: setting(each, 'partnerLink') ?? '',
+        partnerLink: trimmedAttribute(each, 'partnerLink') ?? '',
         role,
         service: nameOf(service),
-        port: setting(service, 'port'),
+        port: trimmedAttribute(service, 'port'),
       };
     });
-  const wsdl = setting(entry, 'bpel11wsdlFileName');
+  const wsdl = trimmedAttribute(entry, 'bpel11wsdlFileName');
   return (
     entry && {
       locations: wsdl ? [wsdl] : [],

@@ -3,24 +3,24 @@ import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { decodeText } from '../../xml/decode.js';
 import { localOf, namespaceOf, type QName } from '../../xml/qname.js';
 import { type Redirect, readCatalogs, redirected } from './catalog.js';
-import type { Nearby } from './nearby.js';
-import { distance, folded, localFile, segmentsOf, under } from './paths.js';
+import type { ProjectFiles } from './nearby.js';
+import { distance, caseFolded, localFile, segmentsOf, under } from './paths.js';
 import { asWarnings, type ImportPointer, type SourceDocument, type SourceDocuments } from './sources.js';
 
 /** How much of the files around a process one search reads. */
 const MAX_SEARCHED_BYTES = 256 * 1024 * 1024;
 
-type Wanted = Omit<ImportPointer, 'element'>;
+type ImportQuery = Omit<ImportPointer, 'element'>;
 
 /** Turns locations and namespaces into local files. */
-export class Finder {
+export class FileFinder {
   /** Files that the user or a descriptor names, which come before any that a search finds. */
   readonly preferred: string[] = [];
   /** Folders to search in full. */
   readonly folders: string[] = [];
   /** Files outside the project's folders that a location or a neighbour in use points to. */
-  private readonly outlying = new Set<string>();
-  private readonly leads: { location?: string; beside?: string }[] = [];
+  private readonly externalFiles = new Set<string>();
+  private readonly searchHints: { location?: string; beside?: string }[] = [];
   private readonly texts = new Map<string, string>();
 
   private searchedBytes = 0;
@@ -34,7 +34,7 @@ export class Finder {
     private readonly locations: readonly Redirect[],
     private readonly diagnostics: Diagnostic[],
     /** Undefined when the user wants no search. */
-    private readonly nearby: Nearby | undefined,
+    private readonly nearby: ProjectFiles | undefined,
   ) {}
 
   private local(folder: string, location: string): string | undefined {
@@ -46,7 +46,7 @@ export class Finder {
   }
 
   /** The file that the settings, the location itself or a catalog gives. */
-  stated({ location, namespace, isInclude }: Wanted, from: string): string | undefined {
+  findByLocation({ location, namespace, isInclude }: ImportQuery, from: string): string | undefined {
     const mapped = this.follow(this.locations, location);
     const [target] = location && !mapped ? redirected(this.locations, location) : [];
     if (target)
@@ -59,43 +59,43 @@ export class Finder {
     const key = isInclude ? undefined : namespace;
     const file =
       this.follow(this.catalogs, location) ?? this.follow(this.locations, key) ?? this.follow(this.catalogs, key);
-    if (!file && location) this.leads.push({ location });
+    if (!file && location) this.searchHints.push({ location });
     return file;
   }
 
   /** Tools name a project's namespace and its partner link type after the project, and so after its folder. */
   noteMissing(name: QName): void {
-    this.leads.push({ location: `${namespaceOf(name).replaceAll(':', '/')}/${localOf(name)}` });
+    this.searchHints.push({ location: `${namespaceOf(name).replaceAll(':', '/')}/${localOf(name)}` });
   }
 
   noteInUse(file: string): void {
-    this.leads.push({ beside: file });
+    this.searchHints.push({ beside: file });
   }
 
   /** A file with the location's name and the right namespace. The more of its path agrees, the better. */
-  namesake(wanted: Wanted, from: string): SourceDocument | undefined {
+  findByFileName(wanted: ImportQuery, from: string): SourceDocument | undefined {
     const segments = segmentsOf(wanted.location ?? '')
-      .map(folded)
+      .map(caseFolded)
       .reverse();
     const stem = (name = '') => name.replace(/\.[a-z]+$/, '');
     const agreement = (file: string) => {
-      const names = segmentsOf(resolve(file)).map(folded);
+      const names = segmentsOf(resolve(file)).map(caseFolded);
       return segments.slice(1, 4).filter((segment) => names.slice(-4, -1).includes(segment)).length;
     };
-    const files = this.candidates().filter((file) => stem(folded(basename(file))) === stem(segments[0]));
+    const files = this.candidates().filter((file) => stem(caseFolded(basename(file))) === stem(segments[0]));
     const rank = (file: string) => Number(this.preferred.includes(file)) * 10 + agreement(file);
     const ranked = files.sort((a, b) => rank(b) - rank(a) || distance(dirname(from), a) - distance(dirname(from), b));
     return ranked.map((file) => this.usable(file)).find((source) => source && fits(source, wanted, from));
   }
 
   /** The well-formed WSDLs and schemas whose text has a word, best placed first. */
-  mentioning(word: string): SourceDocument[] {
+  filesContaining(word: string): SourceDocument[] {
     const files = this.candidates().filter((file) => !/\.xslt?$/i.test(file) && this.textOf(file).includes(word));
     return files.flatMap((file) => this.usable(file) ?? []);
   }
 
   /** 0 for a preferred file, and otherwise more the further it is from the process. */
-  remoteness(file: string): number {
+  distanceOf(file: string): number {
     return this.preferred.some((each) => resolve(each) === resolve(file)) ? 0 : distance(this.folder, file);
   }
 
@@ -118,17 +118,17 @@ export class Finder {
 
   private candidates(): readonly string[] {
     const { nearby } = this;
-    const known = this.outlying.size;
-    for (const { location, beside } of this.leads.splice(0))
+    const known = this.externalFiles.size;
+    for (const { location, beside } of this.searchHints.splice(0))
       for (const file of (beside ? nearby?.filesBeside(beside) : nearby?.filesNamedBy(location ?? '')) ?? [])
-        this.outlying.add(file);
-    if (this.listed?.named !== this.preferred.length + this.folders.length || this.outlying.size > known) {
+        this.externalFiles.add(file);
+    if (this.listed?.named !== this.preferred.length + this.folders.length || this.externalFiles.size > known) {
       const inProject = nearby
         ? [...nearby.projectFiles(), ...this.folders.flatMap((folder) => nearby.filesUnder(folder))]
         : [];
       this.listed = {
         named: this.preferred.length + this.folders.length,
-        files: [...new Set([...this.preferred, ...inProject, ...this.outlying])],
+        files: [...new Set([...this.preferred, ...inProject, ...this.externalFiles])],
       };
     }
     return this.listed.files;
@@ -136,7 +136,11 @@ export class Finder {
 }
 
 /** Whether a file can stand for a location. A wrapper that only points to the same location cannot. */
-export function fits(source: SourceDocument, { kind, namespace, location, isInclude }: Wanted, from: string): boolean {
+export function fits(
+  source: SourceDocument,
+  { kind, namespace, location, isInclude }: ImportQuery,
+  from: string,
+): boolean {
   const expected = kind ?? (/[.?]xsd\b/i.test(location ?? '') ? 'schema' : 'wsdl');
   if (resolve(source.file) === resolve(from) || source.kind !== expected) return false;
   if (location && source.pointers.some((each) => each.location === location)) return false;

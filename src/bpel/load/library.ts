@@ -36,21 +36,21 @@ export class DefinitionLibrary {
   readonly entries = new Map<SourceDocument, Entry>();
   /** The files that the process itself imports. */
   readonly imported = new Set<SourceDocument>();
-  private readonly firsts = new Map<string, Claim>();
+  private readonly firstDefinitions = new Map<string, DefinitionEntry>();
   private readonly reported = new Set<string>();
 
   constructor(private readonly diagnostics: Diagnostic[]) {}
 
   /** `adopted` is the namespace of the schema that includes this one. */
-  add(source: SourceDocument, origin: DocumentOrigin, adopted = ''): Entry {
+  add(source: SourceDocument, origin: DocumentOrigin, includingNamespace = ''): Entry {
     const entry = this.entries.get(source) ?? this.addDocument(source, origin);
-    if (entry.namespaces.has(source.targetNamespace || adopted)) return entry;
-    entry.namespaces.add(source.targetNamespace || adopted);
-    for (const { kind, isRedefinition, ...component } of componentsOf(source, adopted)) {
+    if (entry.namespaces.has(source.targetNamespace || includingNamespace)) return entry;
+    entry.namespaces.add(source.targetNamespace || includingNamespace);
+    for (const { kind, isRedefinition, ...component } of componentsOf(source, includingNamespace)) {
       const table =
         kind === 'element' ? this.definitions.elements : kind === 'type' ? this.definitions.types : undefined;
       const { name, span, declaration } = component;
-      if (this.claim(kind, name, { entry, span, isRedefinition, declaration })) table?.set(name, component);
+      if (this.register(kind, name, { entry, span, isRedefinition, declaration })) table?.set(name, component);
     }
     return entry;
   }
@@ -75,7 +75,8 @@ export class DefinitionLibrary {
       table: Map<QName, T>,
       items: readonly T[],
     ) => {
-      for (const item of items) if (this.claim(kind, item.name, { entry, span: item.span })) table.set(item.name, item);
+      for (const item of items)
+        if (this.register(kind, item.name, { entry, span: item.span })) table.set(item.name, item);
     };
     addAll('message', definitions.messages, wsdl.messages);
     addAll('portType', definitions.portTypes, wsdl.portTypes);
@@ -83,35 +84,35 @@ export class DefinitionLibrary {
     addAll('partnerLinkType', definitions.partnerLinkTypes, wsdl.partnerLinkTypes);
     addAll('property', definitions.properties, wsdl.properties);
     for (const port of wsdl.ports)
-      if (this.claim(`port ${port.name} of the service`, port.service, { entry, span: port.span }))
+      if (this.register(`port ${port.name} of the service`, port.service, { entry, span: port.span }))
         definitions.ports.push(port);
     for (const alias of wsdl.aliases) definitions.aliases.push(alias);
     return entry;
   }
 
   /** Whether this is the first definition of its name. One conflict is reported for each pair of files. */
-  private claim(kind: string, name: QName, claim: Claim): boolean {
-    const first = this.firsts.get(`${kind} ${name}`);
-    if (!first) this.firsts.set(`${kind} ${name}`, claim);
-    const pair = `${first?.entry.source.file}\n${claim.entry.source.file}`;
-    if (first && !this.reported.has(pair) && this.conflict(kind, name, first, claim)) {
+  private register(kind: string, name: QName, definition: DefinitionEntry): boolean {
+    const first = this.firstDefinitions.get(`${kind} ${name}`);
+    if (!first) this.firstDefinitions.set(`${kind} ${name}`, definition);
+    const pair = `${first?.entry.source.file}\n${definition.entry.source.file}`;
+    if (first && !this.reported.has(pair) && this.conflict(kind, name, first, definition)) {
       this.reported.add(pair);
       const details = { kind, name: localOf(name), first: `${first.entry.source.file}:${first.span?.line}` };
-      this.diagnostics.push(diagnostic('conflicting-definition', details, claim.span));
+      this.diagnostics.push(diagnostic('conflicting-definition', details, definition.span));
     }
     return !first;
   }
 
   /** Projects are full of copies of shared schemas. Those conflict only if they differ, or the process imports both. */
-  private conflict(kind: string, name: QName, ...claims: [Claim, Claim]): boolean {
-    if (claims.every(({ entry }) => this.imported.has(entry.source))) return true;
-    if (claims.some(({ isRedefinition }) => isRedefinition)) return false;
-    const [a, b] = claims.map(({ entry, declaration }) => declaration ?? declarationOf(entry.source, kind, name));
+  private conflict(kind: string, name: QName, ...pair: [DefinitionEntry, DefinitionEntry]): boolean {
+    if (pair.every(({ entry }) => this.imported.has(entry.source))) return true;
+    if (pair.some(({ isRedefinition }) => isRedefinition)) return false;
+    const [a, b] = pair.map(({ entry, declaration }) => declaration ?? declarationOf(entry.source, kind, name));
     return Boolean(a && b && fingerprint(a) !== fingerprint(b));
   }
 }
 
-interface Claim {
+interface DefinitionEntry {
   readonly entry: Entry;
   readonly span?: Span;
   readonly declaration?: XmlElement;

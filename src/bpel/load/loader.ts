@@ -3,9 +3,9 @@ import type { Span } from '../../diagnostics/span.js';
 import type { Host } from '../host.js';
 import { diskHost } from '../hosts.js';
 import { redirectsOf } from './catalog.js';
-import { Finder, fits } from './finder.js';
+import { FileFinder, fits } from './finder.js';
 import { DefinitionLibrary, type DocumentOrigin } from './library.js';
-import { Nearby } from './nearby.js';
+import { ProjectFiles } from './nearby.js';
 import { asWarnings, isSchemaNamespace, type ImportPointer, type SourceDocument, SourceDocuments } from './sources.js';
 
 export interface LoadOptions {
@@ -32,23 +32,23 @@ export interface ImportRequest extends Omit<ImportPointer, 'element'> {
 }
 
 /** Brings files into a library, with all that they import. */
-export class Loader {
+export class DefinitionLoader {
   readonly diagnostics: Diagnostic[] = [];
   readonly library = new DefinitionLibrary(this.diagnostics);
   readonly sources: SourceDocuments;
-  readonly nearby: Nearby;
-  readonly finder: Finder;
+  readonly nearby: ProjectFiles;
+  readonly finder: FileFinder;
   private readonly pending: ImportRequest[] = [];
   /** Requests with no file so far, which one that is loaded for its definitions may yet meet. */
-  private unmet: ImportRequest[] = [];
-  private readonly said = new Set<string>();
+  private unresolved: ImportRequest[] = [];
+  private readonly reported = new Set<string>();
 
   constructor(folder: string, options: LoadOptions) {
     const host = options.host ?? diskHost;
     this.sources = new SourceDocuments(host);
-    this.nearby = new Nearby(host, folder);
+    this.nearby = new ProjectFiles(host, folder);
     const redirects = redirectsOf(options.locations ?? {}, folder);
-    this.finder = new Finder(
+    this.finder = new FileFinder(
       this.sources,
       folder,
       redirects,
@@ -57,13 +57,13 @@ export class Loader {
     );
   }
 
-  private sayOnce(finding: Diagnostic): void {
-    if (!this.said.has(finding.message)) this.diagnostics.push(finding);
-    this.said.add(finding.message);
+  private reportOnce(finding: Diagnostic): void {
+    if (!this.reported.has(finding.message)) this.diagnostics.push(finding);
+    this.reported.add(finding.message);
   }
 
   /** Makes the files that the user gave the first choice for any location, and returns those that must be used. */
-  offer(paths: readonly string[]): SourceDocument[] {
+  addUserPaths(paths: readonly string[]): SourceDocument[] {
     return paths.flatMap((path) => {
       if (this.sources.host.readFolder(path)) {
         this.finder.preferred.push(...this.nearby.filesUnder(path));
@@ -79,7 +79,7 @@ export class Loader {
   /** Loads some locations, and then what they refer to. */
   request(requests: readonly ImportRequest[]): void {
     for (const each of requests) this.pending.push(each);
-    for (const each of this.pending) this.meet(each);
+    for (const each of this.pending) this.resolveRequest(each);
     this.pending.length = 0;
   }
 
@@ -93,7 +93,7 @@ export class Loader {
     const isNew = !library.entries.has(source);
     if (isNew && library.entries.size >= MAX_DOCUMENTS) {
       const details = { limit: MAX_DOCUMENTS, what: 'imported files', remedy: 'Import only what the process needs.' };
-      return this.sayOnce(diagnostic('limit-exceeded', details, source.root.span));
+      return this.reportOnce(diagnostic('limit-exceeded', details, source.root.span));
     }
     const isNewNamespace = !library.entries.get(source)?.namespaces.has(source.targetNamespace || (adopted ?? ''));
     const { references } = library.add(source, origin, adopted);
@@ -108,17 +108,17 @@ export class Loader {
 
   private accept(request: ImportRequest, source: SourceDocument, isGuess: boolean): void {
     const { location, span, origin, isInclude, namespace } = request;
-    if (isGuess && location) this.sayOnce(diagnostic('local-copy', { location, file: source.file }, span));
+    if (isGuess && location) this.reportOnce(diagnostic('local-copy', { location, file: source.file }, span));
     request.onFound?.(source);
     this.add(source, origin, isInclude ? namespace : undefined);
   }
 
-  private meet(request: ImportRequest): void {
+  private resolveRequest(request: ImportRequest): void {
     if (!request.location && request.kind === 'schema' && isSchemaNamespace(request.namespace ?? '')) return;
-    const file = this.finder.stated(request, request.from);
+    const file = this.finder.findByLocation(request, request.from);
     if (file === undefined) {
-      const namesake = request.location ? this.finder.namesake(request, request.from) : undefined;
-      return namesake ? this.accept(request, namesake, true) : void this.unmet.push(request);
+      const sameName = request.location ? this.finder.findByFileName(request, request.from) : undefined;
+      return sameName ? this.accept(request, sameName, true) : void this.unresolved.push(request);
     }
     const { value, diagnostics } = this.sources.source(file);
     this.diagnostics.push(...(request.isEssential ? diagnostics : asWarnings(diagnostics)));
@@ -127,9 +127,9 @@ export class Loader {
 
   /** Meets what requests it can by namespace alone, and tells whether it met any. */
   matchByNamespace(): boolean {
-    const waiting = this.unmet;
+    const waiting = this.unresolved;
     const used = [...this.library.entries.keys()];
-    this.unmet = [];
+    this.unresolved = [];
     const left = waiting.filter((request) => {
       const { namespace, location, isInclude, kind, from } = request;
       if (!namespace || isInclude) return true;
@@ -138,12 +138,12 @@ export class Loader {
         source.schemas.some((each) => each.attributes.some(({ value }) => value === namespace));
       if (!location && kind === 'schema' && used.some(isInline)) return false;
       const fitting = (source: SourceDocument) => fits(source, request, from) && !this.leadsTo(source, from);
-      const source = used.find(fitting) ?? this.finder.mentioning(namespace.split('&')[0]!).find(fitting);
+      const source = used.find(fitting) ?? this.finder.filesContaining(namespace.split('&')[0]!).find(fitting);
       if (source) this.accept(request, source, true);
       return !source;
     });
     this.request([]);
-    this.unmet = [...left, ...this.unmet];
+    this.unresolved = [...left, ...this.unresolved];
     return left.length < waiting.length;
   }
 
@@ -152,9 +152,9 @@ export class Loader {
     return this.library.entries.get(source)?.references.some((each) => each.file === file) ?? false;
   }
 
-  reportUnmet(): void {
-    for (const { location, span, origin, onFound } of this.unmet)
+  reportUnresolved(): void {
+    for (const { location, span, origin, onFound } of this.unresolved)
       if (location && (origin !== 'descriptor' || onFound))
-        this.sayOnce(diagnostic('location-not-found', { location }, span));
+        this.reportOnce(diagnostic('location-not-found', { location }, span));
   }
 }

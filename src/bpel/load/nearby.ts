@@ -1,7 +1,7 @@
 import { homedir, tmpdir } from 'node:os';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import type { Host } from '../host.js';
-import { byName, folded, parentOf, segmentsOf } from './paths.js';
+import { byName, caseFolded, parentOf, segmentsOf } from './paths.js';
 
 /** How far a search goes. Stated in docs/projects.md. */
 const SEARCH_LIMITS = { ancestors: 5, depth: 8, folders: 2000, files: 5000 } as const;
@@ -21,7 +21,7 @@ const isSharedFolder = (folder: string): boolean => {
 };
 
 /** The files around a process that may belong to its project. Nothing is listed until it is asked for. */
-export class Nearby {
+export class ProjectFiles {
   private readonly listings = new Map<string, NonNullable<ReturnType<Host['readFolder']>>>();
   private readonly searched = new Map<string, string[]>();
   private fileCount = 0;
@@ -130,11 +130,13 @@ export class Nearby {
    * that was deployed there, as in /soa-infra/services/default/Airline/Airline.wsdl.
    */
   filesNamedBy(location: string): string[] {
-    const segments = segmentsOf(location).map(folded);
+    const segments = segmentsOf(location).map(caseFolded);
     const isNamed = (name: string) =>
       (/^oramds:/i.test(location) && /(^|[-_]|soa)mds($|[-_])/i.test(name)) ||
       // A version or an extension may follow the name, as in Airline!1.0 and Airline_rev1.0.
-      segments.some((each) => each.startsWith(folded(name)) && /^($|[-_!.])/.test(each.slice(folded(name).length)));
+      segments.some(
+        (each) => each.startsWith(caseFolded(name)) && /^($|[-_!.])/.test(each.slice(caseFolded(name).length)),
+      );
     const subfolders = (folder: string) =>
       this.list(folder).filter(({ name, isFolder }) => isFolder && !/^(\.|node_modules$)/.test(name));
     const ancestors = this.ancestors();

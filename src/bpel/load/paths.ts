@@ -16,7 +16,7 @@ export const segmentsOf = (location: string): string[] =>
     .filter((name) => !/^\.{0,2}$/.test(name));
 
 /** Windows and macOS find a file whatever its letter case, and macOS whatever the form of its accents. */
-export const folded = (name: string): string => name.normalize().toLowerCase();
+export const caseFolded = (name: string): string => name.normalize().toLowerCase();
 
 export const byName = (a: { name: string }, b: { name: string }): number =>
   a.name < b.name ? -1 : a.name > b.name ? 1 : 0;
@@ -60,7 +60,7 @@ function withTrueCase(host: Host, folder: string, path: string): string | undefi
   for (const wanted of path.split('/').filter(Boolean)) {
     const matches = /^\.\.?$/.test(wanted)
       ? [{ name: wanted }]
-      : (host.readFolder(found) ?? []).filter(({ name }) => folded(name) === folded(wanted));
+      : (host.readFolder(found) ?? []).filter(({ name }) => caseFolded(name) === caseFolded(wanted));
     const match = matches.find(({ name }) => name === wanted) ?? matches.sort(byName)[0];
     if (!match) return undefined;
     found = join(found, match.name);

@@ -7,7 +7,7 @@ import { WSDL_NS, XSD_NS } from '../namespaces.js';
 import { readProcess } from '../parse/process.js';
 import { useBuiltIns } from './built-in.js';
 import { readDescriptors } from './descriptors.js';
-import { Loader, type LoadOptions } from './loader.js';
+import { DefinitionLoader, type LoadOptions } from './loader.js';
 import { normaliseMessaging } from './normalise.js';
 import { reportMissing, searchForMissing } from './search.js';
 import type { SourceDocument } from './sources.js';
@@ -20,7 +20,7 @@ type Inspection = (project: Project) => readonly Diagnostic[];
 
 /** Reads a process and finds its definitions. A definition that is missing is a warning. It never uses the network. */
 export function loadProject(file: string, options: LoadOptions = {}, inspect?: Inspection): Result<Project> {
-  const loader = new Loader(dirname(file), options);
+  const loader = new DefinitionLoader(dirname(file), options);
   if (loader.sources.host.readFolder(file)) {
     const files = loader.nearby.processesUnder(file);
     const found = `${files.slice(0, 5).join(', ') || 'none'}${files.length > 5 ? ' and more' : ''}`;
@@ -44,14 +44,14 @@ export function projectOf(
   file: string,
   process: Process,
   options: LoadOptions = {},
-  loader = new Loader(dirname(file), options),
+  loader = new DefinitionLoader(dirname(file), options),
 ): Result<Project> {
   return resultOf(findDefinitions(file, process, options, loader), loader.diagnostics);
 }
 
-function findDefinitions(file: string, process: Process, options: LoadOptions, loader: Loader): Project {
+function findDefinitions(file: string, process: Process, options: LoadOptions, loader: DefinitionLoader): Project {
   const { finder, diagnostics } = loader;
-  const offered = loader.offer(options.wsdl ?? []);
+  const offered = loader.addUserPaths(options.wsdl ?? []);
   const descriptors =
     options.nearby === false
       ? []
@@ -63,28 +63,28 @@ function findDefinitions(file: string, process: Process, options: LoadOptions, l
   for (const { file: from, locations, hints } of descriptors) {
     loader.request(locations.map((location) => ({ location, from, kind: 'wsdl', origin: 'descriptor' })));
     for (const location of hints) {
-      const hinted = finder.stated({ location }, from) ?? finder.namesake({ location }, from)?.file;
+      const hinted = finder.findByLocation({ location }, from) ?? finder.findByFileName({ location }, from)?.file;
       if (hinted) finder.preferred.push(hinted);
     }
   }
 
-  const mentions = referencesOf(process);
+  const references = referencesOf(process);
   const endpoints = descriptors.flatMap((each) => each.endpoints);
-  searchForMissing(loader, mentions, process, endpoints);
-  if (options.nearby !== false) useBuiltIns(loader, mentions, dirname(file));
-  for (const [location, span] of mentions.stylesheets) loadStylesheet(location, span, file, loader);
-  loader.reportUnmet();
+  searchForMissing(loader, references, process, endpoints);
+  if (options.nearby !== false) useBuiltIns(loader, references, dirname(file));
+  for (const [location, span] of references.stylesheets) loadStylesheet(location, span, file, loader);
+  loader.reportUnresolved();
   // What a broken file would have defined is not missing.
-  if (!hasErrors(diagnostics)) reportMissing(loader, mentions);
+  if (!hasErrors(diagnostics)) reportMissing(loader, references);
   return { file, process, definitions: loader.library.definitions, importedFiles, endpoints };
 }
 
 /** Reads WSDL and schema files with all that they import. */
 export function loadDefinitions(files: readonly string[], options: LoadOptions = {}): Result<Definitions> {
-  const loader = new Loader(dirname(files[0] ?? '.'), options);
-  for (const source of loader.offer([...files, ...(options.wsdl ?? [])])) loader.use(source, 'option');
+  const loader = new DefinitionLoader(dirname(files[0] ?? '.'), options);
+  for (const source of loader.addUserPaths([...files, ...(options.wsdl ?? [])])) loader.use(source, 'option');
   while (loader.matchByNamespace());
-  loader.reportUnmet();
+  loader.reportUnresolved();
   return resultOf(loader.library.definitions, loader.diagnostics);
 }
 
@@ -99,7 +99,7 @@ function resultOf<T>(value: T, found: readonly Diagnostic[]): Result<T> {
   return hasErrors(diagnostics) ? { diagnostics } : { value, diagnostics };
 }
 
-function loadImports(from: string, process: Process, loader: Loader): Map<Import, string> {
+function loadImports(from: string, process: Process, loader: DefinitionLoader): Map<Import, string> {
   const files = new Map<Import, string>();
   loader.request(
     process.imports.map((each) => ({
@@ -136,11 +136,11 @@ function checkImport(
   ];
 }
 
-function loadStylesheet(location: string, span: Span | undefined, from: string, loader: Loader): void {
+function loadStylesheet(location: string, span: Span | undefined, from: string, loader: DefinitionLoader): void {
   const { finder, sources, library, diagnostics } = loader;
   const { documents, stylesheets } = library.definitions;
   const wanted = { location, kind: 'stylesheet' } as const;
-  const file = finder.stated(wanted, from) ?? finder.namesake(wanted, from)?.file;
+  const file = finder.findByLocation(wanted, from) ?? finder.findByFileName(wanted, from)?.file;
   if (file === undefined)
     return void diagnostics.push(diagnostic('unusable-stylesheet', { location, cause: 'is missing' }, span));
   const { value: source, diagnostics: related } = sources.source(file);

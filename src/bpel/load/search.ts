@@ -6,7 +6,7 @@ import type { Endpoint } from '../definitions.js';
 import { aliasOf, portOf } from '../lookup.js';
 import { UNDECLARED_NS } from '../namespaces.js';
 import { chooseSource } from './choose.js';
-import type { Loader } from './loader.js';
+import type { DefinitionLoader } from './loader.js';
 import { declarationOf, type SourceDocument } from './sources.js';
 import {
   isDefined,
@@ -16,27 +16,27 @@ import {
 } from './definition-refs.js';
 
 /** How many missing names are looked for in the folders around the project. */
-const MAX_LEADS = 500;
+const MAX_SEARCH_HINTS = 500;
 
 /** Loads nearby files for what the process names and its imports do not define, until no more are found. */
 export function searchForMissing(
-  loader: Loader,
-  mentions: ProcessReferences,
+  loader: DefinitionLoader,
+  references: ProcessReferences,
   process: Process,
   endpoints: readonly Endpoint[],
 ): void {
   const { definitions, entries } = loader.library;
-  let leads = 0;
+  let hints = 0;
   for (let before = -1; entries.size > before || loader.matchByNamespace();) {
     before = entries.size;
-    const { found, missing } = resolveReferencedDefinitions(mentions, definitions);
-    const choose = (want: DefinitionRef) => chooseSource(want, loader, { process, members: mentions.members, missing });
-    for (const want of missing) {
-      if (isDefined(want, definitions)) continue;
-      let source = choose(want);
-      if (!source && leads++ < MAX_LEADS) {
-        loader.finder.noteMissing(want.name);
-        source = choose(want);
+    const { found, missing } = resolveReferencedDefinitions(references, definitions);
+    const choose = (ref: DefinitionRef) => chooseSource(ref, loader, { process, members: references.members, missing });
+    for (const ref of missing) {
+      if (isDefined(ref, definitions)) continue;
+      let source = choose(ref);
+      if (!source && hints++ < MAX_SEARCH_HINTS) {
+        loader.finder.noteMissing(ref.name);
+        source = choose(ref);
       }
       if (source) loader.use(source, 'search');
     }
@@ -51,12 +51,12 @@ export function searchForMissing(
   }
 }
 
-function useFirst(loader: Loader, name: QName, suits: (source: SourceDocument) => unknown): void {
-  const source = loader.finder.mentioning(localOf(name)).find(suits);
+function useFirst(loader: DefinitionLoader, name: QName, suits: (source: SourceDocument) => unknown): void {
+  const source = loader.finder.filesContaining(localOf(name)).find(suits);
   if (source) loader.use(source, 'search');
 }
 
-function useBoundServices(loader: Loader, endpoints: readonly Endpoint[]): void {
+function useBoundServices(loader: DefinitionLoader, endpoints: readonly Endpoint[]): void {
   const { ports, bindings } = loader.library.definitions;
   for (const { service } of endpoints) {
     if (!service) continue;
@@ -68,16 +68,16 @@ function useBoundServices(loader: Loader, endpoints: readonly Endpoint[]): void 
 }
 
 /** A process imports only the abstract half of a WSDL, and the address is often in a file of its own. */
-function usePortFor(portType: QName, loader: Loader): void {
+function usePortFor(portType: QName, loader: DefinitionLoader): void {
   const { definitions } = loader.library;
   if (portOf(definitions, portType)) return;
   const bindings = loader.finder
-    .mentioning(localOf(portType))
+    .filesContaining(localOf(portType))
     .flatMap((source) =>
       (source.wsdl?.bindings ?? []).filter((each) => each.portType === portType).map(({ name }) => ({ source, name })),
     );
   for (const { source, name } of bindings) {
-    const service = [source, ...loader.finder.mentioning(localOf(name))].find(({ wsdl }) =>
+    const service = [source, ...loader.finder.filesContaining(localOf(name))].find(({ wsdl }) =>
       wsdl?.ports.some(({ binding }) => binding === name),
     );
     if (!service) continue;
@@ -86,27 +86,27 @@ function usePortFor(portType: QName, loader: Loader): void {
   }
 }
 
-function useAliasesOf(property: QName, types: ReadonlySet<QName>, loader: Loader): void {
-  for (const source of loader.finder.mentioning(localOf(property))) {
+function useAliasesOf(property: QName, types: ReadonlySet<QName>, loader: DefinitionLoader): void {
+  for (const source of loader.finder.filesContaining(localOf(property))) {
     const aliases = source.wsdl?.aliases.filter((each) => each.property === property && types.has(each.on.name)) ?? [];
     if (aliases.some(({ on }) => !aliasOf(loader.library.definitions, property, on))) loader.use(source, 'search');
   }
 }
 
 /** One warning for each namespace, since one file usually holds all of it. */
-export function reportMissing(loader: Loader, mentions: ProcessReferences): void {
+export function reportMissing(loader: DefinitionLoader, references: ProcessReferences): void {
   const byNamespace = new Map<string, DefinitionRef[]>();
-  for (const want of resolveReferencedDefinitions(mentions, loader.library.definitions).missing) {
-    const namespace = namespaceOf(want.name);
-    if (!byNamespace.get(namespace)?.push(want)) byNamespace.set(namespace, [want]);
+  for (const ref of resolveReferencedDefinitions(references, loader.library.definitions).missing) {
+    const namespace = namespaceOf(ref.name);
+    if (!byNamespace.get(namespace)?.push(ref)) byNamespace.set(namespace, [ref]);
   }
-  for (const [namespace, wants] of byNamespace) {
+  for (const [namespace, refs] of byNamespace) {
     if (namespace.startsWith(UNDECLARED_NS)) continue;
-    const listed = wants
+    const listed = refs
       .slice(0, 5)
       .map(({ kind, name }) => `the ${kind} ${localOf(name)}`)
       .join(', ');
-    const names = wants.length > 5 ? `${listed} and ${wants.length - 5} more` : listed;
-    loader.diagnostics.push(diagnostic('missing-definition', { names, namespace }, wants[0]?.span));
+    const names = refs.length > 5 ? `${listed} and ${refs.length - 5} more` : listed;
+    loader.diagnostics.push(diagnostic('missing-definition', { names, namespace }, refs[0]?.span));
   }
 }

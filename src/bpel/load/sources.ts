@@ -7,7 +7,7 @@ import { childElements, type XmlElement } from '../../xml/tree.js';
 import type { Document, SchemaComponent } from '../definitions.js';
 import type { Host } from '../host.js';
 import { WSDL_NS, XSLT_NS } from '../namespaces.js';
-import { setting } from './references.js';
+import { trimmedAttribute } from './wsdl-names.js';
 import { readWsdl, type Wsdl } from './wsdl.js';
 
 /** XML Schema's namespace, or that of one of its drafts. */
@@ -55,8 +55,8 @@ export class SourceDocuments {
   }
 
   /** Makes up a file, under a name that no real one has. */
-  invent(wish: string, text: string): SourceDocument {
-    let file = wish;
+  addSynthetic(preferredName: string, text: string): SourceDocument {
+    let file = preferredName;
     while (this.bytes(file)) file = file.replace(/\.\w+$/, '_$&');
     this.contents.set(resolve(file), new TextEncoder().encode(text));
     this.sources.delete(resolve(file));
@@ -92,7 +92,7 @@ export class SourceDocuments {
       file,
       bytes: this.bytes(file)!,
       root,
-      targetNamespace: setting(root, 'targetNamespace') ?? '',
+      targetNamespace: trimmedAttribute(root, 'targetNamespace') ?? '',
       schemas,
       pointers: [...(kind === 'schema' ? [] : documentPointers(root, kind)), ...schemas.flatMap(schemaPointers)],
       declarations: declarationsOf(root, schemas),
@@ -115,26 +115,27 @@ const pointersIn = (parent: XmlElement): XmlElement[] =>
 const documentPointers = (root: XmlElement, kind: Document['kind']): ImportPointer[] =>
   pointersIn(root).map((element) =>
     kind === 'stylesheet'
-      ? { element, kind, location: setting(element, 'href') }
-      : { element, location: setting(element, 'location'), namespace: setting(element, 'namespace') },
+      ? { element, kind, location: trimmedAttribute(element, 'href') }
+      : { element, location: trimmedAttribute(element, 'location'), namespace: trimmedAttribute(element, 'namespace') },
   );
 
 const schemaPointers = (schema: XmlElement): ImportPointer[] =>
   pointersIn(schema).map((element) => {
     const isInclude = element.local !== 'import';
-    const namespace = (isInclude ? setting(schema, 'targetNamespace') : setting(element, 'namespace')) ?? '';
-    return { element, kind: 'schema', location: setting(element, 'schemaLocation'), namespace, isInclude };
+    const namespace =
+      (isInclude ? trimmedAttribute(schema, 'targetNamespace') : trimmedAttribute(element, 'namespace')) ?? '';
+    return { element, kind: 'schema', location: trimmedAttribute(element, 'schemaLocation'), namespace, isInclude };
   });
 
 /** A schema with no target namespace takes on that of the schema that includes it. */
-export function componentsOf({ schemas }: Pick<SourceDocument, 'schemas'>, adopted = ''): Component[] {
+export function componentsOf({ schemas }: Pick<SourceDocument, 'schemas'>, includingNamespace = ''): Component[] {
   return schemas.flatMap((schema) =>
     childElements(schema, schema.namespace).flatMap((child) => {
       const isRedefinition = child.local === 'redefine';
       return (isRedefinition ? childElements(child, schema.namespace) : [child]).flatMap((declaration) => {
-        const local = setting(declaration, 'name');
+        const local = trimmedAttribute(declaration, 'name');
         if (local === undefined) return [];
-        const name = qname(setting(schema, 'targetNamespace') ?? adopted, local);
+        const name = qname(trimmedAttribute(schema, 'targetNamespace') ?? includingNamespace, local);
         const kind = declaration.local.endsWith('Type') ? 'type' : declaration.local;
         return [{ kind, name, span: declaration.span, declaration, schema, isRedefinition }];
       });
@@ -147,11 +148,11 @@ export const declarationOf = (source: SourceDocument, kind: string, name: QName)
   source.declarations.get(`${kind} ${name}`);
 
 function declarationsOf(root: XmlElement, schemas: readonly XmlElement[]): Map<string, XmlElement> {
-  const namespace = setting(root, 'targetNamespace') ?? '';
+  const namespace = trimmedAttribute(root, 'targetNamespace') ?? '';
   const all = [
     ...componentsOf({ schemas }).map(({ kind, name, declaration }) => [`${kind} ${name}`, declaration] as const),
     ...childElements(root).map(
-      (each) => [`${each.local} ${qname(namespace, setting(each, 'name') ?? '')}`, each] as const,
+      (each) => [`${each.local} ${qname(namespace, trimmedAttribute(each, 'name') ?? '')}`, each] as const,
     ),
   ];
   return new Map(all.reverse());

@@ -15,7 +15,7 @@ import type {
 } from '../definitions.js';
 import { PARTNER_LINK_NS, PROPERTY_NS, WSDL_NS, XSD_NS } from '../namespaces.js';
 import { readBinding, readPorts } from './bindings.js';
-import { WsdlNameReader, setting } from './references.js';
+import { WsdlNameReader, trimmedAttribute } from './wsdl-names.js';
 
 export interface Wsdl {
   readonly messages: Message[];
@@ -34,12 +34,12 @@ export const isBpelNamespace = (namespace: string): boolean =>
 
 /** What one WSDL document itself defines, apart from its schemas. */
 export function readWsdl(root: XmlElement, diagnostics: Diagnostic[]): Wsdl {
-  const reader = new WsdlReader(setting(root, 'targetNamespace') ?? '', diagnostics);
+  const reader = new WsdlReader(trimmedAttribute(root, 'targetNamespace') ?? '', diagnostics);
   const all = <T>(local: string, read: (element: XmlElement, name: QName) => T | T[]): T[] =>
     childElements(root, undefined, local)
       .filter(({ namespace }) => namespace === WSDL_NS || isBpelNamespace(namespace))
       .flatMap((element) => {
-        const name = setting(element, 'name');
+        const name = trimmedAttribute(element, 'name');
         return name ? read(element, qname(reader.namespace, name)) : reader.ignore(element, 'it has no name');
       });
   return {
@@ -73,7 +73,7 @@ class WsdlReader extends WsdlNameReader {
 
   parts(message: XmlElement): Part[] {
     return childElements(message, WSDL_NS, 'part').flatMap((part) => {
-      const name = setting(part, 'name');
+      const name = trimmedAttribute(part, 'name');
       const [type = { kind: 'type', name: qname(XSD_NS, 'anyType') } as const] = this.types(part);
       return name ? [{ name, type }] : this.ignore(part, 'it has no name');
     });
@@ -83,7 +83,7 @@ class WsdlReader extends WsdlNameReader {
     const seen = new Set<string>();
     return childElements(portType, WSDL_NS, 'operation').flatMap((operation) => {
       const { span } = operation;
-      const name = setting(operation, 'name');
+      const name = trimmedAttribute(operation, 'name');
       if (!name) return this.ignore(operation, 'it has no name');
       if (seen.has(name))
         this.diagnostics.push(diagnostic('overloaded-operation', { name, portType: localOf(portTypeName) }, span));
@@ -97,7 +97,7 @@ class WsdlReader extends WsdlNameReader {
         ),
       );
       const faults = childElements(operation, WSDL_NS, 'fault').flatMap((fault) => {
-        const [faultName, message] = [setting(fault, 'name'), this.reference(fault, 'message')];
+        const [faultName, message] = [trimmedAttribute(fault, 'name'), this.reference(fault, 'message')];
         return faultName && message
           ? [{ name: qname(this.namespace, faultName), message }]
           : this.ignore(fault, 'it needs a name and a message');
@@ -108,7 +108,7 @@ class WsdlReader extends WsdlNameReader {
 
   roles(partnerLinkType: XmlElement): Map<string, QName> {
     const roles = childElements(partnerLinkType, undefined, 'role').flatMap((role) => {
-      const name = setting(role, 'name');
+      const name = trimmedAttribute(role, 'name');
       const portType =
         this.reference(role, 'portType') ?? this.reference(childElements(role, undefined, 'portType')[0], 'name');
       return name && portType ? [[name, portType] as const] : this.ignore(role, 'it needs a name and a port type');
@@ -127,7 +127,7 @@ class WsdlReader extends WsdlNameReader {
     const [property, message, part] = [
       this.reference(element, 'propertyName'),
       this.reference(element, 'messageType'),
-      setting(element, 'part'),
+      trimmedAttribute(element, 'part'),
     ];
     if (!property) return this.ignore(element, 'it names no property');
     const types: DataType[] = [
@@ -137,12 +137,12 @@ class WsdlReader extends WsdlNameReader {
     if (types.length !== 1 || Boolean(message) !== Boolean(part))
       this.diagnostics.push(diagnostic('alias-attributes', { name: localOf(property) }, span));
     const [child] = childElements(element, undefined, 'query');
-    const text = child ? textOf(child).trim() : setting(element, 'query');
+    const text = child ? textOf(child).trim() : trimmedAttribute(element, 'query');
     const query = text
       ? {
           text,
           namespaces: (child ?? element).namespaces ?? {},
-          language: setting(child, 'queryLanguage'),
+          language: trimmedAttribute(child, 'queryLanguage'),
           span: (child ?? element).span,
         }
       : undefined;

@@ -2,7 +2,7 @@ import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { prefixesIn } from '../../xml/names.js';
 import { attribute, isElement, type XmlElement } from '../../xml/tree.js';
 import type { Copy, ExtensionOperation, From, LiteralSpec, To } from '../ast.js';
-import { describesParent, isNote } from '../vendors.js';
+import { describesParent, isAnnotation } from '../vendors.js';
 import { compact, Reader } from './reader.js';
 
 export function readOperations(assign: Reader): (Copy | ExtensionOperation)[] {
@@ -140,7 +140,7 @@ function readSpec(spec: Reader): From {
   for (const name of spec.context.dialect === '2.0' ? ['query', 'expression'] : [])
     if (attribute(spec.element, name) !== undefined) spec.report('copy-attribute', { element, name });
   for (const child of spec.remaining())
-    if ((spec.isStandard(child) || !child.namespace) && !isNote(child))
+    if ((spec.isStandard(child) || !child.namespace) && !isAnnotation(child))
       spec.report('mixed-copy-variants', { element, found: `a further <${child.local}>` }, child);
 
   if (variable && property) return spec.node({ kind: 'property', variable, property });

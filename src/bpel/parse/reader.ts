@@ -5,7 +5,7 @@ import { type Namespaces, type QName, qname, resolveQName } from '../../xml/qnam
 import { attribute, type XmlAttribute, type XmlElement } from '../../xml/tree.js';
 import type { Dialect, Expression, Extensions, Node } from '../ast.js';
 import { BPEL_NS, UNDECLARED_NS, XSD_NS } from '../namespaces.js';
-import { isNote } from '../vendors.js';
+import { isAnnotation } from '../vendors.js';
 
 export interface ParseContext {
   readonly dialect: Dialect;
@@ -237,7 +237,7 @@ export class Reader {
     for (const child of this.rest.keys()) {
       const name = child.local;
       if (child.namespace && !this.isStandard(child)) elements.push(child);
-      else if (isNote(child)) {
+      else if (isAnnotation(child)) {
         elements.push(child);
         const found = `<${parent}> holds <${name}> in ${child.namespace ? "BPEL's" : 'no'} namespace`;
         this.report('nonstandard-form', { found, taken: 'It is kept', standard: 'Write <documentation>' }, child);

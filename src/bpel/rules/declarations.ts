@@ -4,20 +4,20 @@ import type { Activity, CorrelationSet, Named, PartnerLink, Scope } from '../ast
 import type { Definitions } from '../definitions.js';
 import { sameType } from '../lookup.js';
 import { isSimpleType } from './definitions.js';
-import { repeatsAmong, type RuleContext } from './subject.js';
+import { duplicatesAmong, type RuleContext } from './context.js';
 
 const LINK_FIELDS = ['partnerLinkType', 'myRole', 'partnerRole', 'initializePartnerRole'] as const;
 
-const repeated = <T extends Named>(items: readonly T[]) => repeatsAmong(items, ({ name }) => name);
+const repeated = <T extends Named>(items: readonly T[]) => duplicatesAmong(items, ({ name }) => name);
 
-export function checkDeclarations(subject: RuleContext): void {
-  for (const { activity } of subject.places) {
-    if (activity.kind === 'scope') checkScope(activity, subject);
-    for (const { name, span } of variablesDeclaredBy(activity, subject))
-      if (subject.isVersion2 && name.includes('.')) subject.report('dotted-variable', { name }, span);
+export function checkDeclarations(context: RuleContext): void {
+  for (const { activity } of context.places) {
+    if (activity.kind === 'scope') checkScope(activity, context);
+    for (const { name, span } of variablesDeclaredBy(activity, context))
+      if (context.isVersion2 && name.includes('.')) context.report('dotted-variable', { name }, span);
     if (activity.kind === 'forEach')
       for (const { name, span } of activity.scope.variables)
-        if (name === activity.counterName) subject.report('counter-redeclared', { name }, span);
+        if (name === activity.counterName) context.report('counter-redeclared', { name }, span);
   }
 }
 
@@ -31,50 +31,50 @@ function variablesDeclaredBy(activity: Activity, { names }: RuleContext): readon
   ];
 }
 
-function checkScope(scope: Scope, subject: RuleContext): void {
+function checkScope(scope: Scope, context: RuleContext): void {
   for (const [link, first] of repeated(scope.partnerLinks)) {
     const isSame = LINK_FIELDS.every((field) => link[field] === first[field]);
-    subject.report(isSame ? 'repeated-partner-link' : 'duplicate-partner-link', { name: link.name }, link.span);
+    context.report(isSame ? 'repeated-partner-link' : 'duplicate-partner-link', { name: link.name }, link.span);
   }
   for (const [{ name, span, properties }, first] of repeated(scope.correlationSets)) {
     const isSame = properties.join(' ') === first.properties.join(' ');
-    subject.report(isSame ? 'repeated-correlation-set' : 'duplicate-correlation-set', { name }, span);
+    context.report(isSame ? 'repeated-correlation-set' : 'duplicate-correlation-set', { name }, span);
   }
   for (const [{ name, span, type, initial }, first] of repeated(scope.variables)) {
     const isSame = sameType(type, first.type) && !initial && !first.initial;
-    subject.report(isSame ? 'repeated-variable' : 'duplicate-variable', { name }, span);
+    context.report(isSame ? 'repeated-variable' : 'duplicate-variable', { name }, span);
   }
-  for (const link of scope.partnerLinks) checkPartnerLink(link, subject);
-  for (const set of scope.correlationSets) checkProperties(set, subject);
+  for (const link of scope.partnerLinks) checkPartnerLink(link, context);
+  for (const set of scope.correlationSets) checkProperties(set, context);
   for (const event of scope.onEvents) {
-    const implicit = new Set(subject.names.declaredBy(event).map(({ name }) => name));
+    const implicit = new Set(context.names.declaredBy(event).map(({ name }) => name));
     for (const { name, span } of event.activity.kind === 'scope' ? event.activity.variables : [])
-      if (implicit.has(name)) subject.report('event-variable-redeclared', { name }, span);
+      if (implicit.has(name)) context.report('event-variable-redeclared', { name }, span);
   }
 }
 
-function checkPartnerLink(link: PartnerLink, subject: RuleContext): void {
+function checkPartnerLink(link: PartnerLink, context: RuleContext): void {
   const { name, myRole, partnerRole, partnerLinkType, span } = link;
-  if (!myRole && !partnerRole) subject.report('link-without-roles', { name }, span);
-  if (!partnerRole && link.initializePartnerRole !== undefined) subject.report('nothing-to-initialize', { name }, span);
-  const roles = subject.definitions.partnerLinkTypes.get(partnerLinkType)?.roles;
+  if (!myRole && !partnerRole) context.report('link-without-roles', { name }, span);
+  if (!partnerRole && link.initializePartnerRole !== undefined) context.report('nothing-to-initialize', { name }, span);
+  const roles = context.definitions.partnerLinkTypes.get(partnerLinkType)?.roles;
   for (const role of [myRole, partnerRole]) {
     if (!role || !roles || roles.has(role)) continue;
     const owner = `The partner link type ${localOf(partnerLinkType)}`;
-    const guess = subject.guess(role, () => roles.keys());
-    subject.report('unknown-member', { owner, kind: 'role', name: role, guess }, span);
+    const guess = context.guess(role, () => roles.keys());
+    context.report('unknown-member', { owner, kind: 'role', name: role, guess }, span);
   }
 }
 
-function checkProperties({ properties, span }: CorrelationSet, subject: RuleContext): void {
-  const { definitions } = subject;
+function checkProperties({ properties, span }: CorrelationSet, context: RuleContext): void {
+  const { definitions } = context;
   for (const name of properties) {
     const property = definitions.properties.get(name);
     if (!property) continue;
     const { type } = property;
     const isSimple =
       type && (type.kind === 'type' ? isSimpleType(definitions, type.name) : holdsText(definitions, type.name));
-    if (!type || isSimple === false) subject.report('complex-property', { name: localOf(name) }, span);
+    if (!type || isSimple === false) context.report('complex-property', { name: localOf(name) }, span);
   }
 }
 

@@ -5,7 +5,7 @@ import { ODE_NS, ODE_RECOVERY_NS, XSD_NS } from '../namespaces.js';
 import { ORACLE_NS } from '../vendors.js';
 import { expressionFacts } from '../xpath/facts.js';
 import { isXPath } from '../xpath/functions.js';
-import { repeatsAmong, type RuleContext } from './subject.js';
+import { duplicatesAmong, type RuleContext } from './context.js';
 
 const KNOWN_EXTENSIONS = [ORACLE_NS, ODE_NS, ODE_RECOVERY_NS];
 
@@ -17,36 +17,36 @@ const BUILT_IN_TYPES = new Set(
 );
 
 /** What the process takes from elsewhere: languages, extensions, imports and aliases. */
-export function checkDefinitions(subject: RuleContext): void {
-  const { process, definitions } = subject;
+export function checkDefinitions(context: RuleContext): void {
+  const { process, definitions } = context;
   for (const language of new Set([process.expressionLanguage, process.queryLanguage]))
-    if (language && !isXPath(language)) subject.report('unsupported-language', { language }, process.scope.span);
+    if (language && !isXPath(language)) context.report('unsupported-language', { language }, process.scope.span);
   for (const { namespace, mustUnderstand, span } of process.extensionDeclarations)
     if (mustUnderstand && !KNOWN_EXTENSIONS.includes(namespace))
-      subject.report('mandatory-extension', { namespace }, span);
+      context.report('mandatory-extension', { namespace }, span);
 
-  const imported = importedFiles(subject);
+  const imported = importedFiles(context);
   for (const { kind, name, span } of referencesOf(process).definitionRefs) {
     const local = localOf(name);
     if (namespaceOf(name) === XSD_NS && (kind !== 'type' || !BUILT_IN_TYPES.has(local)))
-      subject.report('unknown-built-in-type', { name: local, guess: subject.guess(local, () => BUILT_IN_TYPES) }, span);
+      context.report('unknown-built-in-type', { name: local, guess: context.guess(local, () => BUILT_IN_TYPES) }, span);
     const file = definitions[DEFINITION_TABLES[kind]].get(name)?.span?.file;
-    if (!subject.isVersion2 || file === undefined || imported.has(file)) continue;
-    subject.report('definition-not-imported', { name: local, file }, span);
+    if (!context.isVersion2 || file === undefined || imported.has(file)) continue;
+    context.report('definition-not-imported', { name: local, file }, span);
     imported.add(file);
   }
 
-  for (const [{ property, on, span }] of repeatsAmong(
+  for (const [{ property, on, span }] of duplicatesAmong(
     definitions.aliases,
     ({ property, on }) => property + on.kind + on.name,
   ))
-    subject.report('duplicate-alias', { property: localOf(property), type: localOf(on.name) }, span);
+    context.report('duplicate-alias', { property: localOf(property), type: localOf(on.name) }, span);
   for (const { query } of definitions.aliases) {
     if (query?.language && !isXPath(query.language))
-      subject.report('unsupported-language', { language: query.language }, query.span);
+      context.report('unsupported-language', { language: query.language }, query.span);
     const facts = query && expressionFacts(query);
     if (facts && facts.reads.length + facts.links.length + facts.stylesheets.length > 0)
-      subject.report('alias-uses-process', {}, query.span);
+      context.report('alias-uses-process', {}, query.span);
   }
 }
 

@@ -6,45 +6,45 @@ import { linksOf, parsedOf } from '../xpath/facts.js';
 import { bpelFunction, isXPath } from '../xpath/functions.js';
 import { operandsOf, type XPath } from '../xpath/syntax.js';
 import { ReferenceChecker } from './references.js';
-import type { RuleContext } from './subject.js';
+import type { RuleContext } from './context.js';
 
 type Call = XPath & { kind: 'call' };
 
-export function checkExpressions(subject: RuleContext): void {
-  for (const place of subject.places) {
+export function checkExpressions(context: RuleContext): void {
+  for (const place of context.places) {
     const { activity } = place;
-    const inside = ReferenceChecker.inside(subject, place);
+    const inside = ReferenceChecker.inside(context, place);
     for (const each of controlExpressionsOf(activity)) checkExpression(each, inside);
     for (const spec of specsOf(activity)) {
       if (spec.kind === 'expression') checkExpression(spec.expression, inside);
       if (spec.kind === 'variable' && spec.query) checkExpression(spec.query, inside, true);
     }
     for (const { transitionCondition } of activity.sources ?? [])
-      if (transitionCondition) checkExpression(transitionCondition, new ReferenceChecker(subject, place));
-    if (activity.joinCondition) checkJoin(activity, activity.joinCondition, subject);
-    if (activity.kind === 'forEach') checkCounters(activity, subject);
+      if (transitionCondition) checkExpression(transitionCondition, new ReferenceChecker(context, place));
+    if (activity.joinCondition) checkJoin(activity, activity.joinCondition, context);
+    if (activity.kind === 'forEach') checkCounters(activity, context);
   }
 }
 
-function treeOf(expression: Expression, subject: RuleContext): XPath | undefined {
+function treeOf(expression: Expression, context: RuleContext): XPath | undefined {
   const { language, span } = expression;
-  const { expressionLanguage, queryLanguage } = subject.process;
+  const { expressionLanguage, queryLanguage } = context.process;
   if (language && !isXPath(language)) {
     if (language !== expressionLanguage && language !== queryLanguage)
-      subject.report('unsupported-language', { language }, span);
+      context.report('unsupported-language', { language }, span);
     return undefined;
   }
   const { tree, error } = parsedOf(expression);
-  if (error && span) subject.report('invalid-expression', { cause: error.message }, span);
+  if (error && span) context.report('invalid-expression', { cause: error.message }, span);
   return tree;
 }
 
 function checkExpression(expression: Expression, references: ReferenceChecker, isQuery = false): void {
-  const { subject, environment } = references;
+  const { context, environment } = references;
   const { span } = expression;
   const visit = (node: XPath, hasContext: boolean, bound: readonly string[]): void => {
     if (!hasContext && (node.kind === 'step' || (node.kind === 'path' && node.absolute)))
-      subject.report('no-context-node', {}, span);
+      context.report('no-context-node', {}, span);
     if (node.kind === 'variable' && !node.name.includes(':') && !bound.includes(node.name)) {
       const dot = environment.variable(node.name) ? -1 : node.name.indexOf('.');
       const variable = references.variable(
@@ -59,12 +59,12 @@ function checkExpression(expression: Expression, references: ReferenceChecker, i
     const names = node.kind === 'binding' ? [...bound, node.name] : bound;
     operandsOf(node).forEach((each, index) => visit(each, hasContext || (givesContext && index > 0), names));
   };
-  const tree = treeOf(expression, subject);
+  const tree = treeOf(expression, context);
   if (tree) visit(tree, isQuery, []);
 }
 
 function checkCall({ name, operands }: Call, { namespaces, span }: Expression, references: ReferenceChecker): void {
-  const { subject } = references;
+  const { context } = references;
   const known = bpelFunction(name);
   if (!known) return;
   const strings = operands.map((each) => (each.kind === 'string' ? each.value.trim() : undefined));
@@ -73,42 +73,42 @@ function checkCall({ name, operands }: Call, { namespaces, span }: Expression, r
   if (known === 'getVariableData') references.variable(first, span, 'undeclared-in-expression');
   if (known === 'getVariableProperty') {
     if (first === undefined || second === undefined || operands.length > 2)
-      subject.report('computed-property', {}, span);
+      context.report('computed-property', {}, span);
     const variable = references.variable(first, span, 'undeclared-in-expression');
     const property = qnameOf(second);
-    if (second !== undefined && !property) subject.report('property-name', { name: second }, span);
+    if (second !== undefined && !property) context.report('property-name', { name: second }, span);
     if (variable && property) references.hasAlias(property, variable.type, span);
   }
   if (known !== 'doXslTransform') return;
-  if (first === undefined) subject.report('computed-stylesheet', {}, span);
-  if (operands.length % 2 > 0) subject.report('unpaired-parameter', {}, span);
+  if (first === undefined) context.report('computed-stylesheet', {}, span);
+  if (operands.length % 2 > 0) context.report('unpaired-parameter', {}, span);
   if (strings.some((each, index) => index >= 2 && index % 2 === 0 && !qnameOf(each)))
-    subject.report('parameter-name', {}, span);
+    context.report('parameter-name', {}, span);
 }
 
-function checkJoin({ targets = [] }: Activity, condition: Expression, subject: RuleContext): void {
+function checkJoin({ targets = [] }: Activity, condition: Expression, context: RuleContext): void {
   const { span } = condition;
   const visit = (node: XPath): void => {
     const known = node.kind === 'call' ? bpelFunction(node.name) : undefined;
-    if (known && (subject.isVersion2 || known !== 'getLinkStatus'))
-      subject.report('function-in-join', { name: known }, span);
+    if (known && (context.isVersion2 || known !== 'getLinkStatus'))
+      context.report('function-in-join', { name: known }, span);
     operandsOf(node).forEach(visit);
   };
-  const tree = treeOf(condition, subject);
+  const tree = treeOf(condition, context);
   if (tree) visit(tree);
   const own = new Set(targets.map(({ link }) => link));
   for (const name of linksOf(condition))
-    if (!own.has(name)) subject.report('join-reads-other', { name, guess: subject.guess(name, () => own) }, span);
+    if (!own.has(name)) context.report('join-reads-other', { name, guess: context.guess(name, () => own) }, span);
 }
 
-function checkCounters({ start, final, completion }: ForEach, subject: RuleContext): void {
+function checkCounters({ start, final, completion }: ForEach, context: RuleContext): void {
   const [first, last, branches] = [start, final, completion?.branches].map((each) => {
     const [, value] = /^\s*(-?[\d.]+|'[^']*'|"[^"]*")\s*$/.exec(each?.text ?? '') ?? [];
     if (value === undefined) return NaN;
     const number = Number(value.replace(/['"]/g, '') || NaN);
     if (number === number >>> 0) return number;
-    subject.report('invalid-counter', { value }, each?.span);
+    context.report('invalid-counter', { value }, each?.span);
     return NaN;
   }) as [number, number, number];
-  if (branches > Math.max(0, last - first + 1)) subject.report('too-many-branches', {}, completion?.branches.span);
+  if (branches > Math.max(0, last - first + 1)) context.report('too-many-branches', {}, completion?.branches.span);
 }

@@ -4,12 +4,12 @@ import type { Operation } from '../definitions.js';
 import type { PartnerRole } from '../lookup.js';
 import { checkPayload } from './payloads.js';
 import { ReferenceChecker } from './references.js';
-import { namesOf, type RuleContext } from './subject.js';
+import { namesOf, type RuleContext } from './context.js';
 
-export function checkMessaging(subject: RuleContext): void {
-  for (const place of subject.places) {
+export function checkMessaging(context: RuleContext): void {
+  for (const place of context.places) {
     const { activity } = place;
-    const references = ReferenceChecker.inside(subject, place);
+    const references = ReferenceChecker.inside(context, place);
     if (activity.kind === 'invoke') checkInvoke(activity, references);
     if (activity.kind === 'reply') checkReply(activity, references);
     if (activity.kind === 'receive') checkInbound(activity, references, 'receive-and-parts');
@@ -18,30 +18,30 @@ export function checkMessaging(subject: RuleContext): void {
     if (activity.kind !== 'scope') continue;
     const handlers = place.children.filter(({ role }) => role === 'eventHandler');
     activity.onEvents.forEach((event, index) => {
-      const declares = subject.isVersion2 || subject.names.declaredBy(event).length > 0;
-      if (declares) checkEvent(event, ReferenceChecker.inside(subject, handlers[index]!));
+      const declares = context.isVersion2 || context.names.declaredBy(event).length > 0;
+      if (declares) checkEvent(event, ReferenceChecker.inside(context, handlers[index]!));
       else checkInbound(event, references, 'on-message-and-parts');
     });
   }
 }
 
 function operationOf(messaging: Messaging, role: PartnerRole, references: ReferenceChecker): Operation | undefined {
-  const { subject } = references;
-  const { definitions } = subject;
+  const { context } = references;
+  const { definitions } = context;
   const { partnerLink: name, operation, portType: stated, span } = messaging;
   const link = references.partnerLink(name, span, stated);
-  if (link && !link[role]) subject.report('missing-role', { name, role }, span);
+  if (link && !link[role]) context.report('missing-role', { name, role }, span);
   const actual = link && definitions.partnerLinkTypes.get(link.partnerLinkType)?.roles.get(link[role] ?? '');
   if (stated && actual && stated !== actual) {
     const shown = localOf(stated) === localOf(actual) ? String : localOf;
-    subject.report('wrong-port-type', { stated: shown(stated), actual: shown(actual) }, span);
+    context.report('wrong-port-type', { stated: shown(stated), actual: shown(actual) }, span);
   }
   const portType = definitions.portTypes.get(actual ?? stated ?? '{}');
   const found = portType?.operations.find((each) => each.name === operation);
   if (found || !portType || !operation) return found;
-  const guess = subject.guess(operation, () => namesOf(portType.operations));
+  const guess = context.guess(operation, () => namesOf(portType.operations));
   const owner = `The port type ${localOf(portType.name)}`;
-  return void subject.report('unknown-member', { owner, kind: 'operation', name: operation, guess }, span);
+  return void context.report('unknown-member', { owner, kind: 'operation', name: operation, guess }, span);
 }
 
 /** Returns the sets that are not declared, or have a property that a message lacks. */
@@ -51,11 +51,11 @@ function checkCorrelations(
   message: QName | undefined,
   answer?: QName,
 ): string[] {
-  const { subject, environment, place } = references;
+  const { context, environment, place } = references;
   return correlations.flatMap(({ set, pattern, span }) => {
     const properties = environment.correlationSet(set)?.properties;
     if (!properties && set)
-      subject.report('undeclared-correlation-set', subject.undeclared(set, place, 'correlationSets'), span);
+      context.report('undeclared-correlation-set', context.undeclared(set, place, 'correlationSets'), span);
     const messages =
       !answer || !pattern || pattern === 'request' ? [message] : pattern === 'response' ? [answer] : [message, answer];
     const aliased = properties?.flatMap((property) =>
@@ -70,17 +70,17 @@ function checkExchange(
   references: ReferenceChecker,
   isEvent = false,
 ): void {
-  const { subject, environment, place } = references;
+  const { context, environment, place } = references;
   const exchange = name === undefined ? undefined : environment.messageExchange(name);
   // One with no place in the file was added by the parser.
   if (name === undefined || exchange?.span) return;
-  const details = subject.undeclared(name, place, 'messageExchanges');
-  subject.report(exchange ? 'implied-exchange' : 'undeclared-exchange', details, span);
-  if (isEvent) subject.report('event-exchange', details, span);
+  const details = context.undeclared(name, place, 'messageExchanges');
+  context.report(exchange ? 'implied-exchange' : 'undeclared-exchange', details, span);
+  if (isEvent) context.report('event-exchange', details, span);
 }
 
 function checkInvoke(invoke: Invoke, references: ReferenceChecker): void {
-  const { subject } = references;
+  const { context } = references;
   const { inputVariable, outputVariable, toParts, fromParts, span } = invoke;
   const operation = operationOf(invoke, 'partnerRole', references);
   const { input, output } = operation ?? {};
@@ -95,26 +95,26 @@ function checkInvoke(invoke: Invoke, references: ReferenceChecker): void {
   );
   checkCorrelations(invoke, references, input, output);
   if (!operation) return;
-  if (!output && outputVariable) subject.report('answer-to-one-way', { name: operation.name }, span);
-  if (!output && fromParts) subject.report('parts-without-message', { parts: 'fromParts' }, span);
+  if (!output && outputVariable) context.report('answer-to-one-way', { name: operation.name }, span);
+  if (!output && fromParts) context.report('parts-without-message', { parts: 'fromParts' }, span);
   const details = output ? { kind: 'request-response', needs: 'needs a' } : { kind: 'one-way', needs: 'takes no' };
-  for (const each of subject.isVersion2 ? invoke.correlations : [])
-    if (Boolean(each.pattern) !== Boolean(output)) subject.report('correlation-pattern', details, each.span);
+  for (const each of context.isVersion2 ? invoke.correlations : [])
+    if (Boolean(each.pattern) !== Boolean(output)) context.report('correlation-pattern', details, each.span);
 }
 
 function checkReply(reply: Reply, references: ReferenceChecker): void {
-  const { subject } = references;
+  const { context } = references;
   const { variable, toParts, faultName, span } = reply;
   const operation = operationOf(reply, 'myRole', references);
   const faults = operation?.faults ?? [];
   const message = faultName
     ? faults.find(({ name }) => localOf(name) === localOf(faultName))?.message
     : operation?.output;
-  if (operation && !operation.output) subject.report('answer-to-one-way', { name: operation.name }, span);
+  if (operation && !operation.output) context.report('answer-to-one-way', { name: operation.name }, span);
   else if (operation && faultName && !message) {
     const name = localOf(faultName);
-    const guess = subject.guess(name, () => faults.map((each) => localOf(each.name)));
-    subject.report('unknown-member', { owner: `The operation ${operation.name}`, kind: 'fault', name, guess }, span);
+    const guess = context.guess(name, () => faults.map((each) => localOf(each.name)));
+    context.report('unknown-member', { owner: `The operation ${operation.name}`, kind: 'fault', name, guess }, span);
   }
   checkPayload(
     { message, variable, toParts, span, wrongType: 'message-variable-type', both: 'reply-and-parts', isSent: true },
@@ -138,14 +138,14 @@ function checkInbound(
 
 /** Its names resolve in its own scope first. */
 function checkEvent(event: OnEvent, references: ReferenceChecker): void {
-  const { subject, environment } = references;
+  const { context, environment } = references;
   const { partnerLink: name, variable, variableType, fromParts, span } = event;
   const message = operationOf(event, 'myRole', references)?.input;
-  if (name && !environment.partnerLink(name)?.myRole) subject.report('event-partner-link', { name }, span);
-  if (fromParts && variableType) subject.report('event-and-parts', {}, span);
+  if (name && !environment.partnerLink(name)?.myRole) context.report('event-partner-link', { name }, span);
+  if (fromParts && variableType) context.report('event-and-parts', {}, span);
   const types = { type: variableType, wrongType: 'event-message-type', both: 'event-and-parts' } as const;
   checkPayload({ message, variable, fromParts, span, ...types }, references);
   for (const set of checkCorrelations(event, references, message))
-    subject.report('event-correlation', { name: set }, span);
+    context.report('event-correlation', { name: set }, span);
   checkExchange(event, references, true);
 }

@@ -1,7 +1,7 @@
 import { isHandlerTop, isInside, nearest, type ActivityNode } from '../activity-tree.js';
 import { startsInstance } from '../walk.js';
-import type { Connection } from './links.js';
-import type { RuleContext } from './subject.js';
+import type { ConnectedLink } from './links.js';
+import type { RuleContext } from './context.js';
 
 /** What must happen before what. Each place has two nodes: its beginning and its end. */
 type Graph = readonly (readonly number[])[];
@@ -9,7 +9,7 @@ type Graph = readonly (readonly number[])[];
 const begin = ({ order }: ActivityNode): number => 2 * order;
 const end = ({ order }: ActivityNode): number => 2 * order + 1;
 
-function graphOf(places: readonly ActivityNode[], connections: readonly Connection[]): Graph {
+function graphOf(places: readonly ActivityNode[], connections: readonly ConnectedLink[]): Graph {
   const next = places.flatMap((): number[][] => [[], []]);
   for (const place of places) {
     next[begin(place)]!.push(end(place));
@@ -24,23 +24,23 @@ function graphOf(places: readonly ActivityNode[], connections: readonly Connecti
   return next;
 }
 
-export function checkOrder(subject: RuleContext, connections: readonly Connection[]): void {
-  const graph = graphOf(subject.places, connections);
-  checkStartsFirst(graph, subject);
+export function checkOrder(context: RuleContext, connections: readonly ConnectedLink[]): void {
+  const graph = graphOf(context.places, connections);
+  checkStartsFirst(graph, context);
   if (connections.length === 0) return;
   const cycles = cyclesAmong(connections, componentsOf(graph));
-  for (const cycle of cycles) subject.report('link-cycle', { names: listed(cycle) }, cycle[0]!.link.span);
-  if (cycles.length === 0) checkPeerScopes(connections, subject);
+  for (const cycle of cycles) context.report('link-cycle', { names: listed(cycle) }, cycle[0]!.link.span);
+  if (cycles.length === 0) checkPeerScopes(connections, context);
 }
 
-const listed = (cycle: readonly Connection[]): string =>
+const listed = (cycle: readonly ConnectedLink[]): string =>
   `the link${cycle.length > 1 ? 's' : ''} ${cycle
     .slice(0, 8)
     .map(({ link }) => link.name)
     .join(', ')}${cycle.length > 8 ? ' and more' : ''}`;
 
-function checkStartsFirst(graph: Graph, subject: RuleContext): void {
-  const starts = subject.places.filter(({ activity }) => startsInstance(activity));
+function checkStartsFirst(graph: Graph, context: RuleContext): void {
+  const starts = context.places.filter(({ activity }) => startsInstance(activity));
   if (starts.length === 0) return;
   const after = new Set(starts.flatMap((each) => graph[begin(each)]!));
   for (const node of after) for (const next of graph[node]!) after.add(next);
@@ -48,13 +48,13 @@ function checkStartsFirst(graph: Graph, subject: RuleContext): void {
     const { activity } = place;
     if (place.role !== 'body' || after.has(begin(place)) || startsInstance(activity)) return;
     if (/^(scope|flow|sequence|empty|extension)$/.test(activity.kind)) place.children.forEach(visit);
-    else subject.report('before-the-start', { kind: activity.kind }, activity.span);
+    else context.report('before-the-start', { kind: activity.kind }, activity.span);
   };
-  visit(subject.places[0]!);
+  visit(context.places[0]!);
 }
 
 /** With each end of a link moved out to its peer scope, a cycle through two such scopes is one between them. */
-function checkPeerScopes(connections: readonly Connection[], subject: RuleContext): void {
+function checkPeerScopes(connections: readonly ConnectedLink[], context: RuleContext): void {
   const peerOf = (place: ActivityNode, other: ActivityNode): ActivityNode => {
     let peer = place;
     for (let each = place; !isInside(other, each); each = each.parent!) if (each.activity.kind === 'scope') peer = each;
@@ -66,19 +66,19 @@ function checkPeerScopes(connections: readonly Connection[], subject: RuleContex
     source: peerOf(source, target),
     target: peerOf(target, source),
   }));
-  const components = componentsOf(graphOf(subject.places, lifted));
+  const components = componentsOf(graphOf(context.places, lifted));
   const peers = new Map<string, number>();
   const keyOf = (place: ActivityNode, node: number) => `${components[node]} ${ownerOf(place)?.order}`;
-  for (const each of subject.places)
+  for (const each of context.places)
     if (each.activity.kind === 'scope' && !isHandlerTop(each) && components[begin(each)] === components[end(each)])
       peers.set(keyOf(each, end(each)), (peers.get(keyOf(each, end(each))) ?? 0) + 1);
   for (const cycle of cyclesAmong(lifted, components))
     if (cycle.some(({ source }) => (peers.get(keyOf(source, end(source))) ?? 0) > 1))
-      subject.report('peer-scope-cycle', { names: listed(cycle) }, cycle[0]!.link.span);
+      context.report('peer-scope-cycle', { names: listed(cycle) }, cycle[0]!.link.span);
 }
 
-function cyclesAmong(connections: readonly Connection[], components: readonly number[]): Connection[][] {
-  const cycles = new Map<number, Connection[]>();
+function cyclesAmong(connections: readonly ConnectedLink[], components: readonly number[]): ConnectedLink[][] {
+  const cycles = new Map<number, ConnectedLink[]>();
   for (const each of connections) {
     const component = components[end(each.source)]!;
     if (component === components[begin(each.target)] && !cycles.get(component)?.push(each))

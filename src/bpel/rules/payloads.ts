@@ -3,7 +3,7 @@ import { localOf, type QName } from '../../xml/qname.js';
 import type { DataType, PartBinding } from '../ast.js';
 import { sameType } from '../lookup.js';
 import type { ReferenceChecker } from './references.js';
-import { namesOf } from './subject.js';
+import { namesOf } from './context.js';
 
 /** One message of an activity, and what holds it. The standard numbers the same rule anew for each activity. */
 export interface MessageUse {
@@ -20,31 +20,31 @@ export interface MessageUse {
 }
 
 export function checkPayload(payload: MessageUse, references: ReferenceChecker): void {
-  const { subject } = references;
+  const { context } = references;
   const { variable: name, isSent, span } = payload;
   const bindings = payload.toParts ?? payload.fromParts;
   const element = isSent ? 'toParts' : 'fromParts';
   const type = payload.type ?? references.variable(name, span)?.type;
-  if (name && bindings) subject.report(payload.both, {}, span);
+  if (name && bindings) context.report(payload.both, {}, span);
   for (const each of bindings ?? []) references.variable(each.variable, each.span);
 
-  const parts = payload.message && subject.definitions.messages.get(payload.message)?.parts;
+  const parts = payload.message && context.definitions.messages.get(payload.message)?.parts;
   if (!payload.message || !parts) return;
   const message = localOf(payload.message);
   const only = parts.length === 1 && parts[0]!.type.kind === 'element' ? parts[0]!.type : undefined;
   if (type && !sameType(type, { kind: 'message', name: payload.message }) && !(only && sameType(type, only)))
-    subject.report(payload.wrongType, { name: name ?? 'of this onEvent', message }, span);
-  if (parts.length === 0 && bindings) subject.report('parts-without-message', { parts: element }, span);
-  if (parts.length > 0 && !name && !bindings && (isSent || subject.isVersion2))
-    subject.report('message-without-data', { message, needs: `a variable or <${element}>` }, span);
+    context.report(payload.wrongType, { name: name ?? 'of this onEvent', message }, span);
+  if (parts.length === 0 && bindings) context.report('parts-without-message', { parts: element }, span);
+  if (parts.length > 0 && !name && !bindings && (isSent || context.isVersion2))
+    context.report('message-without-data', { message, needs: `a variable or <${element}>` }, span);
 
   const known = new Set(namesOf(parts));
   for (const { part, span } of bindings ?? []) {
     if (known.has(part)) continue;
-    const guess = subject.guess(part, () => known);
-    subject.report(isSent ? 'unknown-to-part' : 'unknown-from-part', { name: part, message, guess }, span);
+    const guess = context.guess(part, () => known);
+    context.report(isSent ? 'unknown-to-part' : 'unknown-from-part', { name: part, message, guess }, span);
   }
   const given = new Set(bindings?.map(({ part }) => part));
   for (const name of isSent && bindings ? known : [])
-    if (!given.has(name)) subject.report('missing-to-part', { name }, span);
+    if (!given.has(name)) context.report('missing-to-part', { name }, span);
 }

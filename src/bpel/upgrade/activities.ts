@@ -7,7 +7,7 @@ import { upgradeExpression } from './expressions.js';
 import { upgradeFaultName } from './faults.js';
 import { upgradeInbound, upgradeReply } from './messaging.js';
 import { upgradeCall, upgradeScope } from './scopes.js';
-import { guard, inOrder, selectionFailure } from './syntax.js';
+import { selectionGuard, inOrder, selectionFailure } from './builders.js';
 import { upgradeExtension, upgradeExtensions } from './vendors.js';
 
 /** A handler may have to stand twice, and so may each handler inside it. */
@@ -15,30 +15,30 @@ export const MAX_ADDED = 50_000;
 
 /** The activity in 2.0. What it grows into takes over its links. */
 export function upgradeActivity(original: Activity, around: UpgradeContext): Activity {
-  const site = around.at(original);
-  const { upgrade } = site;
-  if (++upgrade.written > upgrade.survey.places.length + MAX_ADDED) return { kind: 'empty' };
+  const context = around.at(original);
+  const { upgrade } = context;
+  if (++upgrade.written > upgrade.analysis.places.length + MAX_ADDED) return { kind: 'empty' };
   const { targets, joinCondition, sources = [], suppressJoinFailure, comment, ...rest } = original;
-  const bare = { ...rest, extensions: upgradeExtensions(original, site) };
-  const conditions = sources.map(({ transitionCondition: each }) => each && upgradeExpression(each, site));
+  const bare = { ...rest, extensions: upgradeExtensions(original, context) };
+  const conditions = sources.map(({ transitionCondition: each }) => each && upgradeExpression(each, context));
   const upgraded = inOrder(
-    upgradeOwn(bare, upgrade.survey.placeOf(original), site),
-    guard(...conditions.map((each) => each?.fails)),
+    upgradeOwn(bare, upgrade.analysis.placeOf(original), context),
+    selectionGuard(...conditions.map((each) => each?.fails)),
   );
   return {
     ...upgraded,
     ...{ targets, suppressJoinFailure, comment, span: original.span },
-    joinCondition: joinCondition && upgradeExpression(joinCondition, site).expression,
+    joinCondition: joinCondition && upgradeExpression(joinCondition, context).expression,
     sources: original.sources?.map((each, index) => ({ ...each, transitionCondition: conditions[index]?.expression })),
   };
 }
 
 export function upgradeTimer<T extends Timer & Pick<OnAlarm, 'repeatEvery'>>(
   timer: T,
-  site: UpgradeContext,
+  context: UpgradeContext,
 ): { timer: T; fails?: Expression } {
   const [wait, until, repeatEvery] = [timer.for, timer.until, timer.repeatEvery].map(
-    (each) => each && upgradeExpression(each, site),
+    (each) => each && upgradeExpression(each, context),
   );
   return {
     timer: { ...timer, for: wait?.expression, until: until?.expression, repeatEvery: repeatEvery?.expression },
@@ -46,57 +46,59 @@ export function upgradeTimer<T extends Timer & Pick<OnAlarm, 'repeatEvery'>>(
   };
 }
 
-function upgradeOwn(activity: Activity, place: ActivityNode, site: UpgradeContext): Activity {
-  const withChildren = <A extends Activity>(parent: A) => mapChildren(parent, (child) => upgradeActivity(child, site));
-  const plain = (expression: Expression) => upgradeExpression(expression, site).expression;
+function upgradeOwn(activity: Activity, place: ActivityNode, context: UpgradeContext): Activity {
+  const withChildren = <A extends Activity>(parent: A) =>
+    mapChildren(parent, (child) => upgradeActivity(child, context));
+  const plain = (expression: Expression) => upgradeExpression(expression, context).expression;
   // The exchanges are known by the nodes of the original.
-  const messageExchange = 'operation' in place.activity ? site.upgrade.requests.exchangeOf(place.activity) : undefined;
+  const messageExchange =
+    'operation' in place.activity ? context.upgrade.requests.exchangeOf(place.activity) : undefined;
   switch (activity.kind) {
     case 'assign':
-      return upgradeAssign(activity, site);
+      return upgradeAssign(activity, context);
     case 'extension':
-      return upgradeExtension(activity, site);
+      return upgradeExtension(activity, context);
     case 'scope':
-      return upgradeScope(activity, place, site);
+      return upgradeScope(activity, place, context);
     case 'invoke':
-      return upgradeCall(activity, place, site);
+      return upgradeCall(activity, place, context);
     case 'receive':
-      return upgradeInbound({ messageExchange, ...activity }, place, site);
+      return upgradeInbound({ messageExchange, ...activity }, place, context);
     case 'reply':
-      return upgradeReply({ messageExchange, ...activity }, site);
+      return upgradeReply({ messageExchange, ...activity }, context);
     case 'throw': {
-      const faultName = upgradeFaultName(activity.faultName, site);
-      return { ...activity, faultName, faultVariable: site.nameOf(activity.faultVariable) };
+      const faultName = upgradeFaultName(activity.faultName, context);
+      return { ...activity, faultName, faultVariable: context.nameOf(activity.faultVariable) };
     }
     case 'validate':
-      return { ...activity, variables: activity.variables.map((name) => site.nameOf(name)) };
+      return { ...activity, variables: activity.variables.map((name) => context.nameOf(name)) };
     case 'wait': {
-      const { timer, fails } = upgradeTimer(activity, site);
-      return inOrder(guard(fails), timer);
+      const { timer, fails } = upgradeTimer(activity, context);
+      return inOrder(selectionGuard(fails), timer);
     }
     case 'pick': {
-      const alarms = activity.onAlarms.map((each) => upgradeTimer(each, site));
-      const onMessages = activity.onMessages.map((each) => upgradeInbound(each, place, site));
+      const alarms = activity.onAlarms.map((each) => upgradeTimer(each, context));
+      const onMessages = activity.onMessages.map((each) => upgradeInbound(each, place, context));
       const pick = withChildren({ ...activity, onMessages, onAlarms: alarms.map(({ timer }) => timer) });
-      return inOrder(guard(...alarms.map(({ fails }) => fails)), pick);
+      return inOrder(selectionGuard(...alarms.map(({ fails }) => fails)), pick);
     }
     case 'if': {
       const choice = withChildren(activity);
       const branches = choice.branches.flatMap((branch) => {
-        const { expression: condition, fails } = upgradeExpression(branch.condition, site);
+        const { expression: condition, fails } = upgradeExpression(branch.condition, context);
         return [...(fails ? [{ condition: fails, activity: selectionFailure(fails) }] : []), { ...branch, condition }];
       });
       return { ...choice, branches };
     }
     case 'while':
     case 'repeatUntil': {
-      const { expression: condition, fails } = upgradeExpression(activity.condition, site);
+      const { expression: condition, fails } = upgradeExpression(activity.condition, context);
       const loop = {
         ...activity,
         condition,
-        activity: inOrder(upgradeActivity(activity.activity, site), guard(fails)),
+        activity: inOrder(upgradeActivity(activity.activity, context), selectionGuard(fails)),
       };
-      return inOrder(activity.kind === 'while' ? guard(fails) : undefined, loop);
+      return inOrder(activity.kind === 'while' ? selectionGuard(fails) : undefined, loop);
     }
     case 'forEach': {
       const { start, final, completion } = activity;

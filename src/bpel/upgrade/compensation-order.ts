@@ -1,7 +1,7 @@
 import type { Activity } from '../ast.js';
 import { type ControlNode, reorderingTest } from '../control-graph.js';
 import { hasInlineHandlers } from '../walk.js';
-import type { Upgrade } from './context.js';
+import type { UpgradeState } from './context.js';
 
 interface OrderedActivity extends ControlNode<OrderedActivity> {
   readonly children: OrderedActivity[];
@@ -14,8 +14,8 @@ const peersIn = ({ children }: OrderedActivity): OrderedActivity[] =>
   children.flatMap((child) => (isScope(child.activity) ? child : peersIn(child)));
 
 /** 1.1 undoes scopes in reverse order of completion, and 2.0 lets the links between them decide. */
-export function reportReorderedCompensation(upgrade: Upgrade): void {
-  const { places, names, subtreeOf } = upgrade.survey;
+export function reportReorderedCompensation(upgrade: UpgradeState): void {
+  const { places, names, subtreeOf } = upgrade.analysis;
   const nodes: OrderedActivity[] = [];
   for (const { order: id, last, activity, parent } of places) {
     const node = { id, last, activity, parent: parent && nodes[parent.order], children: [] };

@@ -3,14 +3,14 @@ import { isNCName } from '../../xml/names.js';
 import type { Activity, Variable } from '../ast.js';
 import type { Project } from '../definitions.js';
 import type { LexicalEnvironment } from '../resolve.js';
-import { Requests } from './requests.js';
+import { RequestReplyPairs } from './requests.js';
 import { UPGRADE_REVISION } from './revision.js';
-import { Survey } from './survey.js';
+import { UpgradeAnalysis } from './analysis.js';
 
 /** What one upgrade shares. */
-export class Upgrade {
-  readonly survey: Survey;
-  readonly requests: Requests;
+export class UpgradeState {
+  readonly analysis: UpgradeAnalysis;
+  readonly requests: RequestReplyPairs;
   readonly diagnostics: Diagnostic[] = [];
   /** False for the draft, which differs from 2.0 in its spelling alone. */
   readonly isVersion11: boolean;
@@ -27,20 +27,20 @@ export class Upgrade {
     readonly project: Project,
     revision = UPGRADE_REVISION,
   ) {
-    this.survey = new Survey(project, revision);
+    this.analysis = new UpgradeAnalysis(project, revision);
     this.isVersion11 = project.process.dialect === '1.1';
-    const variables = this.survey.variables().map(({ name }) => name);
-    const names = [...variables, ...this.survey.places.flatMap(({ activity }) => activity.name ?? [])];
+    const variables = this.analysis.variables().map(({ name }) => name);
+    const names = [...variables, ...this.analysis.places.flatMap(({ activity }) => activity.name ?? [])];
     this.taken = new Map(names.map((name) => [name, 2]));
     // In 2.0 a dot separates a variable from its part.
     for (const name of new Set(variables))
       if (name.includes('.') || !isNCName(name)) this.legalNames.set(name, this.fresh(name));
-    this.requests = new Requests(this);
+    this.requests = new RequestReplyPairs(this);
   }
 
   /** A name like the wish that no variable or activity has. */
-  fresh(wish: string): string {
-    const plain = wish.replace(/[^\p{L}\p{Nd}_-]/gu, '_');
+  fresh(preferredName: string): string {
+    const plain = preferredName.replace(/[^\p{L}\p{Nd}_-]/gu, '_');
     const stem = isNCName(plain) ? plain : `_${plain.replace(/\W/g, '_')}`;
     let [name, number] = [stem, this.taken.get(stem) ?? 2];
     while (this.taken.has(name)) name = `${stem}${number++}`;
@@ -48,7 +48,7 @@ export class Upgrade {
     return name;
   }
 
-  legal = (name: string): string => this.legalNames.get(name) ?? name;
+  legalName = (name: string): string => this.legalNames.get(name) ?? name;
 
   report<C extends Code>(...finding: Parameters<typeof diagnostic<C>>): void {
     this.diagnostics.push(diagnostic(...finding));
@@ -58,27 +58,29 @@ export class Upgrade {
 /** One point of the original, and what its names become there. */
 export class UpgradeContext {
   constructor(
-    readonly upgrade: Upgrade,
+    readonly upgrade: UpgradeState,
     readonly environment: LexicalEnvironment,
     /** Inside a compensation handler, the frozen copies that stand in for variables. */
-    private readonly standIns: ReadonlyMap<Variable, string> = new Map(),
+    private readonly snapshotNames: ReadonlyMap<Variable, string> = new Map(),
   ) {}
 
   at(activity: Activity): UpgradeContext {
-    return new UpgradeContext(this.upgrade, this.upgrade.survey.names.at(activity), this.standIns);
+    return new UpgradeContext(this.upgrade, this.upgrade.analysis.names.at(activity), this.snapshotNames);
   }
 
   inside(activity: Activity): UpgradeContext {
-    const { names } = this.upgrade.survey;
-    return activity.kind === 'scope' ? new UpgradeContext(this.upgrade, names.inside(activity), this.standIns) : this;
+    const { names } = this.upgrade.analysis;
+    return activity.kind === 'scope'
+      ? new UpgradeContext(this.upgrade, names.inside(activity), this.snapshotNames)
+      : this;
   }
 
-  with(standIns: ReadonlyMap<Variable, string>): UpgradeContext {
-    return new UpgradeContext(this.upgrade, this.environment, new Map([...this.standIns, ...standIns]));
+  with(snapshotNames: ReadonlyMap<Variable, string>): UpgradeContext {
+    return new UpgradeContext(this.upgrade, this.environment, new Map([...this.snapshotNames, ...snapshotNames]));
   }
 
   nameOf<N extends string | undefined>(written: N): N {
     const variable = written === undefined ? undefined : this.environment.variable(written);
-    return (variable ? (this.standIns.get(variable) ?? this.upgrade.legal(variable.name)) : written) as N;
+    return (variable ? (this.snapshotNames.get(variable) ?? this.upgrade.legalName(variable.name)) : written) as N;
   }
 }

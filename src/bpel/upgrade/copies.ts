@@ -4,39 +4,43 @@ import { copy } from '../builders.js';
 import { scopeAround } from '../walk.js';
 import type { UpgradeContext } from './context.js';
 import { withEndpointForms } from './endpoints.js';
-import { referenceTo, type Upgraded, upgradeExpression } from './expressions.js';
+import { referenceTo, type UpgradedExpression, upgradeExpression } from './expressions.js';
 import { queryRootOf, rebased } from './queries.js';
-import { builtInVariable, computed, DEMANDS_ONE_NODE, whole } from './syntax.js';
+import { builtInVariable, expressionSpec, DEMANDS_ONE_NODE, variableSpec } from './builders.js';
 import { upgradeOperation } from './vendors.js';
 
 /** Gives a variable that lives only as long as one assign. */
-export type Scratch = (wish: string, type: string) => string;
+export type TemporaryFactory = (preferredName: string, type: string) => string;
 
-export function upgradeAssign(assign: Assign, site: UpgradeContext): Activity {
+export function upgradeAssign(assign: Assign, context: UpgradeContext): Activity {
   if (assign.operations.length === 0) return { kind: 'empty', name: assign.name, span: assign.span };
   const variables = new Map<string, Variable>();
-  const scratch: Scratch = (wish, type) => {
-    if (!variables.has(wish)) variables.set(wish, builtInVariable(site.upgrade.fresh(wish), type));
-    return variables.get(wish)!.name;
+  const temporary: TemporaryFactory = (preferredName, type) => {
+    if (!variables.has(preferredName))
+      variables.set(preferredName, builtInVariable(context.upgrade.fresh(preferredName), type));
+    return variables.get(preferredName)!.name;
   };
   const operations = assign.operations.flatMap((operation): (Copy | ExtensionOperation)[] => {
-    const evaluated: Upgraded[] = [];
-    const spec = <S extends From>(each: S) => upgradeSpec(each, site, evaluated) as S;
+    const evaluated: UpgradedExpression[] = [];
+    const spec = <S extends From>(each: S) => upgradeSpec(each, context, evaluated) as S;
     const steps =
       operation.kind === 'copy'
         ? withEndpointForms(
             { ...operation, from: spec(operation.from), to: spec(operation.to) },
             operation,
-            site,
-            scratch,
+            context,
+            temporary,
           )
-        : [upgradeOperation(operation, site, spec)];
+        : [upgradeOperation(operation, context, spec)];
     // A copy, unlike a throw before the assign, sees what the earlier copies wrote and keeps the assign atomic.
-    const probes = evaluated.flatMap(({ fails, holder }): Copy[] => {
+    const probes = evaluated.flatMap(({ fails, queryRoot }): Copy[] => {
       if (!fails) return [];
       const [, only] = /^(count\([^!]*\)) != 1$/.exec(fails.text) ?? [];
       const passes = only ? `${only} = 1` : `not(${fails.text})`;
-      const probe = copy(computed(`${holder}[${passes}]`, fails), whole(scratch('selected', 'string')));
+      const probe = copy(
+        expressionSpec(`${queryRoot}[${passes}]`, fails),
+        variableSpec(temporary('selected', 'string')),
+      );
       return [{ ...probe, comment: DEMANDS_ONE_NODE, span: operation.span }];
     });
     return [...probes, ...steps];
@@ -48,14 +52,14 @@ export function upgradeAssign(assign: Assign, site: UpgradeContext): Activity {
 }
 
 /** `evaluated` gets its expression or query. */
-export function upgradeSpec(spec: From, site: UpgradeContext, evaluated: Upgraded[] = []): From {
+export function upgradeSpec(spec: From, context: UpgradeContext, evaluated: UpgradedExpression[] = []): From {
   switch (spec.kind) {
     case 'variable':
-      return { ...spec, variable: site.nameOf(spec.variable), query: upgradeQuery(spec, site, evaluated) };
+      return { ...spec, variable: context.nameOf(spec.variable), query: upgradeQuery(spec, context, evaluated) };
     case 'property':
-      return { ...spec, variable: site.nameOf(spec.variable) };
+      return { ...spec, variable: context.nameOf(spec.variable) };
     case 'expression':
-      evaluated.push(upgradeExpression(spec.expression, site, true));
+      evaluated.push(upgradeExpression(spec.expression, context, true));
       return { ...spec, expression: evaluated.at(-1)!.expression } satisfies To;
     case 'literal': {
       // Several nodes are the content of a value, and a copy takes all but the name of the element around them.
@@ -67,16 +71,23 @@ export function upgradeSpec(spec: From, site: UpgradeContext, evaluated: Upgrade
   }
 }
 
-function upgradeQuery({ variable, part, query }: VariableSpec, site: UpgradeContext, evaluated: Upgraded[]) {
+function upgradeQuery(
+  { variable, part, query }: VariableSpec,
+  context: UpgradeContext,
+  evaluated: UpgradedExpression[],
+) {
   if (!query) return undefined;
-  const holder = queryRootOf(
-    site.upgrade.project.definitions,
-    site.environment.variable(variable)?.type,
+  const queryRoot = queryRootOf(
+    context.upgrade.project.definitions,
+    context.environment.variable(variable)?.type,
     variable,
     part,
   );
-  const text = rebased(query.text, query.namespaces, holder, { top: '', inner: referenceTo(site, variable, part) });
+  const text = rebased(query.text, query.namespaces, queryRoot, {
+    top: '',
+    inner: referenceTo(context, variable, part),
+  });
   if (text === '.') return undefined;
-  evaluated.push(upgradeExpression({ ...query, text: text ?? query.text }, site));
+  evaluated.push(upgradeExpression({ ...query, text: text ?? query.text }, context));
   return evaluated.at(-1)!.expression;
 }

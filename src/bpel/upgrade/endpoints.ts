@@ -4,9 +4,9 @@ import { copy } from '../builders.js';
 import { specsOf } from '../expressions.js';
 import { ADDRESSING_2003_NS, SERVICE_REF_NS } from '../namespaces.js';
 import type { UpgradeContext } from './context.js';
-import type { Scratch } from './copies.js';
+import type { TemporaryFactory } from './copies.js';
 import { queryRootOf } from './queries.js';
-import { computed, whole } from './syntax.js';
+import { expressionSpec, variableSpec } from './builders.js';
 
 const literal = (root: XmlElement): From => ({ kind: 'literal', content: [root] });
 const serviceRef = (content: readonly XmlNode[]) => element(SERVICE_REF_NS, 'service-ref', {}, content);
@@ -14,22 +14,27 @@ const addressing = (local: string, ...children: XmlNode[]) => element(ADDRESSING
 const holding = (child: XmlElement) => literal(element('', 'endpoint', {}, [child]));
 
 /** A partner link gives and takes a bare WS-Addressing reference before 2.0, and one in a `service-ref` since. */
-export function withEndpointForms(upgraded: Copy, original: Copy, site: UpgradeContext, scratch: Scratch): Copy[] {
+export function withEndpointForms(
+  upgraded: Copy,
+  original: Copy,
+  context: UpgradeContext,
+  temporary: TemporaryFactory,
+): Copy[] {
   const { from, to } = upgraded;
   if ((from.kind === 'partnerLink') === (to.kind === 'partnerLink')) return [upgraded];
   const steps = (...copies: Copy[]) => copies.map((each) => ({ ...each, span: upgraded.span }));
 
   if (from.kind === 'partnerLink') {
-    const wrapped = scratch('serviceRef', 'anyType');
-    const fetch = copy(from, whole(wrapped));
-    if (from.endpointReference !== 'myRole' && isAssigned(from.partnerLink, site))
-      return steps(fetch, { ...upgraded, from: computed(`$${wrapped}//*[local-name() = 'EndpointReference']`) });
-    const bare = scratch('endpoint', 'anyType');
+    const wrapped = temporary('serviceRef', 'anyType');
+    const fetch = copy(from, variableSpec(wrapped));
+    if (from.endpointReference !== 'myRole' && isAssigned(from.partnerLink, context))
+      return steps(fetch, { ...upgraded, from: expressionSpec(`$${wrapped}//*[local-name() = 'EndpointReference']`) });
+    const bare = temporary('endpoint', 'anyType');
     return steps(
       fetch,
-      copy(holding(addressing('EndpointReference', addressing('Address'))), whole(bare)),
-      copy(computed(`string($${wrapped}//*[local-name() = 'Address'])`), computed(`$${bare}/*/*`)),
-      { ...upgraded, from: computed(`$${bare}/*`) },
+      copy(holding(addressing('EndpointReference', addressing('Address'))), variableSpec(bare)),
+      copy(expressionSpec(`string($${wrapped}//*[local-name() = 'Address'])`), expressionSpec(`$${bare}/*/*`)),
+      { ...upgraded, from: expressionSpec(`$${bare}/*`) },
     );
   }
   if (from.kind === 'literal') {
@@ -38,17 +43,17 @@ export function withEndpointForms(upgraded: Copy, original: Copy, site: UpgradeC
       ? [{ ...upgraded, from: { ...from, content: [serviceRef([root])] } }]
       : [upgraded];
   }
-  if (!holdsReference(original.from, site)) return [upgraded];
-  const wrapped = scratch('serviceRef', 'anyType');
+  if (!holdsReference(original.from, context)) return [upgraded];
+  const wrapped = temporary('serviceRef', 'anyType');
   return steps(
-    copy(holding(serviceRef([addressing('EndpointReference')])), whole(wrapped)),
-    copy(from, computed(`$${wrapped}/*/*`)),
-    { ...upgraded, from: computed(`$${wrapped}/*`) },
+    copy(holding(serviceRef([addressing('EndpointReference')])), variableSpec(wrapped)),
+    copy(from, expressionSpec(`$${wrapped}/*/*`)),
+    { ...upgraded, from: expressionSpec(`$${wrapped}/*`) },
   );
 }
 
 const isAssigned = (partnerLink: string, { upgrade }: UpgradeContext): boolean =>
-  upgrade.survey.places.some(({ activity }) =>
+  upgrade.analysis.places.some(({ activity }) =>
     specsOf(activity).some(
       (spec) => spec.kind === 'partnerLink' && spec.partnerLink === partnerLink && !spec.endpointReference,
     ),

@@ -9,12 +9,12 @@ import { checksOf, type RewrittenXPath } from './checks.js';
 import type { UpgradeContext } from './context.js';
 import { queryRootOf, rebased, spliced } from './queries.js';
 
-export interface Upgraded {
+export interface UpgradedExpression {
   readonly expression: Expression;
   /** True where the original faults: `getVariableData` demands one node, and a path in 2.0 does not. */
   readonly fails?: Expression;
   /** The first variable or part that `fails` looks into. */
-  readonly holder?: string;
+  readonly queryRoot?: string;
 }
 
 const XPATH_2 = 'urn:oasis:names:tc:wsbpel:2.0:sublang:xpath2.0';
@@ -23,19 +23,19 @@ export const upgradedLanguage = (language: string | undefined): string | undefin
   !isXPath(language) ? language : /xpath[-_ ]?2/i.test(language ?? '') ? XPATH_2 : undefined;
 
 /** `isSource`: it is all of a `from` or a `to`, which demands one node by itself. */
-export function upgradeExpression(original: Expression, site: UpgradeContext, isSource = false): Upgraded {
+export function upgradeExpression(original: Expression, context: UpgradeContext, isSource = false): UpgradedExpression {
   const language = upgradedLanguage(original.language);
-  const rewriter = new Rewriter(original, site);
+  const rewriter = new Rewriter(original, context);
   if (!isXPath(original.language)) return { expression: original };
   const { text, checks } = rewriter.whole(original.text, isSource);
   const expression = { ...original, text, language, namespaces: rewriter.namespaces };
   const fails = checks.length > 0 ? { ...expression, text: [...new Set(checks)].join(' or ') } : undefined;
-  return { expression, fails, holder: rewriter.holder };
+  return { expression, fails, queryRoot: rewriter.queryRoot };
 }
 
 /** How 2.0 names a variable or a part in XPath. */
-export const referenceTo = (site: UpgradeContext, variable: string, part?: string): string =>
-  `$${site.nameOf(variable)}${part === undefined ? '' : `.${part}`}`;
+export const referenceTo = (context: UpgradeContext, variable: string, part?: string): string =>
+  `$${context.nameOf(variable)}${part === undefined ? '' : `.${part}`}`;
 
 type Call = XPath & { kind: 'call' };
 
@@ -44,11 +44,11 @@ const isPath = (node: XPath | undefined) => /^(path|filter|variable)$/.test(node
 
 class Rewriter {
   namespaces: Expression['namespaces'];
-  holder?: string;
+  queryRoot?: string;
 
   constructor(
     private readonly original: Expression,
-    private readonly site: UpgradeContext,
+    private readonly context: UpgradeContext,
   ) {
     this.namespaces = original.namespaces;
   }
@@ -59,7 +59,7 @@ class Rewriter {
   }
 
   private keep(text: string, cause: string): RewrittenXPath {
-    this.site.upgrade.report('not-upgraded', { what: 'This expression', cause }, this.original.span);
+    this.context.upgrade.report('not-upgraded', { what: 'This expression', cause }, this.original.span);
     return { text, checks: [] };
   }
 
@@ -67,7 +67,7 @@ class Rewriter {
     const written = text.slice(node.start, node.end);
     if (node.kind === 'variable') return { text: this.variable(node.name), checks: [] };
     if (node.kind === 'string' && parent?.kind === 'call' && this.namesVariable(node, parent))
-      return { text: written.replace(node.value, () => this.site.nameOf(node.value)), checks: [] };
+      return { text: written.replace(node.value, () => this.context.nameOf(node.value)), checks: [] };
     const known = node.kind === 'call' && bpelFunction(node.name);
     if (known === 'getVariableData' || known === 'getLinkStatus') {
       const call = node as Call;
@@ -83,8 +83,10 @@ class Rewriter {
   }
 
   private variable(name: string): string {
-    const dot = this.site.environment.variable(name) ? -1 : name.indexOf('.');
-    return dot < 0 ? referenceTo(this.site, name) : referenceTo(this.site, name.slice(0, dot), name.slice(dot + 1));
+    const dot = this.context.environment.variable(name) ? -1 : name.indexOf('.');
+    return dot < 0
+      ? referenceTo(this.context, name)
+      : referenceTo(this.context, name.slice(0, dot), name.slice(dot + 1));
   }
 
   private namesVariable(node: XPath, { name, operands }: Call): boolean {
@@ -106,23 +108,23 @@ class Rewriter {
     parent: XPath | undefined,
     isSource: boolean,
   ): RewrittenXPath | undefined {
-    const { definitions } = this.site.upgrade.project;
+    const { definitions } = this.context.upgrade.project;
     const [variable, second, third] = call.operands.map((each) => literalOf(each) ?? indexedPath(text, each));
     if (!variable || [second, third].slice(0, call.operands.length - 1).includes(undefined)) return undefined;
-    const type = this.site.environment.variable(variable)?.type;
+    const type = this.context.environment.variable(variable)?.type;
     const parts = type && partsOf(definitions, type);
     const isQuery = second?.includes('/') || type?.kind !== 'message';
     const part = (isQuery ? undefined : second) || (parts?.length === 1 ? parts[0]?.name : undefined);
     const query = third || (isQuery ? second : undefined);
-    const reference = referenceTo(this.site, variable, part);
+    const reference = referenceTo(this.context, variable, part);
     if (!isNCName(reference.slice(1))) return undefined;
     if (!query) return { text: reference, checks: [] };
 
-    const holder = queryRootOf(definitions, type, variable, part);
-    const path = rebased(query, this.namespaces, holder, { top: reference, inner: reference });
+    const queryRoot = queryRootOf(definitions, type, variable, part);
+    const path = rebased(query, this.namespaces, queryRoot, { top: reference, inner: reference });
     if (path === undefined) return undefined;
-    if (path === reference) return { text: holder.isSimple && !isSource ? `string(${path})` : path, checks: [] };
-    this.holder ??= reference;
+    if (path === reference) return { text: queryRoot.isSimple && !isSource ? `string(${path})` : path, checks: [] };
+    this.queryRoot ??= reference;
     const inner = this.whole(path);
     const { tree } = parseXPath(inner.text);
     const selects = isPath(tree) || (tree?.kind === 'operation' && tree.operators[0] === '|');

@@ -5,8 +5,8 @@ import { BPEL_NS, STANDARD_FAULTS, standardFault } from '../namespaces.js';
 import { nearest, type ActivityNode } from '../activity-tree.js';
 import { upgradeActivity } from './activities.js';
 import type { UpgradeContext } from './context.js';
-import { secondCopy } from './second-copy.js';
-import { copyAll, inOrder } from './syntax.js';
+import { duplicateHandler } from './duplicate-handler.js';
+import { copyAll, inOrder } from './builders.js';
 
 const FORCED = standardFault('1.1', 'forcedTermination');
 
@@ -20,23 +20,23 @@ export function upgradeFaultName(name: QName, { upgrade }: UpgradeContext): QNam
 type Handlers = Pick<Scope, 'catches' | 'catchAll' | 'terminationHandler'>;
 
 /** The handlers with which 2.0's rules choose, for each fault, what the original's rules choose. */
-export function upgradeFaultHandlers(scope: Handlers, place: ActivityNode, site: UpgradeContext): Handlers {
-  const { upgrade } = site;
+export function upgradeFaultHandlers(scope: Handlers, place: ActivityNode, context: UpgradeContext): Handlers {
+  const { upgrade } = context;
   const { catches, catchAll, terminationHandler } = scope;
   const written = new Set<Handler>();
   const bodyOf = (handler: Handler): Activity => {
-    const activity = upgradeActivity(handler.activity, site);
-    return written.size < written.add(handler).size ? activity : secondCopy(activity, upgrade);
+    const activity = upgradeActivity(handler.activity, context);
+    return written.size < written.add(handler).size ? activity : duplicateHandler(activity, upgrade);
   };
-  const typeOf = (each: Catch) => each.faultType ?? site.environment.variable(each.faultVariable ?? '')?.type;
+  const typeOf = (each: Catch) => each.faultType ?? context.environment.variable(each.faultVariable ?? '')?.type;
   const taking = (name: QName | undefined, data: DataType) =>
     catches.find((each) => each.faultName === name && sameType(typeOf(each) ?? NO_DATA, data));
   const bareOf = (name: QName) => catches.find((each) => each.faultName === name && !typeOf(each));
   const takingNoData = (name: QName) => bareOf(name) ?? catches.find((each) => each.faultName === name);
 
   function upgradeCatch(clause: Catch, name = clause.faultName): Catch {
-    const faultName = name && upgradeFaultName(name, site);
-    const variable = clause.faultType ? undefined : site.environment.variable(clause.faultVariable ?? '');
+    const faultName = name && upgradeFaultName(name, context);
+    const variable = clause.faultType ? undefined : context.environment.variable(clause.faultVariable ?? '');
     const activity = bodyOf(clause);
     if (!variable) return { ...clause, faultName, faultVariable: clause.faultType && clause.faultVariable, activity };
     const { type } = variable;
@@ -44,8 +44,8 @@ export function upgradeFaultHandlers(scope: Handlers, place: ActivityNode, site:
       upgrade.report('upgrade-differs', { difference: 'typed-fault' }, clause.span);
       return { ...clause, faultName, faultVariable: undefined, activity };
     }
-    const outer = site.nameOf(variable.name);
-    const faultVariable = upgrade.survey.isPrivate(variable) ? outer : upgrade.fresh(`${outer}_caught`);
+    const outer = context.nameOf(variable.name);
+    const faultVariable = upgrade.analysis.isPrivate(variable) ? outer : upgrade.fresh(`${outer}_caught`);
     const arrival =
       faultVariable === outer ? undefined : copyAll(upgrade.project.definitions, type, faultVariable, outer);
     return { ...clause, faultName, faultVariable, faultType: type, activity: inOrder(arrival, activity) };
@@ -53,8 +53,8 @@ export function upgradeFaultHandlers(scope: Handlers, place: ActivityNode, site:
 
   /** In 1.1 a catch with a variable takes a fault with no data too, and one without takes only such a fault. */
   function furtherCatches(name: QName): Catch[] {
-    const faultName = upgradeFaultName(name, site);
-    const kinds = upgrade.survey.dataOf(name, place);
+    const faultName = upgradeFaultName(name, context);
+    const kinds = upgrade.analysis.dataOf(name, place);
     const bare = bareOf(name);
     const twin = !bare && kinds.includes(undefined) ? takingNoData(name) : undefined;
     const added: Catch[] = twin ? [{ faultName, activity: bodyOf(twin), span: twin.span }] : [];
@@ -73,7 +73,7 @@ export function upgradeFaultHandlers(scope: Handlers, place: ActivityNode, site:
     return added;
   }
 
-  const isThrown = upgrade.survey.isThrown(FORCED);
+  const isThrown = upgrade.analysis.isThrown(FORCED);
   const kept = catches.filter(({ faultName }) => isThrown || faultName !== FORCED);
   const own = {
     catches: kept.map((each) => upgradeCatch(each)),

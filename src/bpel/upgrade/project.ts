@@ -4,7 +4,7 @@ import type { Project } from '../definitions.js';
 import { BPEL_NS, standardFault } from '../namespaces.js';
 import { MAX_ADDED, upgradeActivity } from './activities.js';
 import { reportReorderedCompensation } from './compensation-order.js';
-import { UpgradeContext, Upgrade } from './context.js';
+import { UpgradeContext, UpgradeState } from './context.js';
 import { upgradedLanguage, upgradeExpression } from './expressions.js';
 import { withDocumentationMoved } from './vendors.js';
 import { upgradeDefinitions } from './wsdl.js';
@@ -15,9 +15,9 @@ export function upgradeProject(project: Project, revision?: number): Result<Proj
   const definitions = upgradeDefinitions(project.definitions);
   if (process.dialect === '2.0') return { value: { ...project, definitions }, diagnostics: [] };
 
-  const upgrade = new Upgrade(project, revision);
-  const scope = upgradeActivity(process.scope, outermostSite(upgrade)) as Scope;
-  if (upgrade.written > upgrade.survey.places.length + MAX_ADDED) {
+  const upgrade = new UpgradeState(project, revision);
+  const scope = upgradeActivity(process.scope, outermostContext(upgrade)) as Scope;
+  if (upgrade.written > upgrade.analysis.places.length + MAX_ADDED) {
     const details = { limit: MAX_ADDED, what: 'activities added by the upgrade', remedy: 'Nest handlers less deeply.' };
     return { diagnostics: [diagnostic('limit-exceeded', details, process.scope.span)] };
   }
@@ -52,12 +52,12 @@ export function upgradeProject(project: Project, revision?: number): Result<Proj
 /** An expression from the settings, which reads the variables of the process itself. */
 export function upgradeSetting(expression: Expression, project: Project): Expression {
   if (project.process.dialect === '2.0') return expression;
-  const site = outermostSite(new Upgrade(project)).inside(project.process.scope);
-  return upgradeExpression(expression, site).expression;
+  const context = outermostContext(new UpgradeState(project)).inside(project.process.scope);
+  return upgradeExpression(expression, context).expression;
 }
 
-const outermostSite = (upgrade: Upgrade): UpgradeContext =>
-  new UpgradeContext(upgrade, upgrade.survey.names.at(upgrade.project.process.scope));
+const outermostContext = (upgrade: UpgradeState): UpgradeContext =>
+  new UpgradeContext(upgrade, upgrade.analysis.names.at(upgrade.project.process.scope));
 
 const ENDS_UNANSWERED: Catch = {
   faultName: standardFault('2.0', 'missingReply'),

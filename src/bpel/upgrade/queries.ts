@@ -40,7 +40,7 @@ export function spliced(text: string, node: XPath, replace: (child: XPath, index
 }
 
 /** How to reach the holder's element: at the top of the query, where it may be the context, and in a predicate. */
-export interface Base {
+export interface QueryBase {
   readonly top: string;
   readonly inner: string;
 }
@@ -49,11 +49,16 @@ export interface Base {
  * A query whose paths start at the holder's element, as 2.0 has it. Before 2.0 an absolute path names that element
  * first or, with some tools, starts inside it. Undefined if it does not parse.
  */
-export function rebased(text: string, namespaces: Namespaces, holder: QueryRoot, base: Base): string | undefined {
+export function rebased(
+  text: string,
+  namespaces: Namespaces,
+  queryRoot: QueryRoot,
+  base: QueryBase,
+): string | undefined {
   const namesRoot = (step: XPath | undefined): boolean => {
     const bare = step?.kind === 'filter' ? step.base : step;
     if (bare?.kind !== 'step' || bare.axis !== 'child' || bare.test.endsWith(')')) return false;
-    return bare.test === '*' || !holder.root || nameInXPath(bare.test, namespaces) === holder.root;
+    return bare.test === '*' || !queryRoot.root || nameInXPath(bare.test, namespaces) === queryRoot.root;
   };
   const inner = (node: XPath) => visit(node, false);
 
@@ -80,7 +85,7 @@ export function rebased(text: string, namespaces: Namespaces, holder: QueryRoot,
   }
 
   function joined(start: string, rest: string): string {
-    const isSelf = /^(\/\.)?$/.test(rest) || (holder.isSimple && /^\/(text|node)\(\)$/.test(rest));
+    const isSelf = /^(\/\.)?$/.test(rest) || (queryRoot.isSimple && /^\/(text|node)\(\)$/.test(rest));
     if (isSelf) return start || '.';
     return start ? start + rest : rest.startsWith('//') ? `.${rest}` : rest.slice(1);
   }

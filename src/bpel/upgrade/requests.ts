@@ -3,9 +3,9 @@ import { inboundOf } from '../expressions.js';
 import { operationUsed } from '../lookup.js';
 import { nearest, type ActivityNode, repeats } from '../activity-tree.js';
 import { startsInstance } from '../walk.js';
-import type { Upgrade } from './context.js';
+import type { UpgradeState } from './context.js';
 
-interface End {
+interface RequestOrReply {
   readonly messaging: Messaging;
   /** For an event, its handler. */
   readonly place: ActivityNode;
@@ -18,16 +18,16 @@ const setsOf = ({ correlations }: Messaging): string => String(correlations.map(
  * 1.1 pairs a reply with its request anywhere in the process, tells requests apart by their correlation sets, and lets
  * the process end with one open. 2.0 needs message exchanges for the first two, and a catch for the last.
  */
-export class Requests {
+export class RequestReplyPairs {
   readonly exchanges: Named[] = [];
   readonly starts: number;
   mayStayOpen = false;
   private readonly names = new Map<Messaging, string>();
 
-  constructor(private readonly upgrade: Upgrade) {
-    const { places, placeOf, names } = upgrade.survey;
+  constructor(private readonly upgrade: UpgradeState) {
+    const { places, placeOf, names } = upgrade.analysis;
     this.starts = places.filter(({ activity }) => startsInstance(activity)).length;
-    const operations = new Map<string, { requests: End[]; replies: End[]; hasAnswer: boolean }>();
+    const operations = new Map<string, { requests: RequestOrReply[]; replies: RequestOrReply[]; hasAnswer: boolean }>();
     const entryOf = (messaging: Messaging) =>
       operations.get(keyOf(messaging)) ??
       operations.set(keyOf(messaging), { requests: [], replies: [], hasAnswer: false }).get(keyOf(messaging))!;
@@ -48,17 +48,22 @@ export class Requests {
 
   exchangeOf = (messaging: Messaging): string | undefined => this.names.get(messaging);
 
-  private pair(key: string, requests: readonly End[], replies: readonly End[]): void {
+  private pair(key: string, requests: readonly RequestOrReply[], replies: readonly RequestOrReply[]): void {
     const ends = [...requests, ...replies];
-    const eventOf = ({ place }: End) => nearest(place, ({ role }) => role === 'eventHandler');
-    const unitOf = ({ place }: End) => nearest(place, (each) => !each.parent || repeats(each))!;
+    const eventOf = ({ place }: RequestOrReply) => nearest(place, ({ role }) => role === 'eventHandler');
+    const repeatingAncestorOf = ({ place }: RequestOrReply) => nearest(place, (each) => !each.parent || repeats(each))!;
     // A fault that is caught around a loop, an event handler or a second request may cut its reply off.
-    const [unit, another] = requests.map(unitOf);
+    const [unit, another] = requests.map(repeatingAncestorOf);
     this.mayStayOpen ||=
       unit !== undefined && (another !== undefined || unit.parent !== undefined || !answers(unit, key));
 
-    const [asked, told] = [requests, replies].map((list) => new Set(list.map(({ messaging }) => setsOf(messaging))));
-    const bySets = asked!.size > 1 && asked!.size === told!.size && [...told!].every((each) => asked!.has(each));
+    const [requestSets, replySets] = [requests, replies].map(
+      (list) => new Set(list.map(({ messaging }) => setsOf(messaging))),
+    );
+    const bySets =
+      requestSets!.size > 1 &&
+      requestSets!.size === replySets!.size &&
+      [...replySets!].every((each) => requestSets!.has(each));
     // In 2.0 each run of an event handler has an exchange of its own, so its request would conflict with no other.
     if (!bySets && !ends.some(eventOf)) return;
     const exchanges = new Map<string, string>();

@@ -7,21 +7,22 @@ import { upgradeSpec } from './copies.js';
 import { upgradeFaultHandlers } from './faults.js';
 import { upgradeInbound, upgradeInvoke } from './messaging.js';
 import { snapshotFor } from './snapshots.js';
-import { copyAll, guard, inOrder } from './syntax.js';
+import { copyAll, selectionGuard, inOrder } from './builders.js';
 
 export function upgradeScope(scope: Scope, place: ActivityNode, outside: UpgradeContext, body?: Activity): Scope {
   const { upgrade } = outside;
-  const { survey } = upgrade;
-  const site = outside.inside(place.activity);
+  const { analysis } = upgrade;
+  const context = outside.inside(place.activity);
   const undo = canBeCompensated(place) ? scope.compensationHandler : undefined;
   if (scope.compensationHandler && !place.parent)
     upgrade.report('upgrade-differs', { difference: 'instance-compensation' }, scope.compensationHandler.span);
-  if (upgrade.isVersion11) reportRepeats(place, site);
-  const snapshot = undo && upgrade.isVersion11 ? snapshotFor(place, survey.placeOf(undo.activity), site) : undefined;
+  if (upgrade.isVersion11) reportRepeats(place, context);
+  const snapshot =
+    undo && upgrade.isVersion11 ? snapshotFor(place, analysis.placeOf(undo.activity), context) : undefined;
 
   // An event handler may outlast the main activity, and whichever ends last has the values to freeze.
   const asEventBody = (original: Activity, first?: Activity, declares?: string): Scope => {
-    const activity = upgradeActivity(original, site);
+    const activity = upgradeActivity(original, context);
     const last = snapshot?.take();
     const isOwn = original.kind === 'scope' && activity.kind === 'scope' && !last;
     if (
@@ -30,13 +31,13 @@ export function upgradeScope(scope: Scope, place: ActivityNode, outside: Upgrade
       !declaresLinks(activity, upgrade.isVersion11)
     )
       return { ...activity, activity: inOrder(first, activity.activity) };
-    if (survey.subtreeOf(survey.placeOf(original)).some(({ role }) => role === 'compensationHandler'))
+    if (analysis.subtreeOf(analysis.placeOf(original)).some(({ role }) => role === 'compensationHandler'))
       upgrade.report('upgrade-differs', { difference: 'event-scope' }, original.span);
     return scopeAround(inOrder(first, activity, last), { span: original.span });
   };
   const upgradeEvent = (event: OnEvent): OnEvent => {
-    const inbound = upgradeInbound(event, place, site);
-    const variable = event.variableType ? undefined : site.environment.variable(event.variable ?? '');
+    const inbound = upgradeInbound(event, place, context);
+    const variable = event.variableType ? undefined : context.environment.variable(event.variable ?? '');
     const variableType = event.variableType ?? upgrade.variables.find(({ name }) => name === inbound.variable)?.type;
     if (!variable)
       return {
@@ -45,8 +46,8 @@ export function upgradeScope(scope: Scope, place: ActivityNode, outside: Upgrade
         variableType,
         activity: asEventBody(event.activity),
       };
-    const outer = site.nameOf(variable.name);
-    const own = survey.isPrivate(variable) ? outer : upgrade.fresh(`${outer}_received`);
+    const outer = context.nameOf(variable.name);
+    const own = analysis.isPrivate(variable) ? outer : upgrade.fresh(`${outer}_received`);
     const arrival = own === outer ? undefined : copyAll(upgrade.project.definitions, variable.type, own, outer);
     return {
       ...inbound,
@@ -56,27 +57,27 @@ export function upgradeScope(scope: Scope, place: ActivityNode, outside: Upgrade
     };
   };
 
-  const alarms = scope.onAlarms.map((alarm) => upgradeTimer(alarm, site));
-  const checksAlarms = alarms.length > 0 && !survey.subtreeOf(place).some(({ activity }) => startsInstance(activity));
+  const alarms = scope.onAlarms.map((alarm) => upgradeTimer(alarm, context));
+  const checksAlarms = alarms.length > 0 && !analysis.subtreeOf(place).some(({ activity }) => startsInstance(activity));
   const variables = scope.variables.map((each) => ({
     ...each,
-    name: upgrade.legal(each.name),
-    initial: each.initial && upgradeSpec(each.initial, site),
+    name: upgrade.legalName(each.name),
+    initial: each.initial && upgradeSpec(each.initial, context),
   }));
   return {
     ...scope,
     isolated: place.parent && scope.isolated,
     variables: [...variables, ...(snapshot?.variables ?? [])],
-    ...upgradeFaultHandlers(scope, place, site),
+    ...upgradeFaultHandlers(scope, place, context),
     compensationHandler: undo && {
       ...undo,
-      activity: upgradeActivity(undo.activity, snapshot ? site.with(snapshot.standIns) : site),
+      activity: upgradeActivity(undo.activity, snapshot ? context.with(snapshot.snapshotNames) : context),
     },
     onEvents: scope.onEvents.map(upgradeEvent),
     onAlarms: alarms.map(({ timer }) => ({ ...timer, activity: asEventBody(timer.activity) })),
     activity: inOrder(
-      checksAlarms ? guard(...alarms.map(({ fails }) => fails)) : undefined,
-      body ?? upgradeActivity(scope.activity, site),
+      checksAlarms ? selectionGuard(...alarms.map(({ fails }) => fails)) : undefined,
+      body ?? upgradeActivity(scope.activity, context),
       snapshot?.take(),
     ),
   };
@@ -87,11 +88,11 @@ const declaresLinks = ({ correlationSets, partnerLinks }: Scope, isVersion11: bo
   isVersion11 && correlationSets.length + partnerLinks.length > 0;
 
 /** Inline handlers stay inline, unless their scope now needs what only a `scope` can have. */
-export function upgradeCall(invoke: Invoke, place: ActivityNode, site: UpgradeContext): Activity {
-  const call = upgradeInvoke(invoke, site);
+export function upgradeCall(invoke: Invoke, place: ActivityNode, context: UpgradeContext): Activity {
+  const call = upgradeInvoke(invoke, context);
   if (!hasInlineHandlers(invoke)) return call;
   const implicit = implicitScope(call);
-  const scope = upgradeScope(implicit, place, site, implicit.activity);
+  const scope = upgradeScope(implicit, place, context, implicit.activity);
   if (scope.variables.length > 0 || scope.terminationHandler) return scope;
   const { catches, catchAll, compensationHandler } = scope;
   return { ...call, catches: catches.length > 0 ? catches : undefined, catchAll, compensationHandler };
@@ -106,7 +107,7 @@ function canBeCompensated(place: ActivityNode): boolean {
 /** 1.1 faults when a scope is compensated again, and 2.0 does nothing. */
 function reportRepeats(scope: ActivityNode, { upgrade }: UpgradeContext): void {
   for (const handler of scope.children.filter(isHandlerTop)) {
-    const requests = upgrade.survey
+    const requests = upgrade.analysis
       .subtreeOf(handler)
       .filter((each) => each.activity.kind === 'compensate' && nearest(each, isHandlerTop) === handler);
     const targetOf = ({ activity }: ActivityNode) => (activity.kind === 'compensate' ? activity.target : undefined);

@@ -5,48 +5,48 @@ import { standardFault } from '../namespaces.js';
 import { isInside, nearest, type ActivityNode, repeats } from '../activity-tree.js';
 import { scopeAround } from '../walk.js';
 import type { UpgradeContext } from './context.js';
-import type { Use } from './survey.js';
-import { cellsOf, inOrder, whole } from './syntax.js';
+import type { VariableUse } from './analysis.js';
+import { partNamesOf, inOrder, variableSpec } from './builders.js';
 
 /** What makes a 2.0 compensation handler see, like a 1.1 one, every variable as it was when its scope completed. */
 export interface CompensationSnapshot {
   /** For the scope to declare, since 2.0 keeps a scope's own variables for its handler. */
   readonly variables: readonly Variable[];
-  readonly standIns: ReadonlyMap<Variable, string>;
+  readonly snapshotNames: ReadonlyMap<Variable, string>;
   /** Fills them. Each call gives new nodes. */
   take(): Activity | undefined;
 }
 
 /** A variable gets a frozen copy only if the handler writes it, or something else may after the scope. */
-export function snapshotFor(scope: ActivityNode, handler: ActivityNode, site: UpgradeContext): CompensationSnapshot {
-  const { upgrade } = site;
-  const { survey, project } = upgrade;
-  const used = new Map<Variable, Use[]>();
-  for (const use of survey.subtreeOf(handler).flatMap(survey.usesOf))
+export function snapshotFor(scope: ActivityNode, handler: ActivityNode, context: UpgradeContext): CompensationSnapshot {
+  const { upgrade } = context;
+  const { analysis, project } = upgrade;
+  const used = new Map<Variable, VariableUse[]>();
+  for (const use of analysis.subtreeOf(handler).flatMap(analysis.usesOf))
     if (!used.get(use.variable)?.push(use)) used.set(use.variable, [use]);
-  const code = survey.opaque.find((each) => isInside(each, handler));
+  const code = analysis.opaque.find((each) => isInside(each, handler));
   if (code) upgrade.report('upgrade-differs', { difference: 'live-variables' }, code.activity.span);
 
   // What another compensation handler writes stays in that handler.
   const counts = (place: ActivityNode) => {
-    const world = nearest(place, ({ role }) => role === 'compensationHandler');
-    return !world || isInside(scope, world);
+    const enclosingHandler = nearest(place, ({ role }) => role === 'compensationHandler');
+    return !enclosingHandler || isInside(scope, enclosingHandler);
   };
-  const standIns = new Map<Variable, string>();
-  const cells: { from: string; to: string; part?: string; isSet: boolean }[] = [];
+  const snapshotNames = new Map<Variable, string>();
+  const copies: { from: string; to: string; part?: string; isSet: boolean }[] = [];
   for (const [variable, uses] of used) {
-    const owner = survey.ownerOf(variable);
+    const owner = analysis.ownerOf(variable);
     if (!owner || isInside(owner, scope)) continue;
-    const unknown = survey.opaque.map((place): Use => ({ place, variable, kind: 'mayWrite' }));
-    const all = unknown.length > 0 ? [...survey.usesOf(variable), ...unknown] : survey.usesOf(variable);
-    const writes = (use: Use, part?: string) =>
+    const unknown = analysis.opaque.map((place): VariableUse => ({ place, variable, kind: 'mayWrite' }));
+    const all = unknown.length > 0 ? [...analysis.usesOf(variable), ...unknown] : analysis.usesOf(variable);
+    const writes = (use: VariableUse, part?: string) =>
       use.kind !== 'reads' && (!part || (use.part ?? part) === part) && counts(use.place);
     const changes = all.findLast((use) => writes(use) && mayFollow(use.place, scope, owner));
     if (!changes && uses.every(({ kind }) => kind === 'reads')) continue;
 
-    const [from, to] = [site.nameOf(variable.name), upgrade.fresh(`${variable.name}_frozen`)];
-    standIns.set(variable, to);
-    const parts = cellsOf(project.definitions, variable.type);
+    const [from, to] = [context.nameOf(variable.name), upgrade.fresh(`${variable.name}_frozen`)];
+    snapshotNames.set(variable, to);
+    const parts = partNamesOf(project.definitions, variable.type);
     // A message may come without a header part, and a copy of a whole message passes on which parts are unset.
     const headers = optionalPartsOf(project.definitions, variable.type);
     const isCopiedWhole = all.some((use) => writes(use) && !use.part && use.place.activity.kind === 'assign');
@@ -55,20 +55,21 @@ export function snapshotFor(scope: ActivityNode, handler: ActivityNode, site: Up
       const mayBeLeftOut = part !== undefined && (headers?.has(part) || (isCopiedWhole && parts.length > 1));
       const isSet =
         !mayBeLeftOut && all.some((use) => use.kind === 'writes' && writes(use, part) && hasRun(use.place, scope));
-      if (isSet || all.some((use) => writes(use, part))) cells.push({ from, to, part, isSet });
+      if (isSet || all.some((use) => writes(use, part))) copies.push({ from, to, part, isSet });
     }
   }
 
   const assign = (operations: Copy[]): Activity => ({ kind: 'assign', operations, span: handler.activity.span });
-  const copyOf = ({ from, to, part }: (typeof cells)[number]) => copy(whole(from, part), whole(to, part));
+  const copyOf = ({ from, to, part }: (typeof copies)[number]) =>
+    copy(variableSpec(from, part), variableSpec(to, part));
   function take(): Activity | undefined {
-    const certain = cells.filter(({ isSet }) => isSet).map(copyOf);
-    const steps = cells.filter(({ isSet }) => !isSet).map((each) => ifSet(assign([copyOf(each)])));
+    const certain = copies.filter(({ isSet }) => isSet).map(copyOf);
+    const steps = copies.filter(({ isSet }) => !isSet).map((each) => ifSet(assign([copyOf(each)])));
     if (certain.length > 0) steps.unshift(assign(certain));
     const comment = 'The compensation handler sees these values as they are now.';
     return steps.length > 0 ? { ...inOrder(...steps), comment } : undefined;
   }
-  return { variables: [...standIns].map(([{ type, span }, name]) => ({ name, type, span })), standIns, take };
+  return { variables: [...snapshotNames].map(([{ type, span }, name]) => ({ name, type, span })), snapshotNames, take };
 }
 
 const ifSet = (assign: Activity): Activity =>
@@ -78,7 +79,7 @@ const ifSet = (assign: Activity): Activity =>
   });
 
 /** The child of `around` that holds `place`. */
-const legOf = (place: ActivityNode, around: ActivityNode): ActivityNode | undefined =>
+const childContaining = (place: ActivityNode, around: ActivityNode): ActivityNode | undefined =>
   nearest(place, ({ parent }) => parent === around);
 
 /** Whether the writer may run after the scope has completed, in the same run of the variable's owner. */
@@ -87,7 +88,7 @@ function mayFollow(writer: ActivityNode, scope: ActivityNode, owner: ActivityNod
   if (!isInside(both, owner)) return false;
   if (nearest(both, (each) => each === owner || repeats(each)) !== owner) return true;
   if (both === scope || both === writer) return false;
-  const [writers, scopes] = [legOf(writer, both)!, legOf(scope, both)!];
+  const [writers, scopes] = [childContaining(writer, both)!, childContaining(scope, both)!];
   const { kind } = both.activity;
   if (kind === 'sequence') return writers.order > scopes.order;
   if (kind === 'scope' || kind === 'invoke') return writers.role !== 'body' || scopes.role === 'eventHandler';

@@ -8,26 +8,26 @@ import { upgradeExpression } from './expressions.js';
 const namesVariable = (local: string): boolean => /variable$/i.test(local);
 
 /** The vendors' attributes and children of a standard element, with the names that variables have here. */
-export function upgradeExtensions({ extensions }: Activity, site: UpgradeContext): Extensions | undefined {
+export function upgradeExtensions({ extensions }: Activity, context: UpgradeContext): Extensions | undefined {
   if (!extensions) return undefined;
   const attributes = extensions.attributes
     // Both speak of the earlier dialect alone.
     .filter(({ namespace, local }) => local !== (namespace ? 'schemaLocation' : 'enableInstanceCompensation'))
     .map((each) => {
-      if (namesVariable(each.local)) return { ...each, value: site.nameOf(each.value) };
+      if (namesVariable(each.local)) return { ...each, value: context.nameOf(each.value) };
       if (each.local !== 'skipCondition') return each;
       const condition = { text: each.value, namespaces: extensions.namespaces };
-      return { ...each, value: upgradeExpression(condition, site).expression.text };
+      return { ...each, value: upgradeExpression(condition, context).expression.text };
     });
-  return { ...extensions, attributes, elements: extensions.elements.map((each) => renamed(each, site)) };
+  return { ...extensions, attributes, elements: extensions.elements.map((each) => renamed(each, context)) };
 }
 
-const renamed = (node: XmlElement, site: UpgradeContext): XmlElement => ({
+const renamed = (node: XmlElement, context: UpgradeContext): XmlElement => ({
   ...node,
   attributes: node.attributes.map((each) =>
-    namesVariable(each.local) ? { ...each, value: site.nameOf(each.value) } : each,
+    namesVariable(each.local) ? { ...each, value: context.nameOf(each.value) } : each,
   ),
-  children: node.children.map((child) => (isElement(child) ? renamed(child, site) : child)),
+  children: node.children.map((child) => (isElement(child) ? renamed(child, context) : child)),
 });
 
 /** `documentation` is the one standard element that is kept as XML, and it can stand on any node. */
@@ -48,28 +48,28 @@ export function withDocumentationMoved<T>(node: T): T {
 const holdsOldBpel = (node: XmlElement): boolean =>
   node.namespace === BPEL_NS['1.1'] || node.namespace === BPEL_NS.draft || childElements(node).some(holdsOldBpel);
 
-export function upgradeExtension(activity: ExtensionActivity, site: UpgradeContext): Activity {
-  site.upgrade.extensionNamespaces.add(activity.element.namespace);
-  return keptAsWritten(activity, site);
+export function upgradeExtension(activity: ExtensionActivity, context: UpgradeContext): Activity {
+  context.upgrade.extensionNamespaces.add(activity.element.namespace);
+  return keptAsWritten(activity, context);
 }
 
-function keptAsWritten<T extends ExtensionActivity | ExtensionOperation>(node: T, site: UpgradeContext): T {
+function keptAsWritten<T extends ExtensionActivity | ExtensionOperation>(node: T, context: UpgradeContext): T {
   if (holdsOldBpel(node.element)) {
     const details = { what: `<${node.element.local}>`, cause: "only its vendor's engine knows what it means" };
-    site.upgrade.report('not-upgraded', details, node.span);
+    context.upgrade.report('not-upgraded', details, node.span);
   }
-  return { ...node, element: renamed(node.element, site), wrapped: true };
+  return { ...node, element: renamed(node.element, context), wrapped: true };
 }
 
 /** Oracle's `from`, `to` and `target` change their form as the standard's do. */
 export function upgradeOperation(
   operation: ExtensionOperation,
-  site: UpgradeContext,
+  context: UpgradeContext,
   upgradeSpec: (spec: From) => From,
 ): ExtensionOperation {
   const { element: step } = operation;
-  site.upgrade.extensionNamespaces.add(step.namespace);
-  if (step.namespace !== ORACLE_NS) return keptAsWritten(operation, site);
+  context.upgrade.extensionNamespaces.add(step.namespace);
+  if (step.namespace !== ORACLE_NS) return keptAsWritten(operation, context);
   const children = step.children.map((child) => {
     const spec = isElement(child) && /^(from|to|target)$/.test(child.local) ? readSpec(child) : undefined;
     return spec ? withSpec(child as XmlElement, upgradeSpec(spec)) : child;

@@ -16,8 +16,8 @@ export function upgradeDefinitions(definitions: Definitions): Definitions {
   const aliases = definitions.aliases.map((alias): PropertyAlias => {
     const { on, part, query } = alias;
     if (!query) return alias;
-    const holder = queryRootOf(definitions, on, localOf(on.name), part);
-    const text = rebased(query.text, query.namespaces, holder, FROM_THE_TOP) ?? query.text;
+    const queryRoot = queryRootOf(definitions, on, localOf(on.name), part);
+    const text = rebased(query.text, query.namespaces, queryRoot, FROM_THE_TOP) ?? query.text;
     return text === query.text ? alias : { ...alias, query: text === '.' ? undefined : { ...query, text } };
   });
   const bySpan = new Map(
@@ -48,8 +48,8 @@ export function upgradeDefinitions(definitions: Definitions): Definitions {
 }
 
 /** It keeps its prefixes, but for the one that now names it. */
-function moved(node: XmlElement, namespaces: typeof PROPERTY_NS, wish: string): XmlElement {
-  let prefix = wish;
+function moved(node: XmlElement, namespaces: typeof PROPERTY_NS, preferredName: string): XmlElement {
+  let prefix = preferredName;
   while (!isBpelNamespace(node.namespaces?.[prefix] ?? namespaces['2.0'])) prefix += '2';
   const namespace = namespaces['2.0'];
   return { ...node, namespace, prefix, namespaces: { ...node.namespaces, [prefix]: namespace } };

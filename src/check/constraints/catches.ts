@@ -1,51 +1,54 @@
 import type { Activity, Scope, Variable } from '../../bpel/ast.js';
 import { childrenOf, descendants, isHandlerRole } from '../../bpel/walk.js';
 import type { QName } from '../../xml/qname.js';
-import type { CheckedPartition } from '../unit.js';
+import type { CheckedPartition } from '../partition.js';
 
-const holds = (activity: Activity, kind: Activity['kind']): boolean =>
+const containsKind = (activity: Activity, kind: Activity['kind']): boolean =>
   descendants(activity).some((each) => each.kind === kind);
 
-export interface Taker {
+export interface CatchVariable {
   readonly name?: QName;
   readonly variable: Variable;
 }
 
-const faultVariablesOf = (unit: CheckedPartition, scope: Scope): Taker[] =>
+const faultVariablesOf = (partition: CheckedPartition, scope: Scope): CatchVariable[] =>
   scope.catches.flatMap((each) => {
-    const variable = unit.names.declaredBy(each)[0] ?? unit.names.inside(scope).variable(each.faultVariable ?? '');
+    const variable =
+      partition.names.declaredBy(each)[0] ?? partition.names.inside(scope).variable(each.faultVariable ?? '');
     return variable ? [{ name: each.faultName, variable }] : [];
   });
 
 /** The catches with a variable, of whatever type, that a fault from the activity may get to, and whether it may pass all. */
 export function catchesAround(
-  unit: CheckedPartition,
+  partition: CheckedPartition,
   raiser: Activity,
   fault?: { name: QName; type: QName },
-): { takers: Taker[]; escapes: boolean } {
-  const takers: Taker[] = [];
+): { catchVariables: CatchVariable[]; escapes: boolean } {
+  const catchVariables: CatchVariable[] = [];
   let isCompensating = false;
-  for (const { parent, role } of unit.around(raiser)) {
+  for (const { parent, role } of partition.around(raiser)) {
     if (parent.kind !== 'scope') continue;
     const handlers = childrenOf(parent).flatMap((each) => (each.role === 'body' ? [] : [each.activity]));
     // A compensation handler's fault comes out of whichever `compensate` ran it.
-    const askers = isCompensating ? handlers.flatMap(descendants).filter((each) => each.kind === 'scope') : [];
-    for (const asker of askers.filter((each) => holds(each, 'compensate')))
-      takers.push(...faultVariablesOf(unit, asker));
+    const compensatingScopes = isCompensating
+      ? handlers.flatMap(descendants).filter((each) => each.kind === 'scope')
+      : [];
+    for (const compensatingScope of compensatingScopes.filter((each) => containsKind(each, 'compensate')))
+      catchVariables.push(...faultVariablesOf(partition, compensatingScope));
     isCompensating ||= role === 'compensationHandler';
     if (isHandlerRole(role)) continue;
 
-    const own = faultVariablesOf(unit, parent);
+    const own = faultVariablesOf(partition, parent);
     const rethrowing = childrenOf(parent).flatMap((each) =>
-      each.role === 'faultHandler' && holds(each.activity, 'rethrow') ? descendants(each.activity) : [],
+      each.role === 'faultHandler' && containsKind(each.activity, 'rethrow') ? descendants(each.activity) : [],
     );
     const again = rethrowing.flatMap((each) =>
-      each.kind === 'scope' && holds(each.activity, 'rethrow') ? faultVariablesOf(unit, each) : [],
+      each.kind === 'scope' && containsKind(each.activity, 'rethrow') ? faultVariablesOf(partition, each) : [],
     );
-    takers.push(...own, ...again);
+    catchVariables.push(...own, ...again);
     const isTaken =
       parent.catchAll ?? own.some(({ name, variable }) => name === fault?.name && variable.type.name === fault?.type);
-    if (isTaken && rethrowing.length === 0 && !isCompensating) return { takers, escapes: false };
+    if (isTaken && rethrowing.length === 0 && !isCompensating) return { catchVariables, escapes: false };
   }
-  return { takers, escapes: true };
+  return { catchVariables, escapes: true };
 }

@@ -5,86 +5,90 @@ import type { Manifest } from '../../config/manifest.js';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
 import { distinct, entryOf } from '../../util/collections.js';
-import type { CheckedPartition } from '../unit.js';
-import type { FlowNode } from './cells.js';
-import { Flows } from './flows.js';
+import type { CheckedPartition } from '../partition.js';
+import type { FlowNode } from './graph.js';
+import { DataFlowAnalysis } from './flows.js';
 
 type Constraints = NonNullable<Manifest['constraints']>;
 
-interface Arrival {
-  readonly cell: FlowNode;
+interface PathStep {
+  readonly node: FlowNode;
   readonly span?: Span;
-  readonly previous?: Arrival;
+  readonly previous?: PathStep;
 }
 
 /** Proves the constraints again. It shares none of the compiler's reasoning about where data goes. */
 export function checkConstraints(
   { constraints, rootSite }: Manifest,
-  units: readonly CheckedPartition[],
+  partitions: readonly CheckedPartition[],
 ): Diagnostic[] {
   if (!constraints) return [];
-  const flows = constraints.data.length > 0 && new Flows(units);
+  const flows = constraints.data.length > 0 && new DataFlowAnalysis(partitions);
   return [
     ...(flows
       ? constraints.data.flatMap((rule) => [
           ...checkData(rule, flows, constraints, rootSite),
-          ...checkCauses(rule, flows, units),
+          ...checkFaultTexts(rule, flows, partitions),
         ])
       : []),
-    ...checkPlaces(constraints, units),
+    ...checkPlacement(constraints, partitions),
   ];
 }
 
 /** One finding for each forbidden site that the data reaches, with the shortest way there. */
 function checkData(
   rule: DataRule,
-  { sources, cells }: Flows,
+  { sources, graph }: DataFlowAnalysis,
   { partners }: Constraints,
   rootSite: string,
 ): Diagnostic[] {
-  const reached = new Map<FlowNode, Arrival>();
+  const reached = new Map<FlowNode, PathStep>();
   const findings = new Map<string, Diagnostic>();
-  function report(site: string, how: string, arrival: Arrival, span = arrival.span): void {
+  function report(site: string, how: string, step: PathStep, span = step.span): void {
     entryOf(findings, site, () => ({
       ...diagnostic(
         'constraint-broken',
         { cause: `data from ${ruleSubjectOf(rule)} reaches the site ${site} ${how}` },
         span,
       ),
-      related: chain(arrival, ({ previous }) => previous)
+      related: chain(step, ({ previous }) => previous)
         .reverse()
-        .map((each) => ({ span: each.span, message: `puts it in ${each.cell.name}.` })),
+        .map((each) => ({ span: each.span, message: `puts it in ${each.node.name}.` })),
     }));
   }
 
-  for (const { partner, variable, part, span, cells: first } of sources) {
+  for (const { partner, variable, part, span, nodes: first } of sources) {
     const isNamed = variable?.name === rule.variable && (rule.part === undefined || (part ?? rule.part) === rule.part);
     if (rule.partner === undefined ? isNamed : partner === rule.partner)
-      for (const cell of first) entryOf(reached, cell, () => ({ cell, span }));
+      for (const node of first) entryOf(reached, node, () => ({ node, span }));
   }
-  for (const [{ home, name, steps }, previous] of reached) {
-    for (const unit of typeof home === 'string' ? (cells.receivers.get(home) ?? []) : [home])
-      if (!allowsSite(rule, unit.entry.site)) report(unit.entry.site, `in ${name}`, previous);
-    for (const { to, span, partner } of steps) {
+  for (const [{ home, name, edges }, previous] of reached) {
+    for (const partition of typeof home === 'string' ? (graph.receivers.get(home) ?? []) : [home])
+      if (!allowsSite(rule, partition.entry.site)) report(partition.entry.site, `in ${name}`, previous);
+    for (const { to, span, partner } of edges) {
       const end = partners.find(({ partnerLink }) => partnerLink === partner);
       if (end && !allowsPartner(rule, end, rootSite))
         report(allowsSite(rule, end.site) ? rootSite : end.site, `in a message to ${partner}`, previous, span);
       if (partner === undefined || rule.through?.includes(partner))
-        for (const cell of to) entryOf(reached, cell, () => ({ cell, span, previous }));
+        for (const node of to) entryOf(reached, node, () => ({ node, span, previous }));
     }
   }
   return [...findings.values()];
 }
 
 /** A fault's text may quote anything that its site may know. */
-function checkCauses(rule: DataRule, { cells }: Flows, units: readonly CheckedPartition[]): Diagnostic[] {
-  return units
+function checkFaultTexts(
+  rule: DataRule,
+  { graph }: DataFlowAnalysis,
+  partitions: readonly CheckedPartition[],
+): Diagnostic[] {
+  return partitions
     .filter(({ entry }) => allowsSite(rule, entry.site))
-    .flatMap((unit) => {
-      const leaks = unit.activities.flatMap((activity) => {
+    .flatMap((partition) => {
+      const leaks = partition.activities.flatMap((activity) => {
         const saved = withholdsText(activity) ? undefined : causeSavedIn(activity);
-        const message = saved === undefined ? undefined : unit.within(activity).variable(saved)?.type.name;
-        const receiver = [...((message && cells.receivers.get(message)) ?? [])].find(
+        const message = saved === undefined ? undefined : partition.within(activity).variable(saved)?.type.name;
+        const receiver = [...((message && graph.receivers.get(message)) ?? [])].find(
           ({ entry }) => !allowsSite(rule, entry.site),
         );
         return receiver ? [{ site: receiver.entry.site, span: activity.span }] : [];
@@ -99,9 +103,9 @@ function checkCauses(rule: DataRule, { cells }: Flows, units: readonly CheckedPa
 /** Generated code may repeat or replace these, or wait for them in two places. */
 const UNPLACED_KINDS = /^(sequence|receive|pick|compensate)$/;
 
-function checkPlaces({ pin, together, apart }: Constraints, units: readonly CheckedPartition[]): Diagnostic[] {
+function checkPlacement({ pin, together, apart }: Constraints, partitions: readonly CheckedPartition[]): Diagnostic[] {
   const places = new Map<string | undefined, { site: string; name?: string; span?: Span }[]>();
-  for (const { entry, activities } of units)
+  for (const { entry, activities } of partitions)
     for (const { kind, name, span } of activities)
       if (!UNPLACED_KINDS.test(kind)) entryOf(places, name, () => []).push({ site: entry.site, name, span });
   const placesOf = ({ activities }: { activities: readonly string[] }) =>

@@ -4,7 +4,7 @@ import type * as Yaml from 'yaml';
 
 export type DataPath = readonly PropertyKey[];
 
-export interface Parsed {
+export interface ParsedData {
   readonly data?: unknown;
   readonly mistakes: readonly { readonly cause: string; readonly offset: number }[];
   /** Where the last key of a path is written, or else the nearest one above it. */
@@ -14,7 +14,7 @@ export interface Parsed {
 /** Each parser is loaded only for a file in its language. */
 const load = (name: string): unknown => createRequire(import.meta.url)(name);
 
-export function parseJson(text: string): Parsed {
+export function parseJson(text: string): ParsedData {
   const json = load('jsonc-parser') as typeof Json;
   const errors: Json.ParseError[] = [];
   const tree = json.parseTree(text, errors, { disallowComments: true });
@@ -42,7 +42,7 @@ export function parseJson(text: string): Parsed {
   return { data: mistakes.length === 0 ? JSON.parse(text) : undefined, mistakes, offsetOf };
 }
 
-export function parseYaml(text: string): Parsed {
+export function parseYaml(text: string): ParsedData {
   const yaml = load('yaml') as typeof Yaml;
   const document = yaml.parseDocument(text, { prettyErrors: false, stringKeys: true, merge: true, logLevel: 'error' });
   const mistakes = [...document.errors, ...document.warnings].slice(0, 1).map(({ message, pos }) => ({

@@ -83,16 +83,16 @@ const policy = z.strictObject({
     .describe('The call that undoes this one, where that is not clear. false if none does.'),
 });
 
-const telling = {
+const notification = {
   operation: z.string().optional(),
   message: messageTemplate.optional().describe('$outcome in it is "committed" or "aborted".'),
 };
 
 const listener = z.strictObject({
   ...newLink,
-  ...telling,
-  committed: z.strictObject(telling).optional().describe('What differs for this outcome.'),
-  aborted: z.strictObject(telling).optional().describe('What differs for this outcome.'),
+  ...notification,
+  committed: z.strictObject(notification).optional().describe('What differs for this outcome.'),
+  aborted: z.strictObject(notification).optional().describe('What differs for this outcome.'),
 });
 
 export const rollbackFigures = {
@@ -110,6 +110,6 @@ export const recoverySettings = {
 
 export type WrittenPolicy = z.output<typeof policy>;
 export type PolicyActions = z.output<typeof actions>;
-export type Listener = z.output<typeof listener>;
+export type OutcomeListener = z.output<typeof listener>;
 export type MessageTemplate = z.output<typeof messageTemplate>;
 export type Redirection = z.output<z.ZodObject<typeof redirection>>;

@@ -1,10 +1,10 @@
-import type { Graph } from './reachability.js';
-import type { Figures } from './problem.js';
+import type { AdjacencyList } from './reachability.js';
+import type { RollbackFigures } from './problem.js';
 
 /** Services, by number, that are to run one after another and stop at the first failure. */
 export interface ServiceChain {
-  readonly services: readonly Figures[];
-  readonly after: Graph;
+  readonly services: readonly RollbackFigures[];
+  readonly after: AdjacencyList;
   /** Whether the first one's failure undoes the second. Undefined where any failure undoes all before it. */
   readonly undoes?: (failed: number, done: number) => boolean;
 }
@@ -21,14 +21,14 @@ export function costOfUndoing(
   return cost;
 }
 
-export interface Failure {
+export interface FailureCost {
   /** That the service is reached, and fails. */
   readonly probability: number;
   readonly cost: number;
 }
 
 /** Formula 1 of the paper, with what each failure costs. */
-export function failuresOf(chain: ServiceChain, order: readonly number[]): Failure[] {
+export function failuresOf(chain: ServiceChain, order: readonly number[]): FailureCost[] {
   let [reached, spent] = [1, 0];
   return order.map((each, position) => {
     const { failureProbability, rollbackCost } = chain.services[each]!;
@@ -41,7 +41,7 @@ export function failuresOf(chain: ServiceChain, order: readonly number[]): Failu
 }
 
 /** Formula 2. */
-export const expectedCostOf = (failures: readonly Failure[]): number =>
+export const expectedCostOf = (failures: readonly FailureCost[]): number =>
   failures.reduce((sum, { probability, cost }) => sum + probability * cost, 0);
 
 export const costOfOrder = (chain: ServiceChain, order: readonly number[]): number =>

@@ -9,11 +9,11 @@ import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import { costOfOrder } from './chain.js';
 import { cheapestOrder } from './cheapest.js';
-import type { Figures } from './problem.js';
+import type { RollbackFigures } from './problem.js';
 import { Reachability } from './reachability.js';
 
 /** One activity of a sequence. */
-interface Step {
+interface SequenceStep {
   readonly statement: Statement;
   /** Of what it holds that has figures. */
   readonly name?: string;
@@ -38,8 +38,8 @@ const FIXED: readonly Activity['kind'][] = [
 function stepOf(
   { subtreeOf, footprintOf }: Analysis,
   statement: Statement,
-  figures: ReadonlyMap<string, Figures>,
-): Step {
+  figures: ReadonlyMap<string, RollbackFigures>,
+): SequenceStep {
   const inside = subtreeOf(statement);
   const body = inside.filter((each) => !handlersAround(each).some((handler) => contains(statement, handler)));
   const named = body.filter(({ activity }) => figures.has(activity.name ?? ''));
@@ -69,7 +69,7 @@ function stepOf(
 }
 
 /** For each step, the earlier ones that it must stay behind. */
-function dependencesOf(steps: readonly Step[]): number[][] {
+function dependencesOf(steps: readonly SequenceStep[]): number[][] {
   const [writers, readers] = [new Map<unknown, number>(), new Map<unknown, number[]>()];
   return steps.map(({ reads, writes }, index) => {
     const earlier = [
@@ -85,7 +85,7 @@ function dependencesOf(steps: readonly Step[]): number[][] {
   });
 }
 
-function hintFor(steps: readonly Step[], figures: ReadonlyMap<string, Figures>): Diagnostic[] {
+function hintFor(steps: readonly SequenceStep[], figures: ReadonlyMap<string, RollbackFigures>): Diagnostic[] {
   const rated = steps.flatMap(({ name, statement }, index) => (name === undefined ? [] : [{ name, statement, index }]));
   if (rated.length < 2) return [];
   const dependences = new Reachability(dependencesOf(steps));
@@ -129,7 +129,7 @@ export function findCheaperOrders(project: Project, { rollback: figures = new Ma
   const hints = analysis.statements
     .filter((each) => is(each, 'sequence') && each.hasCall)
     .flatMap(({ children }) => {
-      const runs: Step[][] = [[]];
+      const runs: SequenceStep[][] = [[]];
       for (const step of children.map((each) => stepOf(analysis, each, figures)))
         if (step.isFixed) runs.push([]);
         else runs.at(-1)!.push(step);

@@ -3,9 +3,9 @@ import type { JointFailure } from './problem.js';
 import { Workflow } from './workflow.js';
 
 /** The cost is exact, by inclusion and exclusion over the joint failures that undo one service. */
-export const MAX_JOINTS_EACH = 10;
+export const MAX_JOINT_FAILURES_PER_SERVICE = 10;
 /** Orders tried, times the square of the number of services. */
-const EFFORT = 2_000_000;
+const MAX_SEARCH_EFFORT = 2_000_000;
 
 /** Two of its services of which one waits for the other, so that it cannot happen. */
 export function orderedPairIn(workflow: Workflow, { services }: JointFailure): [number, number] | undefined {
@@ -14,14 +14,14 @@ export function orderedPairIn(workflow: Workflow, { services }: JointFailure): [
   return undefined;
 }
 
-export const jointsUndoing = (
+export const jointFailuresUndoing = (
   { problem }: Workflow,
   joints: readonly JointFailure[],
   service: number,
 ): JointFailure[] => joints.filter(({ rollback }) => rollback.some((each) => problem.undoing.reaches(each, service)));
 
 /** The probability that all of `failed` fail, and that `done` succeeds and no single failure undoes it. */
-function oddsOf(workflow: Workflow, failed: readonly number[], done: number): number {
+function probabilityOf(workflow: Workflow, failed: readonly number[], done: number): number {
   const { services, undoing } = workflow.problem;
   const started = [done, ...failed];
   const mustSucceed = (service: number) => service === done || started.some((each) => workflow.precedes(service, each));
@@ -42,11 +42,11 @@ function oddsOf(workflow: Workflow, failed: readonly number[], done: number): nu
 /** What joint failures add to the expected cost of single ones. */
 export function jointCostOf(workflow: Workflow, joints: readonly JointFailure[]): number {
   return workflow.problem.services.reduce((sum, { rollbackCost }, service) => {
-    const own = rollbackCost > 0 ? jointsUndoing(workflow, joints, service) : [];
+    const own = rollbackCost > 0 ? jointFailuresUndoing(workflow, joints, service) : [];
     for (let subset = 1; subset < 2 ** own.length; subset++) {
       const together = own.filter((_, i) => subset & (1 << i));
       const failed = together.flatMap(({ services }) => services);
-      sum += (together.length % 2 ? 1 : -1) * rollbackCost * oddsOf(workflow, failed, service);
+      sum += (together.length % 2 ? 1 : -1) * rollbackCost * probabilityOf(workflow, failed, service);
     }
     return sum;
   }, 0);
@@ -58,14 +58,14 @@ const permutationsOf = (items: readonly number[]): number[][] =>
     : items.flatMap((first, i) => permutationsOf(items.toSpliced(i, 1)).map((rest) => [first, ...rest]));
 
 /** Joint failures tie the orders of several groups together, so those are all tried. Undefined if they are too many. */
-export function cheapestWithJoints(first: Workflow, joints: readonly JointFailure[]): Workflow | undefined {
+export function cheapestWithJointFailures(first: Workflow, joints: readonly JointFailure[]): Workflow | undefined {
   const { problem, groups, chains } = first;
   const matters = (each: number) =>
-    joints.some(({ services }) => services.includes(each)) || jointsUndoing(first, joints, each).length > 0;
+    joints.some(({ services }) => services.includes(each)) || jointFailuresUndoing(first, joints, each).length > 0;
   const open = chains.flatMap((chain, group) => (chain.length > 1 && chain.some(matters) ? [group] : []));
   if (open.length === 0) return first;
   const count = open.reduce((product, group) => chains[group]!.reduce((more, _, i) => more * (i + 1), product), 1);
-  if (count * problem.services.length ** 2 > EFFORT) return undefined;
+  if (count * problem.services.length ** 2 > MAX_SEARCH_EFFORT) return undefined;
 
   const costOf = (workflow: Workflow) => expectedCostOf(workflow.failures()) + jointCostOf(workflow, joints);
   let candidates = [chains];

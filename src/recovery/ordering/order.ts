@@ -3,7 +3,13 @@ import type { Services } from '../../config/services.js';
 import { type Diagnostic, diagnostic, type Result } from '../../diagnostics/diagnostic.js';
 import { expectedCostOf } from './chain.js';
 import { cheapestOrder, EXACT_LIMIT } from './cheapest.js';
-import { cheapestWithJoints, jointCostOf, jointsUndoing, MAX_JOINTS_EACH, orderedPairIn } from './joint.js';
+import {
+  cheapestWithJointFailures,
+  jointCostOf,
+  jointFailuresUndoing,
+  MAX_JOINT_FAILURES_PER_SERVICE,
+  orderedPairIn,
+} from './joint.js';
 import { type JointFailure, problemOf } from './problem.js';
 import { chainOf, groupsOf, Workflow } from './workflow.js';
 
@@ -28,7 +34,7 @@ export interface Ordering {
   readonly services: readonly OrderedService[];
 }
 
-export interface Solution {
+export interface OrderingSolution {
   readonly ordering: Ordering;
   readonly workflow: Workflow;
   /** Those that can happen. */
@@ -39,7 +45,7 @@ export interface Solution {
 const tidy = (value: number): number => Number(value.toPrecision(14));
 
 /** Builds the rollback graph, drops its redundant edges, and orders each cycle at the least expected cost. */
-export function orderServices(file: DataFile<Services>): Result<Solution> {
+export function orderServices(file: DataFile<Services>): Result<OrderingSolution> {
   const { value: problem, diagnostics: mistakes } = problemOf(file);
   if (!problem) return { diagnostics: mistakes };
   const diagnostics: Diagnostic[] = [];
@@ -58,17 +64,19 @@ export function orderServices(file: DataFile<Services>): Result<Solution> {
     diagnostics.push(diagnostic('joint-failure-impossible', { first, second }, file.locate(['jointFailures', index])));
     return false;
   });
-  const crowded = apart.order.find((each) => jointsUndoing(apart, joints, each).length > MAX_JOINTS_EACH);
+  const crowded = apart.order.find(
+    (each) => jointFailuresUndoing(apart, joints, each).length > MAX_JOINT_FAILURES_PER_SERVICE,
+  );
   if (crowded !== undefined) {
     const details = {
-      limit: MAX_JOINTS_EACH,
+      limit: MAX_JOINT_FAILURES_PER_SERVICE,
       what: `joint failures that undo ${nameOf(crowded)}`,
       remedy: 'Leave out the least likely.',
     };
     return { diagnostics: [diagnostic('limit-exceeded', details, file.locate(['jointFailures']))] };
   }
 
-  const together = cheapestWithJoints(apart, joints);
+  const together = cheapestWithJointFailures(apart, joints);
   const large = ordered.find(({ isProved }) => !isProved)?.order.length;
   const cause = large
     ? `a cycle of ${large} services has constraints, and only up to ${EXACT_LIMIT} are ordered exactly then`

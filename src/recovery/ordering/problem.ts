@@ -3,9 +3,9 @@ import type { DataPath } from '../../config/data/syntax.js';
 import type { Services } from '../../config/services.js';
 import { type Diagnostic, diagnostic, type Result } from '../../diagnostics/diagnostic.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
-import { type Graph, Reachability } from './reachability.js';
+import { type AdjacencyList, Reachability } from './reachability.js';
 
-export interface Figures {
+export interface RollbackFigures {
   readonly failureProbability: number;
   readonly rollbackCost: number;
 }
@@ -17,9 +17,9 @@ export interface JointFailure {
 
 /** Services by number. */
 export interface OrderingProblem {
-  readonly services: readonly (Figures & { readonly name: string })[];
-  readonly after: Graph;
-  readonly rollback: Graph;
+  readonly services: readonly (RollbackFigures & { readonly name: string })[];
+  readonly after: AdjacencyList;
+  readonly rollback: AdjacencyList;
   /** Undoing spreads as failure does (rule R3), so a failure undoes all that it reaches in the rollback graph. */
   readonly undoing: Reachability;
   readonly joints: readonly JointFailure[];
@@ -28,7 +28,7 @@ export interface OrderingProblem {
 /** Each misspelling is compared with every name. */
 const MAX_GUESSES = 20;
 
-function cycleIn(after: Graph): number[] | undefined {
+function cycleIn(after: AdjacencyList): number[] | undefined {
   const { components, componentOf } = new Reachability(after);
   const [start] = components.find((members) => members.length > 1 || after[members[0]!]!.includes(members[0]!)) ?? [];
   if (start === undefined) return undefined;

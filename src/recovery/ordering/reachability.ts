@@ -1,8 +1,8 @@
 /** For each node, by number, the nodes that its edges lead to. */
-export type Graph = readonly (readonly number[])[];
+export type AdjacencyList = readonly (readonly number[])[];
 
 /** Tarjan's algorithm with a stack of its own, since one cycle may have thousands of nodes. */
-function componentsOf(graph: Graph): number[][] {
+function componentsOf(graph: AdjacencyList): number[][] {
   const [found, open] = [[] as number[][], [] as number[]];
   const [entered, lowest, nextEdge] = [0, 0, 0].map(() => new Int32Array(graph.length)) as [
     Int32Array,
@@ -41,10 +41,10 @@ export class Reachability {
   readonly components: readonly (readonly number[])[];
   readonly componentOf: Int32Array;
   /** The transitive reduction, between components. */
-  readonly reduced: Graph;
+  readonly reduced: AdjacencyList;
   private readonly rows: Uint32Array[] = [];
 
-  constructor(graph: Graph) {
+  constructor(graph: AdjacencyList) {
     this.components = componentsOf(graph);
     this.componentOf = new Int32Array(graph.length);
     this.components.forEach((members, index) => members.forEach((each) => (this.componentOf[each] = index)));

@@ -3,14 +3,17 @@ import { byRank, type ServiceChain, costOfOrder } from './chain.js';
 import { orderExactly } from './exact.js';
 
 /** Up to this many services, the search goes on until nothing improves. Larger ones get one pass. */
-const THOROUGH = 100;
+const THOROUGH_SEARCH_LIMIT = 100;
 const MAX_PASSES = 20;
 
 /** The wishes in turn, each preceded by whatever it needs that has not come yet. */
-function pullingForward(wishes: readonly number[], needsOf: (service: number) => readonly number[]): number[] {
-  const ranks = new Map(wishes.map((each, rank) => [each, rank]));
+function withPrerequisitesFirst(
+  preferred: readonly number[],
+  needsOf: (service: number) => readonly number[],
+): number[] {
+  const ranks = new Map(preferred.map((each, rank) => [each, rank]));
   const [placed, opened] = [new Set<number>(), new Set<number>()];
-  const pending = wishes.toReversed();
+  const pending = preferred.toReversed();
   for (let next; (next = pending.at(-1)) !== undefined;) {
     if (opened.has(next)) placed.add(pending.pop()!);
     else {
@@ -46,11 +49,11 @@ export function searchForOrder(chain: ServiceChain, members: readonly number[]):
   const ranked = byRank(chain, members);
   const dependants = new Map<number, number[]>();
   for (const each of members) for (const other of chain.after[each]!) entryOf(dependants, other, () => []).push(each);
-  const forward = pullingForward(ranked, (each) => chain.after[each]!);
-  const backward = pullingForward(ranked.toReversed(), (each) => dependants.get(each) ?? []).reverse();
+  const forward = withPrerequisitesFirst(ranked, (each) => chain.after[each]!);
+  const backward = withPrerequisitesFirst(ranked.toReversed(), (each) => dependants.get(each) ?? []).reverse();
   let order = costOfOrder(chain, forward) <= costOfOrder(chain, backward) ? forward : backward;
 
-  const isThorough = members.length <= THOROUGH;
+  const isThorough = members.length <= THOROUGH_SEARCH_LIMIT;
   const width = isThorough ? 10 : 6;
   for (let pass = 0, before = Infinity; pass < MAX_PASSES; pass++) {
     if (isThorough) order = [...moveEach(chain, order)];

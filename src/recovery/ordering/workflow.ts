@@ -1,4 +1,4 @@
-import { type ServiceChain, type Failure, failuresOf } from './chain.js';
+import { type ServiceChain, type FailureCost, failuresOf } from './chain.js';
 import type { OrderingProblem } from './problem.js';
 import { Reachability } from './reachability.js';
 
@@ -54,7 +54,7 @@ export class Workflow {
   }
 
   /** In the order of `order`. */
-  failures(): Failure[] {
+  failures(): FailureCost[] {
     const { problem, groups, chains } = this;
     const succeeds = chains.map((chain) =>
       chain.reduce((odds, each) => odds * (1 - problem.services[each]!.failureProbability), 1),

@@ -6,8 +6,8 @@ import { entryOf } from '../../util/collections.js';
 import { isNCName } from '../../xml/names.js';
 import { localOf, type QName, qname } from '../../xml/qname.js';
 import type { RecordedFaultType } from '../recorded-faults.js';
-import type { Workshop } from '../workshop.js';
-import { chosenIn } from './actions.js';
+import type { AstBuilder } from '../ast-builder.js';
+import { enabledActions } from './actions.js';
 import type { FaultClass, Policy } from './select.js';
 
 export const TIME_OUT = qname(ENGINE_NS, 'partnerTimeout');
@@ -23,20 +23,20 @@ export const CALL_FAULTS: ReadonlyMap<QName, FaultClass> = new Map([
   [TIME_OUT, 'timeout'],
 ]);
 
-export interface Classified extends RecordedFaultType {
+export interface ClassifiedFault extends RecordedFaultType {
   readonly class: FaultClass | 'none';
 }
 
 /** Sorts the faults of each call into classes, and afterwards reports the names that no call knew. */
-export class Classifier {
+export class FaultClassifier {
   /** By the index of a policy, the plain names that its calls know. */
   private readonly known = new Map<unknown, Set<string>>();
 
-  constructor(private readonly workshop: Workshop) {}
+  constructor(private readonly builder: AstBuilder) {}
 
   /** Only those that the policy has an answer to, and its own time-out. Any other goes its way untouched. */
-  faultsOf(operation: Operation, policy: Policy): Classified[] {
-    const { workshop } = this;
+  faultsOf(operation: Operation, policy: Policy): ClassifiedFault[] {
+    const { builder } = this;
     const names = [...operation.faults.map(({ name }) => name), ...CALL_FAULTS.keys()];
     const classes = new Map<QName, FaultClass | 'none'>(CALL_FAULTS);
     for (const [written, given] of policy.faults ?? []) {
@@ -44,17 +44,17 @@ export class Classifier {
       for (const name of names) entryOf(this.known, at[1], () => new Set()).add(localOf(name));
       const name = isNCName(written)
         ? names.find((each) => localOf(each) === written)
-        : workshop.qualified(written, at);
+        : builder.resolveName(written, at);
       if (name) classes.set(name, given);
     }
-    return [...classes].flatMap(([name, given]): Classified[] => {
-      if (given === 'none' || chosenIn(policy.on[given]).length === 0)
+    return [...classes].flatMap(([name, given]): ClassifiedFault[] => {
+      if (given === 'none' || enabledActions(policy.on[given]).length === 0)
         return name === TIME_OUT && policy.timeout !== undefined ? [{ name, class: 'none' }] : [];
       const message = operation.faults.find((each) => each.name === name)?.message;
       if (message) return [{ name, type: { kind: 'message', name: message }, class: given }];
       // An undeclared fault is named after the element that is its data.
-      const hasData = workshop.dialect !== '1.1' && workshop.definitions.elements.has(name);
-      const withData: Classified[] = hasData ? [{ name, type: { kind: 'element', name }, class: given }] : [];
+      const hasData = builder.dialect !== '1.1' && builder.definitions.elements.has(name);
+      const withData: ClassifiedFault[] = hasData ? [{ name, type: { kind: 'element', name }, class: given }] : [];
       return [...withData, { name, class: given }];
     });
   }
@@ -65,7 +65,7 @@ export class Classifier {
       for (const fault of known.length > 0 ? (faults?.keys() ?? []) : [])
         if (isNCName(fault) && !known.includes(fault)) {
           const details = { fault, known, guess: didYouMean(fault, known) };
-          this.workshop.report('unknown-policy-fault', details, ['recovery', index, 'faults', fault]);
+          this.builder.report('unknown-policy-fault', details, ['recovery', index, 'faults', fault]);
         }
     });
   }

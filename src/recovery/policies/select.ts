@@ -2,10 +2,10 @@ import type { Invoke } from '../../bpel/ast.js';
 import type { DataPath } from '../../config/data/syntax.js';
 import type { PolicyActions, WrittenPolicy } from '../../config/settings/recovery.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
-import type { Workshop } from '../workshop.js';
+import type { AstBuilder } from '../ast-builder.js';
 
-export const CLASSES = ['system', 'inconsistent', 'timeout', 'qos'] as const;
-export type FaultClass = (typeof CLASSES)[number];
+export const FAULT_CLASSES = ['system', 'inconsistent', 'timeout', 'qos'] as const;
+export type FaultClass = (typeof FAULT_CLASSES)[number];
 
 /** All that the settings say of one call. */
 export interface Policy extends Omit<WrittenPolicy, 'on'> {
@@ -18,14 +18,14 @@ export interface Policy extends Omit<WrittenPolicy, 'on'> {
  * Where a call stands. One that undoes another takes Alternate and Skip only from a policy that names it. One that the
  * settings add never does, and an outcome is told again only where a policy names its operation.
  */
-export type Standing = 'business' | 'undoing' | 'added' | 'telling';
+export type CallPurpose = 'business' | 'undoing' | 'added' | 'notification';
 
 export const labelOf = ({ name, operation }: Invoke): string => name ?? operation;
 
 const selectorsOf = ({ partnerLink, operation, name }: Invoke) => ({ partner: partnerLink, operation, invoke: name });
 const SELECTORS = ['partner', 'operation', 'invoke'] as const;
 
-const narrowness = (policy: WrittenPolicy): number =>
+const specificity = (policy: WrittenPolicy): number =>
   SELECTORS.reduce((sum, key, i) => (policy[key] === undefined ? sum : sum + 2 ** i), 0);
 
 const namesCall = ({ operation, invoke }: WrittenPolicy): boolean => (operation ?? invoke) !== undefined;
@@ -36,7 +36,7 @@ function retriesOnly({ alternate, budget, on = {}, ...rest }: WrittenPolicy): Wr
 }
 
 /** Finds the policy of each call, and afterwards the policies that found no call. */
-export class Policies {
+export class PolicyMatcher {
   private readonly ranked: readonly { readonly written: WrittenPolicy; readonly index: number }[];
   private readonly used = new Set<number>();
   private readonly seen: Invoke[] = [];
@@ -44,17 +44,17 @@ export class Policies {
   constructor(written: readonly WrittenPolicy[]) {
     this.ranked = written
       .map((each, index) => ({ written: each, index }))
-      .sort((a, b) => narrowness(a.written) - narrowness(b.written));
+      .sort((a, b) => specificity(a.written) - specificity(b.written));
   }
 
-  of(call: Invoke, standing: Standing): Policy | undefined {
+  of(call: Invoke, purpose: CallPurpose): Policy | undefined {
     this.seen.push(call);
     const selectors = selectorsOf(call);
     const layers = this.ranked
       .filter(({ written }) => SELECTORS.every((key) => (written[key] ?? selectors[key]) === selectors[key]))
-      .filter(({ written }) => standing !== 'telling' || namesCall(written))
+      .filter(({ written }) => purpose !== 'notification' || namesCall(written))
       .map(({ written, index }) => {
-        const isWhole = standing === 'business' || (standing === 'undoing' && namesCall(written));
+        const isWhole = purpose === 'business' || (purpose === 'undoing' && namesCall(written));
         return { written: isWhole ? written : retriesOnly(written), index };
       });
     if (layers.length === 0) return undefined;
@@ -77,14 +77,14 @@ export class Policies {
     };
   }
 
-  reportUnused(workshop: Workshop): void {
+  reportUnused(builder: AstBuilder): void {
     for (const { written, index } of this.ranked.filter((each) => !this.used.has(each.index))) {
       const given = SELECTORS.filter((key) => written[key] !== undefined);
       const known = (key: (typeof SELECTORS)[number]) => this.seen.flatMap((call) => selectorsOf(call)[key] ?? []);
       const stray = given.find((key) => !known(key).includes(written[key]!));
       const selector = given.map((key) => `the ${key} ${written[key]}`).join(' and ') || 'a partner';
       const guess = stray && didYouMean(written[stray]!, known(stray));
-      workshop.report('unused-policy', { selector, guess }, ['recovery', index, ...(stray ? [stray] : [])]);
+      builder.report('unused-policy', { selector, guess }, ['recovery', index, ...(stray ? [stray] : [])]);
     }
   }
 }

@@ -1,12 +1,12 @@
 import type { Invoke } from '../../bpel/ast.js';
 import type { LexicalEnvironment } from '../../bpel/resolve.js';
 import type { DataPath } from '../../config/data/syntax.js';
-import type { Workshop } from '../workshop.js';
+import type { AstBuilder } from '../ast-builder.js';
 import type { TemplateBinding, TemplateContext } from './expression.js';
 
 /** A setting may read the variables in scope, a call's request as `$input`, and whatever `more` names. */
-export function settingFor(
-  workshop: Workshop,
+export function templateContextFor(
+  builder: AstBuilder,
   { environment, call }: { readonly environment: LexicalEnvironment; readonly call?: Invoke },
   at: DataPath,
   more: Readonly<Record<string, TemplateBinding | undefined>> = {},
@@ -14,5 +14,5 @@ export function settingFor(
   const bindings = new Map<string, TemplateBinding>(environment.visibleVariables().map((each) => [each.name, each]));
   const input = call?.inputVariable === undefined ? undefined : environment.variable(call.inputVariable);
   for (const [name, bound] of Object.entries({ input, ...more })) if (bound) bindings.set(name, bound);
-  return { workshop, at, bindings, call };
+  return { builder, at, bindings, call };
 }

@@ -1,6 +1,6 @@
 import type { Activity, Process } from '../../bpel/ast.js';
 import { childrenOf, type Role } from '../../bpel/walk.js';
-import { unitsOf } from '../../check/unit.js';
+import { checkedPartitionsOf } from '../../check/partition.js';
 import type { Topology } from '../../config/load-topology.js';
 import type { ManifestPartition } from '../../config/manifest.js';
 import type { HandlerKind, Overview, PartitionOverview, PlacedActivity } from './overview.js';
@@ -24,7 +24,7 @@ export function describeTopology(topology: Topology, original: Process | undefin
       ...{ name, site, file, host, lines: lines[index]! },
       activities: activities.map((each) => ({ ...each, ...facts.get(keyOf(each.kind, each.name, each.line)) })),
     })),
-    paths: pathsBetween(topology.manifest, unitsOf(topology)),
+    paths: pathsBetween(topology.manifest, checkedPartitionsOf(topology)),
     pins: pins.map((pin) => ({ ...pin, partition: owners.get(`${pin.activity} ${pin.line}`) })),
     traffic,
   };

@@ -1,6 +1,6 @@
-import { channelsOf } from '../../check/messages.js';
+import { usesByOperation } from '../../check/messages.js';
 import { FieldTraffic } from '../../check/traffic.js';
-import type { MessageActivity, CheckedPartition } from '../../check/unit.js';
+import type { MessageActivity, CheckedPartition } from '../../check/partition.js';
 import type { Manifest } from '../../config/manifest.js';
 import { kindsOfChannels } from '../../config/migrate-topology.js';
 import { MESSAGE_KINDS, type MessageKind } from '../../protocol/kinds.js';
@@ -8,10 +8,10 @@ import { distinct, groupBy } from '../../util/collections.js';
 import type { Path } from './overview.js';
 
 /** The paths between partitions, as the generated files have them. */
-export function pathsBetween(manifest: Manifest, units: readonly CheckedPartition[]): Path[] {
+export function pathsBetween(manifest: Manifest, partitions: readonly CheckedPartition[]): Path[] {
   const kindOf = kindsOfChannels(manifest);
   const packs = groupBy(
-    [...new FieldTraffic(units).uses.values()].flatMap((each) => each.packs),
+    [...new FieldTraffic(partitions).uses.values()].flatMap((each) => each.packs),
     ({ envelope }) => envelope,
   );
   const carriedBy = (exchanges: readonly MessageActivity[]): string[] =>
@@ -20,14 +20,16 @@ export function pathsBetween(manifest: Manifest, units: readonly CheckedPartitio
       .flatMap(({ variable, isSent }) => (variable && isSent && packs.get(variable)) || [])
       .flatMap(({ variable }) => variable ?? []);
 
-  const paths = [...channelsOf(units).values()].flatMap(({ invoke, receive: [receiver], reply }) => {
+  const paths = [...usesByOperation(partitions).values()].flatMap(({ invoke, receive: [receiver], reply }) => {
     if (!receiver) return [];
     const { operation } = receiver.node;
     const { purpose: kind = 'housekeeping', direction } = MESSAGE_KINDS[kindOf(operation) as MessageKind] ?? {};
     const back = direction === 'backward';
     const answered = carriedBy(reply);
     return invoke.flatMap((send): Path[] => {
-      const [from, to] = back ? [receiver.unit.name, send.unit.name] : [send.unit.name, receiver.unit.name];
+      const [from, to] = back
+        ? [receiver.partition.name, send.partition.name]
+        : [send.partition.name, receiver.partition.name];
       const path = { kind, from, to, operations: [operation], variables: carriedBy([send]) };
       if (direction !== 'both') return [{ ...path, variables: [...path.variables, ...answered] }];
       // A relay's one operation does what a hand-off, a return and a fault do for other partitions.

@@ -20,7 +20,7 @@ export function traceOf(title: string, file: TraceFile, overview: Overview): Res
   const route = routerOf(overview);
   const trace = run ? ofRun(run, route, overview.source) : ofDifference(difference!, route);
   const process = run?.process ?? file.process;
-  const cause = process === overview.process ? misfitOf(trace.steps, run, overview) : `it is a trace of ${process}`;
+  const cause = process === overview.process ? mismatchOf(trace.steps, run, overview) : `it is a trace of ${process}`;
   return cause
     ? { diagnostics: [diagnostic('foreign-trace', { title, cause })] }
     : { value: { title, ...trace }, diagnostics: [] };
@@ -70,7 +70,11 @@ function ofDifference({ summary, trace, expected }: Difference, route: Router): 
   };
 }
 
-function misfitOf(steps: readonly OverviewStep[], run: Run | undefined, { partitions }: Overview): string | undefined {
+function mismatchOf(
+  steps: readonly OverviewStep[],
+  run: Run | undefined,
+  { partitions }: Overview,
+): string | undefined {
   const held = new Map(partitions.map(({ name, activities }) => [name, new Set(activities.map((each) => each.name))]));
   const stranger = steps.flatMap(({ partition, to }) => [partition, to]).find((name) => name && !held.has(name));
   if (stranger) return `there is no partition ${stranger}`;

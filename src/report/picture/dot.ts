@@ -4,14 +4,14 @@ import { type Arrow, type Box, mainArrows, type Picture } from './picture.js';
 import { clipped, textOfRow } from './rows.js';
 import { PATH_STYLES } from './styles.js';
 
-interface Look {
+interface DotStyle {
   readonly common: readonly string[];
   box(box: Box): Attributes;
   arrow(arrow: Arrow): Attributes;
 }
 
 /** Hosts stand to the left of their guests, and guests from top to bottom in the order that they run. */
-export function arrangedGraph(picture: Picture, look: Look): string {
+export function arrangedGraph(picture: Picture, look: DotStyle): string {
   const columns = [...groupBy(picture.boxes, ({ column }) => column)].sort(([a], [b]) => a - b).map(([, each]) => each);
   const arrows = mainArrows(picture);
   const joined = new Set(arrows.map(({ from, to }) => `${from.id} -> ${to.id}`));

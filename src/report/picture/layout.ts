@@ -36,7 +36,7 @@ interface GraphvizOutput {
 const POINTS_AN_INCH = 72;
 const ROOM_FOR_ARROW = 24;
 /** A straight optional path would lie under the hand-off between the same two boxes. */
-const BOWS: Partial<Record<Arrow['kind'], number>> = { collection: 26, housekeeping: 14 };
+const CURVE_OFFSETS: Partial<Record<Arrow['kind'], number>> = { collection: 26, housekeeping: 14 };
 const COMMON = [
   line('node', { shape: 'box', fixedsize: 'true', label: '' }),
   line('edge', { arrowsize: 0.8, fontname: 'Courier', fontsize: FONT.small }),
@@ -73,7 +73,7 @@ export async function layOutPicture(picture: Picture): Promise<PictureLayout> {
     arrows: new Map(
       picture.arrows.map((each) => [
         each,
-        bowed(routeOf(each, required(edges.get(each.id), 'route')), BOWS[each.kind]),
+        curved(routeOf(each, required(edges.get(each.id), 'route')), CURVE_OFFSETS[each.kind]),
       ]),
     ),
   };
@@ -91,7 +91,7 @@ function sizesOf(picture: Picture): Map<Box, { width: number; height: number }> 
 }
 
 /** Bends a route of one curve to its right. */
-function bowed(route: Route, by: number | undefined): Route {
+function curved(route: Route, by: number | undefined): Route {
   const { points } = route;
   if (by === undefined || points.length !== 4) return route;
   const [dx, dy] = [points[3]![0] - points[0]![0], points[3]![1] - points[0]![1]];

@@ -13,15 +13,15 @@ import { type Diagnostic, distinctDiagnostics, hasErrors, type Result } from '..
 import { distinct, entryOf } from '../../../util/collections.js';
 import { isNCName } from '../../../xml/names.js';
 import { printXml } from '../../../xml/print.js';
-import { Workshop } from '../../workshop.js';
-import type { Solution } from '../order.js';
+import { AstBuilder } from '../../ast-builder.js';
+import type { OrderingSolution } from '../order.js';
 import { contractOf } from './contracts.js';
-import { type Service, writeProcess } from './process.js';
+import { type ScopedService, writeProcess } from './process.js';
 import { serviceScope } from './service-scope.js';
 import { stepsOf } from './steps.js';
-import { CLIENT, type Identity, writeInterface } from './wsdl.js';
+import { CLIENT, type ProcessIdentity, writeInterface } from './wsdl.js';
 
-export interface Places {
+export interface EmitOptions {
   readonly name: string;
   /** Where the paths in the services' file start. */
   readonly folder: string;
@@ -35,12 +35,12 @@ const isSafe = (name: string): boolean => isNCName(name) && !name.includes('.') 
 
 /** The workflow as a WS-BPEL 2.0 process and its WSDL, by file name. They import the services' own WSDLs. */
 export function writeBpel(
-  solution: Solution,
+  solution: OrderingSolution,
   file: DataFile<Services>,
-  { name, folder, out, host }: Places,
+  { name, folder, out, host }: EmitOptions,
 ): Result<Map<string, string>> {
   const { data, locate } = file;
-  const identity: Identity = {
+  const identity: ProcessIdentity = {
     name,
     namespace: `urn:bpel-partition:order:${encodeURIComponent(name)}`,
     address: data.address ?? `http://127.0.0.1:8080/ode/processes/${encodeURIComponent(name)}`,
@@ -52,13 +52,13 @@ export function writeBpel(
   const diagnostics: Diagnostic[] = [];
 
   const chains = stepsOf(solution, isSafe).map((chain) =>
-    chain.flatMap((step): Service[] => {
+    chain.flatMap((step): ScopedService[] => {
       const { value: contract, diagnostics: found } = contractOf(step, file, load);
       diagnostics.push(...found);
       if (!contract) return [];
-      const workshop = new Workshop({ process: blank, definitions: contract.definitions }, settings);
-      const scope = serviceScope(workshop, identity.namespace, contract, data.services[step.index]!.undoRequest);
-      diagnostics.push(...workshop.diagnostics);
+      const builder = new AstBuilder({ process: blank, definitions: contract.definitions }, settings);
+      const scope = serviceScope(builder, identity.namespace, contract, data.services[step.index]!.undoRequest);
+      diagnostics.push(...builder.diagnostics);
       return [{ ...contract, scope }];
     }),
   );

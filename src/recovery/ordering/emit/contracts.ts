@@ -7,7 +7,7 @@ import { localOf, type QName } from '../../../xml/qname.js';
 import type { WorkflowStep } from './steps.js';
 
 /** A service with what its WSDL says of it. */
-export interface Contract extends WorkflowStep {
+export interface ServiceContract extends WorkflowStep {
   readonly definitions: Definitions;
   readonly portType: PortType;
   readonly operation: Operation;
@@ -22,7 +22,7 @@ export function contractOf(
   step: WorkflowStep,
   { data, locate }: DataFile<Services>,
   load: (path: string) => Result<Definitions>,
-): Result<Contract> {
+): Result<ServiceContract> {
   const { name, index, triggers } = step;
   const { wsdl = data.wsdl, ...written } = data.services[index]!;
   const at = (key: string) => locate(['services', index, key]);

@@ -1,5 +1,5 @@
 import { distinct } from '../../../util/collections.js';
-import type { Solution } from '../order.js';
+import type { OrderingSolution } from '../order.js';
 import { type WorkflowEvent, renamingOf, stepsOf, type WorkflowStep } from './steps.js';
 
 type Definition = readonly [name: string, body: string];
@@ -31,7 +31,7 @@ function rollbackLock({ id, triggers }: WorkflowStep, isExclusive: boolean): Def
 }
 
 /** The workflow in FSP, the language of the LTSA model checker. */
-export function writeFsp(solution: Solution): string {
+export function writeFsp(solution: OrderingSolution): string {
   const steps = stepsOf(solution, (name) => /^\w+$/.test(name)).flat();
   // In a chain only one service fails. A joint failure can make a rollback come as well.
   const isExclusive = solution.joints.length === 0;

@@ -4,17 +4,17 @@ import { scopeAround } from '../../../bpel/walk.js';
 import { groupBy } from '../../../util/collections.js';
 import { qname } from '../../../xml/qname.js';
 import { element, type XmlElement } from '../../../xml/tree.js';
-import type { Contract } from './contracts.js';
+import type { ServiceContract } from './contracts.js';
 import { hasStatus, message, responseOf, setStatus, spec, statusOf, xpath } from './service-scope.js';
 import type { WorkflowEvent } from './steps.js';
-import { CLIENT, type Identity, OPERATION, ROLE } from './wsdl.js';
+import { CLIENT, type ProcessIdentity, OPERATION, ROLE } from './wsdl.js';
 
-export interface Service extends Contract {
+export interface ScopedService extends ServiceContract {
   readonly scope: Scope;
 }
 
 /** The DAG: a sequence for each chain, and a link for each edge between two. */
-function runAll(chains: readonly (readonly Service[])[]): Activity {
+function runAll(chains: readonly (readonly ScopedService[])[]): Activity {
   const runs = chains.map((chain) =>
     chain.map(({ waitsFor, scope }) =>
       waitsFor.length === 0
@@ -43,7 +43,7 @@ function runAll(chains: readonly (readonly Service[])[]): Activity {
 const hasHappened = ({ kind, id }: WorkflowEvent): string =>
   kind === 'fail' ? hasStatus(id, 'failed') : `${hasStatus(id, 'undone')} or ${hasStatus(id, 'undoFailed')}`;
 
-function rollBack(services: readonly Service[]): Activity {
+function rollBack(services: readonly ScopedService[]): Activity {
   const steps = services.toReversed().map(({ id, triggers }) => {
     const condition = triggers.map((all) => all.map(hasHappened).join(' and ')).join(' or ');
     return triggers.length > 0 && when(xpath(condition), { kind: 'compensate', target: id });
@@ -51,7 +51,7 @@ function rollBack(services: readonly Service[]): Activity {
   return sequence(steps);
 }
 
-function report({ namespace }: Identity, services: readonly Service[], anyFailed: string): Activity {
+function buildResult({ namespace }: ProcessIdentity, services: readonly ScopedService[], anyFailed: string): Activity {
   const tag = (local: string, ...children: (XmlElement | string)[]): XmlElement => ({
     ...element(namespace, local, {}, children),
     prefix: 'tns',
@@ -80,8 +80,8 @@ function report({ namespace }: Identity, services: readonly Service[], anyFailed
 
 /** Runs all that can run, then compensates what the failures call for, last first, and tells the client of each. */
 export function writeProcess(
-  identity: Identity,
-  chains: readonly (readonly Service[])[],
+  identity: ProcessIdentity,
+  chains: readonly (readonly ScopedService[])[],
   imports: readonly Import[],
 ): Process {
   const { name, namespace } = identity;
@@ -97,7 +97,7 @@ export function writeProcess(
     { kind: 'receive', createInstance: true, variable: 'request', ...client },
     assign(services.map(({ id }) => setStatus(id, 'notStarted'))),
     work,
-    report(identity, services, anyFailed),
+    buildResult(identity, services, anyFailed),
     { kind: 'reply', variable: 'result', ...client },
   );
   const scope = scopeAround(activity, {

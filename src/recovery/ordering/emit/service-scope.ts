@@ -6,9 +6,9 @@ import { keyOf } from '../../../config/data/validate.js';
 import type { MessageTemplate } from '../../../config/settings/recovery.js';
 import { localOf, namespaceOf, type QName } from '../../../xml/qname.js';
 import { partOf } from '../../messages.js';
-import { copiesOf, fillMessage } from '../../templates/message.js';
-import type { Workshop } from '../../workshop.js';
-import type { Contract } from './contracts.js';
+import { copiesOf, compileMessageTemplate } from '../../templates/message.js';
+import type { AstBuilder } from '../../ast-builder.js';
+import type { ServiceContract } from './contracts.js';
 import { renamingOf } from './steps.js';
 
 export type ServiceStatus = 'notStarted' | 'succeeded' | 'failed' | 'undone' | 'undoFailed';
@@ -22,18 +22,18 @@ export const statusOf = (id: string): string => `status_${id}`;
 export const hasStatus = (id: string, status: ServiceStatus): string => `$${statusOf(id)} = '${status}'`;
 export const setStatus = (id: string, status: ServiceStatus): Copy =>
   copy(spec(`'${status}'`), { kind: 'variable', variable: statusOf(id) });
-const noteStatus = (id: string, status: ServiceStatus): Activity => ({
+const assignStatus = (id: string, status: ServiceStatus): Activity => ({
   kind: 'assign',
   name: `${status}_${id}`,
   operations: [setStatus(id, status)],
 });
 
 export const message = (name: string, type: QName): Variable => ({ name, type: { kind: 'message', name: type } });
-export const responseOf = ({ id, operation }: Contract): Variable | undefined =>
+export const responseOf = ({ id, operation }: ServiceContract): Variable | undefined =>
   operation.output && message(`response_${id}`, operation.output);
 
 const invoke = (
-  { id, portType }: Contract,
+  { id, portType }: ServiceContract,
   name: string,
   { name: operation }: Operation,
   input?: Variable,
@@ -53,9 +53,9 @@ function takeInput(namespace: string, id: string, request: Variable, { name, typ
 }
 
 /** A failure to undo is noted and goes no further, so that the other services are still undone. */
-function undoing(
-  workshop: Workshop,
-  contract: Contract,
+function undoActivity(
+  builder: AstBuilder,
+  contract: ServiceContract,
   undo: Operation,
   input: Variable,
   template?: MessageTemplate,
@@ -65,26 +65,26 @@ function undoing(
   const at = ['services', index, 'undoRequest'];
   const alike = template === undefined ? [answer, input].find((each) => each?.type.name === undo.input) : undefined;
   if (template === undefined && !alike)
-    workshop.report('mapping-missing', { key: keyOf(at), message: localOf(undo.input!) }, at);
+    builder.report('mapping-missing', { key: keyOf(at), message: localOf(undo.input!) }, at);
   const request = alike ?? message(`undoRequest_${id}`, undo.input!);
   const response = undo.output && message(`undoResponse_${id}`, undo.output);
   const bindings = new Map(Object.entries({ input, ...(answer && { answer }) }));
   const prepare =
-    template !== undefined && assign(copiesOf(fillMessage({ workshop, at, bindings }, template, request)));
+    template !== undefined && assign(copiesOf(compileMessageTemplate({ builder, at, bindings }, template, request)));
   return scopeAround(
-    sequence(prepare, invoke(contract, `undo_${id}`, undo, request, response), noteStatus(id, 'undone')),
+    sequence(prepare, invoke(contract, `undo_${id}`, undo, request, response), assignStatus(id, 'undone')),
     {
       variables: present([!alike && request, response]),
-      catchAll: { activity: noteStatus(id, 'undoFailed') },
+      catchAll: { activity: assignStatus(id, 'undoFailed') },
     },
   );
 }
 
 /** One service: its call, a handler that notes its failure, and a compensation handler if it may be rolled back. */
 export function serviceScope(
-  workshop: Workshop,
+  builder: AstBuilder,
   namespace: string,
-  contract: Contract,
+  contract: ServiceContract,
   template?: MessageTemplate,
 ): Scope {
   const { id, operation, undo, inputs } = contract;
@@ -92,13 +92,13 @@ export function serviceScope(
   const steps = sequence(
     assign(inputs.map((part) => takeInput(namespace, id, request, part))),
     invoke(contract, `call_${id}`, operation, request, responseOf(contract)),
-    noteStatus(id, 'succeeded'),
+    assignStatus(id, 'succeeded'),
   );
   return scopeAround(steps, {
     name: id,
     comment: renamingOf(contract),
     variables: [request],
-    catchAll: { activity: noteStatus(id, 'failed') },
-    compensationHandler: undo && { activity: undoing(workshop, contract, undo, request, template) },
+    catchAll: { activity: assignStatus(id, 'failed') },
+    compensationHandler: undo && { activity: undoActivity(builder, contract, undo, request, template) },
   });
 }

@@ -1,6 +1,6 @@
 import { FreshNames } from '../../fresh-names.js';
-import { jointsUndoing } from '../joint.js';
-import type { Solution } from '../order.js';
+import { jointFailuresUndoing } from '../joint.js';
+import type { OrderingSolution } from '../order.js';
 
 export interface WorkflowEvent {
   readonly kind: 'fail' | 'rollback';
@@ -37,7 +37,7 @@ export const renamingOf = ({ id, name }: WorkflowStep): string | undefined =>
   id === name ? undefined : `${id} stands for ${JSON.stringify(name)}.`;
 
 /** Each chain of the workflow, in an order in which they can run. */
-export function stepsOf({ workflow, joints }: Solution, isSafe: IsSafe): WorkflowStep[][] {
+export function stepsOf({ workflow, joints }: OrderingSolution, isSafe: IsSafe): WorkflowStep[][] {
   const { services, undoing } = workflow.problem;
   const ids = idsOf(
     services.map(({ name }) => name),
@@ -55,7 +55,7 @@ export function stepsOf({ workflow, joints }: Solution, isSafe: IsSafe): Workflo
     const single =
       next === undefined ? [] : [event('fail', next), ...(undoable.has(next) ? [event('rollback', next)] : [])];
     const unchained = later.filter((each) => !undoing.reaches(each, next!)).map((each) => event('fail', each));
-    const joint = jointsUndoing(workflow, joints, service)
+    const joint = jointFailuresUndoing(workflow, joints, service)
       .filter((each) => !each.services.some((other) => other === service || workflow.precedes(other, service)))
       .map((each) => each.services.map((other) => event('fail', other)));
     return [...[...single, ...unchained].map((each) => [each]), ...joint];

@@ -3,10 +3,10 @@ import { PARTNER_LINK_NS, WSDL_NS, WSDL_SOAP_NS, XSD_NS } from '../../../bpel/na
 import { distinct } from '../../../util/collections.js';
 import { localOf, namespaceOf, type QName } from '../../../xml/qname.js';
 import { element, type XmlElement } from '../../../xml/tree.js';
-import type { Contract } from './contracts.js';
+import type { ServiceContract } from './contracts.js';
 
 /** What the emitted process is called and where it is served. */
-export interface Identity {
+export interface ProcessIdentity {
   readonly name: string;
   readonly namespace: string;
   readonly address: string;
@@ -33,8 +33,8 @@ const text = (name: string): XmlElement => xsd('element', { name, type: 'xsd:str
 
 /** The process's own port, whose request holds each service's, and a partner link type for each service. */
 export function writeInterface(
-  { name, namespace, address }: Identity,
-  contracts: readonly Contract[],
+  { name, namespace, address }: ProcessIdentity,
+  contracts: readonly ServiceContract[],
   imports: readonly Import[],
 ): XmlElement {
   const prefixes = new Map([

@@ -50,7 +50,7 @@ type Declared = keyof Pick<Scope, 'variables' | 'partnerLinks' | 'correlationSet
 export const namesOf = (items: readonly { readonly name: string }[]): string[] => items.map(({ name }) => name);
 
 /** Each item that has the key of an earlier one, with that one. The empty key is that of a name already reported missing. */
-export function repeatsAmong<T>(items: readonly T[], keyOf: (item: T) => string): [item: T, first: T][] {
+export function duplicatesAmong<T>(items: readonly T[], keyOf: (item: T) => string): [item: T, first: T][] {
   const firsts = new Map<string, T>();
   return items.flatMap((item): [T, T][] => {
     const key = keyOf(item);

@@ -1,10 +1,10 @@
 import type { Activity, Assign, From } from '../../bpel/ast.js';
 import { type VariableAccess, effectsOf } from '../../bpel/effects.js';
 import { partsOf } from '../../bpel/lookup.js';
-import type { CheckedPartition } from '../unit.js';
-import type { FlowNode, DataFlowGraph } from './cells.js';
+import type { CheckedPartition } from '../partition.js';
+import type { FlowNode, DataFlowGraph } from './graph.js';
 
-export interface Movement {
+export interface DataTransfer {
   readonly from: readonly FlowNode[];
   readonly to: readonly FlowNode[];
   /** The variables and parts among `to`. */
@@ -19,39 +19,40 @@ const FIELD_PATHS = [
 ];
 
 /** Reads the flow of data off the activities of one partition. */
-export class Movements {
+export class TransferReader {
   constructor(
-    private readonly cells: DataFlowGraph,
-    private readonly unit: CheckedPartition,
+    private readonly graph: DataFlowGraph,
+    private readonly partition: CheckedPartition,
   ) {}
 
   /** All that `what` reads flows to all that it writes. `place` is where its names resolve. */
-  of(what: Activity, place: Activity = what): Movement {
-    const { unit, cells } = this;
-    const { process, definitions } = unit.project;
-    const effects = effectsOf(what, process.dialect, unit.names.at(place), definitions);
-    const visible = effects.unknown ? unit.within(place).visibleVariables() : [];
-    const all = visible.filter(({ name }) => !unit.isGenerated(name)).map((variable) => ({ variable }));
-    const cellsOf = (use: 'read' | 'write', accesses: readonly VariableAccess[]): FlowNode[] =>
+  of(what: Activity, place: Activity = what): DataTransfer {
+    const { partition, graph } = this;
+    const { process, definitions } = partition.project;
+    const effects = effectsOf(what, process.dialect, partition.names.at(place), definitions);
+    const visible = effects.unknown ? partition.within(place).visibleVariables() : [];
+    const all = visible.filter(({ name }) => !partition.isGenerated(name)).map((variable) => ({ variable }));
+    const nodesOf = (use: 'read' | 'write', accesses: readonly VariableAccess[]): FlowNode[] =>
       accesses.flatMap(({ variable, part }) =>
-        cells.of(unit, variable)[use](cells.isEnvelope(variable) ? undefined : part),
+        graph.of(partition, variable)[use](graph.isEnvelope(variable) ? undefined : part),
       );
     return {
       from: [
-        ...cellsOf('read', [...effects.reads, ...all]),
-        ...effects.partnerLinksRead.flatMap((each) => cells.of(unit, each).read()),
+        ...nodesOf('read', [...effects.reads, ...all]),
+        ...effects.partnerLinksRead.flatMap((each) => graph.of(partition, each).read()),
       ],
       to: [
-        ...cellsOf('write', [...effects.writes, ...all]),
-        ...effects.partnerLinksWritten.flatMap((each) => cells.of(unit, each).write()),
+        ...nodesOf('write', [...effects.writes, ...all]),
+        ...effects.partnerLinksWritten.flatMap((each) => graph.of(partition, each).write()),
       ],
       written: effects.writes,
     };
   }
 
   /** The same for one step of an assign, but fields and parts stay apart. */
-  ofStep(step: Assign['operations'][number], assign: Assign): Movement[] {
-    const alone = (operation: typeof step): Movement => this.of({ kind: 'assign', operations: [operation] }, assign);
+  ofStep(step: Assign['operations'][number], assign: Assign): DataTransfer[] {
+    const alone = (operation: typeof step): DataTransfer =>
+      this.of({ kind: 'assign', operations: [operation] }, assign);
     if (step.kind !== 'copy') return [alone(step)];
     const parts = this.partsOf(step.from, assign);
     if (parts.length > 1 && parts.length === this.partsOf(step.to, assign).length)
@@ -68,17 +69,17 @@ export class Movements {
   private partsOf(spec: From, place: Activity): (From & { kind: 'variable' })[] {
     const named = spec.kind === 'expression' ? /^\s*\$([^\s/[(.]+)\s*$/.exec(spec.expression.text)?.[1] : undefined;
     const name = spec.kind === 'variable' && !spec.part && !spec.query ? spec.variable : named;
-    const variable = name === undefined ? undefined : this.unit.names.at(place).variable(name);
-    const parts = (variable && partsOf(this.unit.project.definitions, variable.type)) ?? [];
+    const variable = name === undefined ? undefined : this.partition.names.at(place).variable(name);
+    const parts = (variable && partsOf(this.partition.project.definitions, variable.type)) ?? [];
     return parts.map((part) => ({ kind: 'variable', variable: name!, part: part.name }));
   }
 
   private withoutFields(spec: From, place: Activity, use: 'read' | 'write'): { spec: From; fields: FlowNode[] } {
     const fields: FlowNode[] = [];
     const take = (name: string, field: string | undefined): boolean => {
-      const variable = this.unit.names.at(place).variable(name);
-      if (!variable || field === undefined || !this.cells.isEnvelope(variable)) return false;
-      fields.push(...this.cells.of(this.unit, variable)[use](field));
+      const variable = this.partition.names.at(place).variable(name);
+      if (!variable || field === undefined || !this.graph.isEnvelope(variable)) return false;
+      fields.push(...this.graph.of(this.partition, variable)[use](field));
       return true;
     };
     if (spec.kind === 'variable' && take(spec.variable, FIELD_QUERY.exec(spec.query?.text ?? '')?.[1]))

@@ -26,14 +26,15 @@ function prefixFor({ scope }: Process): string {
 }
 
 /** What the rewrites of one process share: fresh names, XPath in its dialect, and the findings about the settings. */
-export class Workshop {
+export class AstBuilder {
   readonly diagnostics: Diagnostic[] = [];
   /** The generated variables that steer, and hold nothing of the user's. */
-  readonly controls = new Set<string>();
+  readonly controlVariables = new Set<string>();
   /** The names of the throws that end an attempt at its time-out. */
   readonly timeOuts = new Set<string>();
   /** The variables that the policy of each call reads, and where in the settings. */
-  readonly reads: { readonly variable: Pick<Variable, 'name'>; readonly call: Invoke; readonly at: DataPath }[] = [];
+  readonly policyReads: { readonly variable: Pick<Variable, 'name'>; readonly call: Invoke; readonly at: DataPath }[] =
+    [];
   private readonly names = new FreshNames();
   readonly dialect: Dialect;
   readonly definitions: Definitions;
@@ -59,18 +60,18 @@ export class Workshop {
   }
 
   /** A name that nothing else has, safe in XML and in XPath. */
-  fresh(...words: readonly string[]): string {
+  freshName(...words: readonly string[]): string {
     return this.prefix + this.names.claim(...words);
   }
 
-  control(type: 'string' | 'int', ...words: readonly string[]): Variable {
-    const variable = simpleVariable(this.fresh(...words), type);
-    this.controls.add(variable.name);
+  controlVariable(type: 'string' | 'int', ...words: readonly string[]): Variable {
+    const variable = simpleVariable(this.freshName(...words), type);
+    this.controlVariables.add(variable.name);
     return variable;
   }
 
-  message(type: QName, ...words: readonly string[]): Variable {
-    return { name: this.fresh(...words), type: { kind: 'message', name: type } };
+  messageVariable(type: QName, ...words: readonly string[]): Variable {
+    return { name: this.freshName(...words), type: { kind: 'message', name: type } };
   }
 
   xpath(text: string, namespaces: Namespaces = {}): Expression {
@@ -84,12 +85,12 @@ export class Workshop {
   }
 
   /** The XPath for whether a control has one of these values. */
-  isAny(control: Variable, values: readonly string[]): string {
-    return values.map((value) => `${this.get(control)} = '${value}'`).join(' or ');
+  isAny(controlVariable: Variable, values: readonly string[]): string {
+    return values.map((value) => `${this.get(controlVariable)} = '${value}'`).join(' or ');
   }
 
-  is(control: Variable, ...values: readonly string[]): Expression {
-    return this.xpath(this.isAny(control, values));
+  is(controlVariable: Variable, ...values: readonly string[]): Expression {
+    return this.xpath(this.isAny(controlVariable, values));
   }
 
   set({ name }: Variable, xpath: string): Copy {
@@ -97,7 +98,7 @@ export class Workshop {
   }
 
   /** A name that the settings write as `prefix:name` or `{namespace}name`. */
-  qualified(written: string, at: DataPath): QName | undefined {
+  resolveName(written: string, at: DataPath): QName | undefined {
     const [, braces, prefix, local = ''] = /^(?:(\{.*\})|([^:]+):)?(.*)$/s.exec(written) ?? [];
     if (!isNCName(local) || !(braces ?? prefix)) {
       const expected = 'a name as prefix:name or {namespace}name';

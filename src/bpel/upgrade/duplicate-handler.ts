@@ -1,9 +1,9 @@
 import type { Activity } from '../ast.js';
 import { hasInlineHandlers, mapChildren } from '../walk.js';
-import type { Upgrade } from './context.js';
+import type { UpgradeState } from './context.js';
 
 /** A handler that must stand twice. A link has one source, and no two scopes directly in one scope share a name. */
-export function secondCopy(handler: Activity, upgrade: Upgrade): Activity {
+export function duplicateHandler(handler: Activity, upgrade: UpgradeState): Activity {
   const visit = (activity: Activity, links: ReadonlySet<string>, isDirect: boolean): Activity => {
     const sources = activity.sources?.filter(({ link }) => links.has(link));
     if (sources?.length !== activity.sources?.length)

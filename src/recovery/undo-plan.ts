@@ -12,25 +12,25 @@ import type { Invoke, Scope, Variable } from '../bpel/ast.js';
 import { distinct } from '../util/collections.js';
 import type { CallPlan } from './policies/plan.js';
 import { labelOf } from './policies/select.js';
-import type { Workshop } from './workshop.js';
+import type { AstBuilder } from './ast-builder.js';
 
 /** Where a call that may go to its alternate, or be skipped, is undone. */
-export interface Undoing {
+export interface UndoPlan {
   readonly plan: CallPlan;
   /** The nearest scope that holds both the call and its undoing. */
   readonly owner: Statement<Scope>;
   /** The calls that undo it. */
   readonly calls: readonly Statement<Invoke>[];
   /** Holds the `Way` in which the call ended. It is the owner's, so each snapshot has its own. */
-  readonly way: Variable;
+  readonly route: Variable;
 }
 
 /** A call that may be the undoing. */
-interface Candidate {
+interface UndoCandidate {
   readonly undo: Statement<Invoke>;
   /** The scope around the call in whose handler it stands. Undefined for one that merely comes later. */
   readonly scope?: Statement<Scope>;
-  readonly isSure: boolean;
+  readonly isCertain: boolean;
 }
 
 /** The scope that stands for the call's inline handlers. */
@@ -45,7 +45,7 @@ const callsIn = ({ subtreeOf }: Analysis, statement: Statement): Statement<Invok
 const scopesAround = (call: Statement): Statement<Scope>[] => chain(call.scope, ({ scope }) => scope);
 
 /** Nearest first. */
-function candidatesFor(analysis: Analysis, call: Statement<Invoke>, { undoneBy }: CallPlan['policy']): Candidate[] {
+function candidatesFor(analysis: Analysis, call: Statement<Invoke>, { undoneBy }: CallPlan['policy']): UndoCandidate[] {
   const inline = inlineScopeOf(call);
   const isSamePartner = ({ activity }: Statement<Invoke>) => activity.partnerLink === call.activity.partnerLink;
   const isNamed = ({ activity }: Statement<Invoke>) => undoneBy !== undefined && undoneBy === activity.name;
@@ -60,7 +60,7 @@ function candidatesFor(analysis: Analysis, call: Statement<Invoke>, { undoneBy }
     .flatMap(({ scope, handler }) =>
       callsIn(analysis, handler)
         .filter(undoes)
-        .map((undo) => ({ scope, undo, isSure: Boolean(undoneBy) || handler.role === 'compensationHandler' })),
+        .map((undo) => ({ scope, undo, isCertain: Boolean(undoneBy) || handler.role === 'compensationHandler' })),
     );
 
   // Another scope's handler is taken to be about that scope's own calls, if it makes any to this partner.
@@ -76,11 +76,15 @@ function candidatesFor(analysis: Analysis, call: Statement<Invoke>, { undoneBy }
     .filter((each) => is(each, 'invoke'))
     .filter((each) => undoes(each) && !handlers.some(({ handler }) => contains(handler, each)))
     .filter((each) => isNamed(each) || mayBeAboutCall(each));
-  return [...around, ...later.map((undo) => ({ undo, isSure: Boolean(undoneBy) }))];
+  return [...around, ...later.map((undo) => ({ undo, isCertain: Boolean(undoneBy) }))];
 }
 
 /** A compensation handler that has only this call to undo, and calls some other partner link. */
-function undoingElsewhere(analysis: Analysis, call: Statement<Invoke>, plan: CallPlan): Statement<Invoke> | undefined {
+function undoAtOtherPartner(
+  analysis: Analysis,
+  call: Statement<Invoke>,
+  plan: CallPlan,
+): Statement<Invoke> | undefined {
   const scope = scopesAround(call).find(({ activity }) => activity.compensationHandler);
   const [body, handler] = [scope?.children[0], scope?.children.at(-1)];
   if (!body || !handler || !contains(body, call) || (scope === inlineScopeOf(call) && !plan.alternates))
@@ -89,25 +93,24 @@ function undoingElsewhere(analysis: Analysis, call: Statement<Invoke>, plan: Cal
 }
 
 /** Whether each turn of the loop around the call has its own undoing, before the next begins. */
-const isUndoneInTurn = ({ loop }: Statement, calls: readonly Statement[]): boolean =>
+const isUndoneInSameIteration = ({ loop }: Statement, calls: readonly Statement[]): boolean =>
   loop !== undefined && !is(loop, 'scope') && calls.every((each) => contains(loop, each) && !compensationAround(each));
 
-export function findUndoing(
-  workshop: Workshop,
+export function findUndoPlan(
+  builder: AstBuilder,
   analysis: Analysis,
   call: Statement<Invoke>,
   plan: CallPlan,
-): Undoing | undefined {
+): UndoPlan | undefined {
   const { undoneBy, alternate } = plan.policy;
   const label = labelOf(plan.call);
   const inline = inlineScopeOf(call);
   const candidates = candidatesFor(analysis, call, plan.policy);
-  const sure = candidates.filter(({ isSure }) => isSure);
-  const calls = sure.filter(({ scope }) => scope === sure[0]!.scope).map(({ undo }) => undo);
-  const found = sure[0] && scopesAround(call).find((scope) => calls.every((each) => contains(scope, each)));
+  const certain = candidates.filter(({ isCertain }) => isCertain);
+  const calls = certain.filter(({ scope }) => scope === certain[0]!.scope).map(({ undo }) => undo);
+  const found = certain[0] && scopesAround(call).find((scope) => calls.every((each) => contains(scope, each)));
 
-  const unclear = (cause: string) =>
-    workshop.report('undo-unclear', { call: label, cause }, plan.policy.at('undoneBy'));
+  const unclear = (cause: string) => builder.report('undo-unclear', { call: label, cause }, plan.policy.at('undoneBy'));
   const operations = distinct(calls.map(({ activity }) => activity.operation));
   if (operations.length > 1) return unclear(`its handler calls ${operations.join(' and ')}`);
   const rival = candidates.find(
@@ -117,13 +120,13 @@ export function findUndoing(
     const where = rival.undo.handler ? 'in a handler further out or for a fault' : 'later in the process';
     return unclear(`${labelOf(rival.undo.activity)}, ${where}, may do so`);
   }
-  const other = !found && undoneBy === undefined && undoingElsewhere(analysis, call, plan);
+  const other = !found && undoneBy === undefined && undoAtOtherPartner(analysis, call, plan);
   if (other) return unclear(`its handler calls only other partners, such as ${other.activity.partnerLink}`);
   if (!found && undoneBy) return unclear(`no handler around it, and nothing after it, calls ${undoneBy}`);
   if (!found && plan.alternates && alternate?.undo)
     return unclear(`no handler around it calls ${plan.call.partnerLink}`);
-  if (found && repeatsIn(found, call) && !isUndoneInTurn(call, calls))
-    return workshop.report('undo-out-of-loop', { call: label, undo: labelOf(calls[0]!.activity) }, plan.policy.at());
+  if (found && repeatsIn(found, call) && !isUndoneInSameIteration(call, calls))
+    return builder.report('undo-out-of-loop', { call: label, undo: labelOf(calls[0]!.activity) }, plan.policy.at());
   const owner = found ?? (plan.skips && inline?.activity.compensationHandler ? inline : undefined);
-  return owner && { plan, owner, calls, way: workshop.control('string', label, 'way') };
+  return owner && { plan, owner, calls, route: builder.controlVariable('string', label, 'way') };
 }

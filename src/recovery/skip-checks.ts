@@ -1,11 +1,11 @@
 // What the rest of the process misses when a call is skipped, or goes to another partner.
 import type { Analysis } from '../analysis/analyse.js';
 import { compensationAround, is, startsInstance, type Statement } from '../analysis/statements.js';
-import type { Protected } from './calls.js';
+import type { PolicyCall } from './calls.js';
 import { labelOf } from './policies/select.js';
-import type { Workshop } from './workshop.js';
+import type { AstBuilder } from './ast-builder.js';
 
-function readInProcess({ pdg }: Analysis, { statement, inline, undoing }: Protected) {
+function readInProcess({ pdg }: Analysis, { statement, inline, undoing }: PolicyCall) {
   // The call's own compensation handler does not run after a skip.
   const isUndoing = (reader: Statement) =>
     inline && undoing?.owner === inline && compensationAround(reader)?.parent === inline;
@@ -16,26 +16,30 @@ function readInProcess({ pdg }: Analysis, { statement, inline, undoing }: Protec
   return read && { variable: read.slot.variable.name, span: read.reader.activity.span };
 }
 
-function readInSettings(workshop: Workshop, { plan: { call, environment }, undoing }: Protected) {
+function readInSettings(builder: AstBuilder, { plan: { call, environment }, undoing }: PolicyCall) {
   const outputs = [call.outputVariable, ...(call.fromParts ?? []).map(({ variable }) => variable)];
   const own = [call, ...(undoing?.calls ?? []).map(({ activity }) => activity)];
-  const read = workshop.reads.find(
+  const read = builder.policyReads.find(
     ({ variable, call: reader }) =>
       outputs.includes(variable.name) && environment.variable(variable.name) === variable && !own.includes(reader),
   );
-  return read && { variable: read.variable.name, span: workshop.locate(read.at) };
+  return read && { variable: read.variable.name, span: builder.locate(read.at) };
 }
 
-export function checkDefault(workshop: Workshop, analysis: Analysis, call: Protected): void {
+export function checkSkipHasDefault(builder: AstBuilder, analysis: Analysis, call: PolicyCall): void {
   const { plan } = call;
   if (!plan.skips || plan.policy.default !== undefined) return;
-  const read = readInProcess(analysis, call) ?? readInSettings(workshop, call);
+  const read = readInProcess(analysis, call) ?? readInSettings(builder, call);
   if (!read) return;
-  workshop.report('skip-needs-default', { call: labelOf(plan.call), variable: read.variable }, plan.policy.at('on'));
-  workshop.diagnostics.push({ ...workshop.diagnostics.pop()!, related: [{ message: 'reads it.', span: read.span }] });
+  builder.report('skip-needs-default', { call: labelOf(plan.call), variable: read.variable }, plan.policy.at('on'));
+  builder.diagnostics.push({ ...builder.diagnostics.pop()!, related: [{ message: 'reads it.', span: read.span }] });
 }
 
-export function checkCallback(workshop: Workshop, { statements }: Analysis, { statement, plan }: Protected): void {
+export function checkLostCallback(
+  builder: AstBuilder,
+  { statements }: Analysis,
+  { statement, plan }: PolicyCall,
+): void {
   const { partnerLink: link } = plan.call;
   if (!(plan.alternates || plan.skips) || !plan.environment.partnerLink(link)?.myRole) return;
   const waiting = statements
@@ -44,5 +48,5 @@ export function checkCallback(workshop: Workshop, { statements }: Analysis, { st
     .find((each) => each.activity.partnerLink === link && !startsInstance(each));
   if (!waiting) return;
   const details = { call: labelOf(plan.call), link, operation: waiting.activity.operation };
-  workshop.report('policy-loses-callback', details, plan.policy.at('on'));
+  builder.report('policy-loses-callback', details, plan.policy.at('on'));
 }

@@ -11,8 +11,8 @@ export function inOrder(...steps: readonly (Activity | undefined)[]): Activity {
   return activities.length === 1 ? activities[0]! : { kind: 'sequence', activities };
 }
 
-export const whole = (variable: string, part?: string): To => ({ kind: 'variable', variable, part });
-export const computed = (text: string, like?: Expression): To => ({
+export const variableSpec = (variable: string, part?: string): To => ({ kind: 'variable', variable, part });
+export const expressionSpec = (text: string, like?: Expression): To => ({
   kind: 'expression',
   expression: { namespaces: {}, ...like, text },
 });
@@ -23,13 +23,13 @@ export const builtInVariable = (name: string, type: string): Variable => ({
 });
 
 /** Undefined stands for the whole of a variable with no known parts. */
-export const cellsOf = (definitions: Definitions, type: DataType): (string | undefined)[] =>
+export const partNamesOf = (definitions: Definitions, type: DataType): (string | undefined)[] =>
   partsOf(definitions, type)?.map(({ name }) => name) ?? [undefined];
 
 /** Part by part, since ODE would share a message that is copied whole. Only a whole copy can leave a header unset. */
 export function copyAll(definitions: Definitions, type: DataType, from: string, to: string): Activity | undefined {
-  const cells = optionalPartsOf(definitions, type)?.size ? [undefined] : cellsOf(definitions, type);
-  const operations = cells.map((part) => copy(whole(from, part), whole(to, part)));
+  const parts = optionalPartsOf(definitions, type)?.size ? [undefined] : partNamesOf(definitions, type);
+  const operations = parts.map((part) => copy(variableSpec(from, part), variableSpec(to, part)));
   const comment = `In the original, ${to} is not the handler's own.`;
   return operations.length > 0 ? { kind: 'assign', operations, comment } : undefined;
 }
@@ -44,7 +44,7 @@ export const selectionFailure = ({ span }: Expression): Activity => ({
 });
 
 /** Throws if any of the conditions holds. */
-export function guard(...conditions: readonly (Expression | undefined)[]): Activity | undefined {
+export function selectionGuard(...conditions: readonly (Expression | undefined)[]): Activity | undefined {
   const branches = conditions.flatMap((condition) =>
     condition ? { condition, activity: selectionFailure(condition) } : [],
   );

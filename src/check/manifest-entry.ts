@@ -1,6 +1,6 @@
 import type { Dialect } from '../bpel/ast.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
-import type { CheckedPartition } from './unit.js';
+import type { CheckedPartition } from './partition.js';
 
 /** Other kinds may be replaced by generated code. */
 const KEPT_KINDS = /^(invoke|receive|reply|assign|throw|wait)$/;

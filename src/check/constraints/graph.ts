@@ -2,14 +2,14 @@ import type { PartnerLink, Variable } from '../../bpel/ast.js';
 import type { Span } from '../../diagnostics/span.js';
 import { entryOf } from '../../util/collections.js';
 import { localOf, type QName } from '../../xml/qname.js';
-import type { CheckedPartition } from '../unit.js';
+import type { CheckedPartition } from '../partition.js';
 
 /** A place that can hold data. */
 export interface FlowNode {
   readonly name: string;
   /** The partition that has it, or else the protocol message that it is a field of. */
   readonly home: CheckedPartition | QName;
-  readonly steps: FlowEdge[];
+  readonly edges: FlowEdge[];
 }
 
 /** What makes other cells out of this one. */
@@ -22,46 +22,46 @@ export interface FlowEdge {
 
 /** A variable, a partner link or a message, with its parts or fields. Some steps take or give all of them. */
 export class DataContainer {
-  private readonly pieces = new Map<string, FlowNode>();
-  private readonly some: FlowNode;
-  private readonly every: FlowNode;
+  private readonly parts = new Map<string, FlowNode>();
+  private readonly anyPart: FlowNode;
+  private readonly allParts: FlowNode;
 
   constructor(
     private readonly name: string,
     private readonly home: FlowNode['home'],
   ) {
-    [this.some, this.every] = [this.cell(name), this.cell(name)];
+    [this.anyPart, this.allParts] = [this.newNode(name), this.newNode(name)];
   }
 
-  private cell(name: string): FlowNode {
-    return { name, home: this.home, steps: [] };
+  private newNode(name: string): FlowNode {
+    return { name, home: this.home, edges: [] };
   }
 
-  private piece(piece: string): FlowNode {
-    return entryOf(this.pieces, piece, () => this.cell(`${this.name}.${piece}`));
+  private partNode(part: string): FlowNode {
+    return entryOf(this.parts, part, () => this.newNode(`${this.name}.${part}`));
   }
 
-  read(piece?: string): FlowNode[] {
-    return piece === undefined ? [this.some] : [this.piece(piece), this.every];
+  read(part?: string): FlowNode[] {
+    return part === undefined ? [this.anyPart] : [this.partNode(part), this.allParts];
   }
 
-  write(piece?: string): FlowNode[] {
-    return [piece === undefined ? this.every : this.piece(piece), this.some];
+  write(part?: string): FlowNode[] {
+    return [part === undefined ? this.allParts : this.partNode(part), this.anyPart];
   }
 }
 
 /** All variables of one protocol message count as that message, so what is sent is what is received. */
 export class DataFlowGraph {
-  private readonly holders = new Map<Variable | PartnerLink | QName, DataContainer>();
+  private readonly containers = new Map<Variable | PartnerLink | QName, DataContainer>();
   /** By protocol message: the partitions that take it. */
   readonly receivers = new Map<QName, Set<CheckedPartition>>();
 
-  constructor(units: readonly CheckedPartition[]) {
-    for (const { unit, kind, operation } of units.flatMap(({ protocol }) => protocol)) {
+  constructor(partitions: readonly CheckedPartition[]) {
+    for (const { partition, kind, operation } of partitions.flatMap(({ protocol }) => protocol)) {
       const answers = [operation?.output, ...(operation?.faults ?? []).map(({ message }) => message)];
       for (const message of [operation?.input, ...answers].flatMap((each) => each ?? [])) {
-        const takers = entryOf(this.receivers, message, () => new Set());
-        if (kind === (answers.includes(message) ? 'invoke' : 'receive')) takers.add(unit);
+        const receiving = entryOf(this.receivers, message, () => new Set());
+        if (kind === (answers.includes(message) ? 'invoke' : 'receive')) receiving.add(partition);
       }
     }
   }
@@ -70,10 +70,10 @@ export class DataFlowGraph {
     return type.kind === 'message' && this.receivers.has(type.name);
   }
 
-  of(unit: CheckedPartition, declared: Variable | PartnerLink): DataContainer {
+  of(partition: CheckedPartition, declared: Variable | PartnerLink): DataContainer {
     const message = 'type' in declared && this.isEnvelope(declared) ? declared.type.name : undefined;
-    return entryOf(this.holders, message ?? declared, () =>
-      message ? new DataContainer(localOf(message), message) : new DataContainer(declared.name, unit),
+    return entryOf(this.containers, message ?? declared, () =>
+      message ? new DataContainer(localOf(message), message) : new DataContainer(declared.name, partition),
     );
   }
 }

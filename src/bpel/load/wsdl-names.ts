@@ -4,7 +4,7 @@ import { attribute, type XmlElement } from '../../xml/tree.js';
 import { WSDL_NS } from '../namespaces.js';
 
 /** An attribute's value without the white space around it, unless nothing is left. */
-export const setting = (element: XmlElement | undefined, name: string): string | undefined =>
+export const trimmedAttribute = (element: XmlElement | undefined, name: string): string | undefined =>
   (element && attribute(element, name)?.trim()) || undefined;
 
 /** Reads the names in one WSDL document, and warns of those that cannot be used. */
@@ -21,7 +21,7 @@ export class WsdlNameReader {
 
   /** An unprefixed name that falls into WSDL's own namespace can only mean one of this document's. */
   reference(element: XmlElement | undefined, name: string): QName | undefined {
-    const written = setting(element, name);
+    const written = trimmedAttribute(element, name);
     const resolved = written === undefined ? undefined : resolveQName(written, element?.namespaces ?? {});
     if (written && !resolved)
       this.diagnostics.push(

@@ -8,7 +8,7 @@ import { BPEL_NS } from '../namespaces.js';
 import { isHandlerTop, isInside, type ActivityNode, activityNodesOf } from '../activity-tree.js';
 import { type ResolvedNames, resolveNames } from '../resolve.js';
 
-export interface Use {
+export interface VariableUse {
   readonly place: ActivityNode;
   readonly variable: Variable;
   readonly part?: string;
@@ -17,14 +17,14 @@ export interface Use {
 }
 
 /** What the upgrade must know of the whole original: who uses each variable, and where each fault comes from. */
-export class Survey {
+export class UpgradeAnalysis {
   readonly names: ResolvedNames;
   readonly places: readonly ActivityNode[];
   /** Those that may read and write anything. */
   readonly opaque: ActivityNode[] = [];
   private readonly byActivity: ReadonlyMap<Activity, ActivityNode>;
   private readonly owners = new Map<Variable, ActivityNode>();
-  private readonly uses = new Map<Variable | ActivityNode, Use[]>();
+  private readonly uses = new Map<Variable | ActivityNode, VariableUse[]>();
   private readonly faults = new Map<QName, { place: ActivityNode; data?: DataType }[]>();
   /** The faults of each call that has an answer. */
   private readonly declared = new Map<ActivityNode, QName[]>();
@@ -43,7 +43,7 @@ export class Survey {
 
   placeOf = (activity: Activity): ActivityNode => this.byActivity.get(activity)!;
   ownerOf = (variable: Variable): ActivityNode | undefined => this.owners.get(variable);
-  usesOf = (key: Variable | ActivityNode): readonly Use[] => this.uses.get(key) ?? [];
+  usesOf = (key: Variable | ActivityNode): readonly VariableUse[] => this.uses.get(key) ?? [];
   subtreeOf = ({ order, last }: ActivityNode): readonly ActivityNode[] => this.places.slice(order, last + 1);
   variables = (): Variable[] => [...this.owners.keys()];
   isThrown = (fault: QName): boolean => this.faults.has(fault);
@@ -68,12 +68,12 @@ export class Survey {
     if (!this.privacy.has(variable)) {
       const uses = this.usesOf(variable);
       const handlers = new Set(uses.flatMap(({ kind, place }) => (kind === 'arrives' ? place : [])));
-      const holders = (place?: ActivityNode): number =>
-        place ? Number(handlers.has(place)) + holders(place.parent) : 0;
+      const handlersAround = (place?: ActivityNode): number =>
+        place ? Number(handlers.has(place)) + handlersAround(place.parent) : 0;
       const users = [...uses.map(({ place }) => place), ...this.opaque];
       this.privacy.set(
         variable,
-        users.every((place) => holders(place) === 1),
+        users.every((place) => handlersAround(place) === 1),
       );
     }
     return this.privacy.get(variable)!;
@@ -106,7 +106,8 @@ export class Survey {
   private noteUses(place: ActivityNode): void {
     const { activity } = place;
     const { process, definitions } = this.project;
-    const note = (use: Use) => [use.variable, use.place].forEach((key) => entryOf(this.uses, key, () => []).push(use));
+    const note = (use: VariableUse) =>
+      [use.variable, use.place].forEach((key) => entryOf(this.uses, key, () => []).push(use));
     const { reads, writes, unknown } = effectsOf(activity, process.dialect, this.names.at(activity), definitions);
     const hasHandlers = activity.kind === 'scope' || activity.kind === 'invoke';
     if (unknown) this.opaque.push(place);

@@ -11,7 +11,7 @@ import { SiteDefinitions } from './site.js';
 
 /** One place where a partition sends or takes a message. */
 export interface MessageActivity {
-  readonly unit: CheckedPartition;
+  readonly partition: CheckedPartition;
   readonly kind: 'invoke' | 'receive' | 'reply';
   readonly node: Messaging;
   readonly environment: LexicalEnvironment;
@@ -135,11 +135,11 @@ export class CheckedPartition {
       const variable = name === undefined ? undefined : environment.variable(name);
       return { name, variable, message, isSent };
     });
-    return { unit: this, kind, node, environment, role, link, portType, operation, creates, payloads };
+    return { partition: this, kind, node, environment, role, link, portType, operation, creates, payloads };
   }
 }
 
-export function unitsOf({ manifest, partitions }: Topology): CheckedPartition[] {
+export function checkedPartitionsOf({ manifest, partitions }: Topology): CheckedPartition[] {
   const entries = new Map(manifest.sites.map((each) => [each.name, each]));
   const sites = new Map<string, SiteDefinitions>();
   return partitions.map(({ site: name, project }, index) => {
