@@ -1,101 +1,92 @@
-import type { Activity, Correlation, CorrelationSet, Invoke, Messaging, PartnerLink, Variable } from '../bpel/ast.js';
-import { required } from '../diagnostics/invariant.js';
-import type { Channel, MessageSchema } from '../protocol/channel.js';
+import type { Activity, CorrelationSet, Messaging, PartnerLink, Scope, Variable } from '../bpel/ast.js';
+import { simpleVariable } from '../bpel/builders.js';
+import { scopeAround } from '../bpel/walk.js';
+import { type Channel, valuesOn } from '../protocol/channel.js';
 import type { XPathWriter } from '../protocol/xpath.js';
 import type { PartitionIr } from '../topology/ir.js';
 import { PresenceFlags } from '../topology/presence.js';
+import { entryOf } from '../util/collections.js';
 import { qname } from '../xml/qname.js';
-import { Envelope } from './envelope.js';
-import type { SharedCode } from './shared-code.js';
+import { MessageVariable } from './message.js';
 import { linkTypeName, portTypeName, ROLE } from './wsdl.js';
 
 /** What all partitions are written with. */
 export interface EmitContext {
   readonly xpath: XPathWriter;
   readonly channels: ReadonlyMap<string, Channel>;
-  readonly shared: SharedCode;
-  /** Writes a tree of the IR as BPEL. */
-  write(emitter: Emitter, tree: Activity): Activity;
+  /** Code that thousands of partitions have alike is kept once, by a key of all that it depends on. */
+  readonly shared: Map<string, unknown>;
 }
 
-/** Writes the messaging of one partition, and collects what its process must declare for that. */
+const noDeclarations = () => ({ variables: new Map<string, Variable>(), sets: new Map<string, CorrelationSet>() });
+
+/** Writes one partition, and collects what its process and its generated scopes must declare. */
 export class Emitter {
   readonly xpath: XPathWriter;
   readonly flags: PresenceFlags;
   readonly links = new Map<string, PartnerLink>();
-  readonly variables = new Map<string, Variable>();
+  /** Of the innermost generated scope, or else of the process. */
+  private declared = noDeclarations();
 
+  /** `write` turns a tree of the IR into BPEL. */
   constructor(
     readonly context: EmitContext,
     readonly partition: PartitionIr,
+    readonly write: (tree: Activity) => Activity,
   ) {
     this.xpath = context.xpath;
     this.flags = new PresenceFlags(this.xpath, partition.flags);
   }
 
-  write(tree: Activity): Activity {
-    return this.context.write(this, tree);
+  /** A scope that declares whatever is declared while `content` is made. */
+  scope(content: () => Partial<Scope> & Pick<Scope, 'activity'>): Scope {
+    const outer = this.declared;
+    const { variables, sets } = (this.declared = noDeclarations());
+    const parts = content();
+    this.declared = outer;
+    return scopeAround(parts.activity, {
+      ...parts,
+      variables: [...(parts.variables ?? []), ...variables.values()],
+      correlationSets: [...(parts.correlationSets ?? []), ...sets.values()],
+    });
   }
 
-  channel(name: string): Channel {
-    return required(this.context.channels.get(name), `channel ${name}`);
+  declare(...variables: readonly (Variable | string)[]): void {
+    for (const each of variables) {
+      const variable = typeof each === 'string' ? simpleVariable(this.xpath.name(each)) : each;
+      this.declared.variables.set(variable.name, variable);
+    }
   }
 
-  envelope(short: string, message: MessageSchema | undefined): Envelope {
-    return new Envelope(this.xpath, this.xpath.name(short), required(message, 'message of a channel'));
+  /** Declares a correlation set on the key of the protocol's messages. */
+  keySet(short: string): CorrelationSet {
+    const name = this.xpath.name(short);
+    return entryOf(this.declared.sets, name, () => ({ name, properties: [qname(this.xpath.namespace, 'key')] }));
   }
 
-  /** The variable for a channel's request or answer, named after it. */
-  request({ name, request }: Channel): Envelope {
-    return this.envelope(name, request);
-  }
-
-  answer({ name, answer }: Channel): Envelope {
-    return this.envelope(`${name}_answer`, answer);
-  }
-
-  /** Declares its variable for the whole process. */
-  declare(envelope: Envelope): Envelope {
-    this.variables.set(envelope.name, envelope.variable);
-    return envelope;
-  }
-
-  /** `opens` is the correlation set on which the answers will come. */
-  send(
+  /** Declares a variable for one of a channel's messages. A sender's request has only that sender's values. */
+  message(
     channel: Channel,
-    input: Envelope,
-    { output, opens }: { output?: Envelope; opens?: CorrelationSet } = {},
-  ): Invoke {
-    const pattern = this.xpath.dialect === '1.1' || output ? 'request' : undefined;
-    const messaging = this.messaging(
-      channel,
-      'partnerRole',
-      opens ? [{ set: opens.name, initiate: 'yes', pattern }] : [],
-    );
-    return { kind: 'invoke', ...messaging, inputVariable: input.name, outputVariable: output?.name };
+    side: 'request' | 'answer' | 'fault' = 'request',
+    short = channel[side]!.name,
+    declares = true,
+  ): MessageVariable {
+    const own = channel.edges.find(({ from }) => from.label === this.partition.peer.label);
+    const values =
+      side === 'request' ? (own?.values ?? valuesOn(channel)) : side === 'answer' ? channel.edges[0]!.returns : [];
+    const message = new MessageVariable(this, this.xpath.name(short), channel, channel[side]!, values);
+    if (declares) this.declare(message.variable);
+    return message;
   }
 
-  /** What a `receive`, an `onMessage` or a `reply` needs. */
-  serve(
-    channel: Channel,
-    { name }: Envelope,
-    set?: CorrelationSet,
-    initiate: 'yes' | 'no' = 'no',
-  ): Messaging & { variable: string } {
-    return { variable: name, ...this.messaging(channel, 'myRole', set ? [{ set: set.name, initiate }] : []) };
-  }
-
-  private messaging(channel: Channel, role: 'myRole' | 'partnerRole', correlations: readonly Correlation[]): Messaging {
-    const { receiver } = channel;
+  portOf({ name: operation, receiver }: Channel, role: 'myRole' | 'partnerRole'): Omit<Messaging, 'correlations'> {
     const { namespace } = this.xpath;
     const name = this.xpath.name(role === 'myRole' ? 'self' : receiver.label);
-    if (!this.links.has(name))
-      this.links.set(name, { name, partnerLinkType: qname(namespace, linkTypeName(receiver)), [role]: ROLE });
-    return {
-      partnerLink: name,
-      portType: qname(namespace, portTypeName(receiver)),
-      operation: channel.name,
-      correlations,
-    };
+    entryOf(this.links, name, () => ({
+      name,
+      partnerLinkType: qname(namespace, linkTypeName(receiver)),
+      [role]: ROLE,
+    }));
+    return { partnerLink: name, portType: qname(namespace, portTypeName(receiver)), operation };
   }
 }

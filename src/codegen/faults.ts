@@ -1,19 +1,22 @@
-import type { Activity, Copy, Expression, Scope, Variable, VariableSpec } from '../bpel/ast.js';
+import type { Activity, Copy, Expression, Scope, VariableSpec } from '../bpel/ast.js';
 import { assign, copy } from '../bpel/builders.js';
 import { withSavedCause } from '../bpel/fault-causes.js';
 import { PROTOCOL_NS } from '../bpel/namespaces.js';
 import { scopeAround } from '../bpel/walk.js';
-import { type Channel, type FaultCase, faultsOn, NO_FAULT } from '../protocol/channel.js';
+import { type FaultCase, faultsOn, NO_FAULT } from '../protocol/channel.js';
 import { FaultCode, UNKNOWN_CASE } from '../topology/fault-code.js';
 import type { Catches } from '../topology/ir.js';
+import { entryOf } from '../util/collections.js';
 import { qname } from '../xml/qname.js';
 import type { Emitter } from './emitter.js';
-import type { Envelope } from './envelope.js';
+import type { MessageVariable } from './message.js';
 
-export const putNoFault = (envelope: Envelope): Copy => envelope.put('fault', `'${NO_FAULT}'`);
+export const putNoFault = (message: MessageVariable): Copy => message.put('fault', `'${NO_FAULT}'`);
+export const hasFault = (message: MessageVariable): Expression => message.is('fault', NO_FAULT, '!=');
 
-export const hasFault = ({ xpath }: Emitter, envelope: Envelope): Expression =>
-  xpath.of(`${envelope.path('fault')} != '${NO_FAULT}'`);
+/** The first code that was written for these faults and a message like this. */
+const shared = <T>({ context }: Emitter, message: MessageVariable, key: readonly unknown[], code: T): T =>
+  entryOf(context.shared, `${message.path('fault')} ${key}`, () => code) as T;
 
 /** A copy for each piece of a fault's data, between its variable and the field that carries it. */
 const copiesOf = (code: FaultCode, fault: FaultCase, write: (field: string, piece: VariableSpec) => Copy): Copy[] =>
@@ -22,28 +25,17 @@ const copiesOf = (code: FaultCode, fault: FaultCase, write: (field: string, piec
   ) ?? [];
 
 /** The inserted catch handlers: they put whatever fault leaves `work` into a message, with its name and data. */
-export function catchInto(
-  { xpath, context }: Emitter,
-  envelope: Envelope,
-  { cases, withholdsText }: Catches,
-  work: Activity,
-): Scope {
-  const code = new FaultCode(xpath, 'caught');
+export function catchInto(emitter: Emitter, message: MessageVariable, catches: Catches, work: Activity): Scope {
+  const [code, { cases, withholdsText }] = [new FaultCode(emitter.xpath, 'caught'), catches];
   const record = (fault: FaultCase): Activity => {
-    const operations = [
-      envelope.put('fault', `'${fault.id}'`),
-      ...copiesOf(code, fault, (field, piece) => envelope.put(field, piece)),
-    ];
-    return withSavedCause({ kind: 'assign', operations }, envelope.name, withholdsText);
+    const operations = [message.put('fault', `'${fault.id}'`), ...copiesOf(code, fault, message.put.bind(message))];
+    return withSavedCause({ kind: 'assign', operations }, message.name, withholdsText);
   };
-  const handlers = context.shared.of(
-    ['catch', withholdsText, ...envelope.identity, ...cases.flatMap(({ caught, sent }) => [caught, sent])],
-    {
-      catches: cases.map(({ caught, sent }) => code.catch(caught, record(sent))),
-      catchAll: { activity: record(UNKNOWN_CASE) },
-    },
-  );
-  const variables = xpath.dialect === '1.1' ? code.variables(cases.map(({ caught }) => caught)) : [];
+  const handlers = shared(emitter, message, [withholdsText, cases.map(({ caught, sent }) => [caught.id, sent.id])], {
+    catches: cases.map(({ caught, sent }) => code.catch(caught, record(sent))),
+    catchAll: { activity: record(UNKNOWN_CASE) },
+  });
+  const variables = emitter.xpath.dialect === '1.1' ? code.variables(cases.map(({ caught }) => caught)) : [];
   return scopeAround(work, {
     comment: 'The catches note any fault, so that a message can carry it.',
     variables,
@@ -52,18 +44,12 @@ export function catchInto(
 }
 
 /** Throws the fault that a message brought, for the engine to handle as if it had arisen here. */
-export function throwFrom(
-  { xpath, context }: Emitter,
-  channel: Channel,
-  envelope: Envelope,
-): { variables: readonly Variable[]; activity: Activity } {
-  const [code, faults] = [new FaultCode(xpath, 'thrown'), faultsOn(channel)];
-  const restore = (fault: FaultCase) =>
-    assign(copiesOf(code, fault, (field, piece) => copy(envelope.field(field), piece)));
-  return context.shared.of(['throw', ...envelope.identity, ...faults], {
-    variables: code.variables(faults),
-    activity: code.throwOneOf(faults, envelope.name, (id) => envelope.is('fault', id), restore),
-  });
+export function throwFrom(emitter: Emitter, message: MessageVariable): Activity {
+  const [code, faults] = [new FaultCode(emitter.xpath, 'thrown'), faultsOn(message.channel)];
+  const restore = (fault: FaultCase) => assign(copiesOf(code, fault, (field, to) => copy(message.field(field), to)));
+  emitter.declare(...code.variables(faults));
+  const throwing = code.throwOneOf(faults, message.name, (id) => message.is('fault', id), restore);
+  return shared(emitter, message, ['throw', faults.map(({ id }) => id)], throwing);
 }
 
 /** Runs `activity` as a fault handler, which nothing can terminate once it has begun. */

@@ -7,8 +7,8 @@ import type { QName } from '../xml/qname.js';
 export interface Generated extends Pick<TopologyIr, 'prefix' | 'summary'> {
   /** The root partition first. */
   readonly partitions: readonly GeneratedPartition[];
-  /** By site: the WSDL of the messages that its partitions send and receive. None where nothing was cut. It is written when asked for. */
-  readonly protocol: Pick<ReadonlyMap<string, ProtocolWsdl>, 'get'>;
+  /** By site: the WSDL of the messages that its partitions send and receive. None where nothing was cut. */
+  readonly protocol: ReadonlyMap<string, ProtocolWsdl>;
 }
 
 export type ServicePort = Pick<Port, 'service' | 'name'>;

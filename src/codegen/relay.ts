@@ -1,78 +1,94 @@
-import type { Activity, Copy, Invoke } from '../bpel/ast.js';
-import { choose, copy, sequence } from '../bpel/builders.js';
-import { scopeAround } from '../bpel/walk.js';
-import { type Channel, NO_FAULT, RELAYED_FAULT, returnsOn, valuesOn } from '../protocol/channel.js';
-import type { RelayStep, ServeStep } from '../topology/ir.js';
+import type { Activity, Copy } from '../bpel/ast.js';
+import { assign, choose, copy, present, sequence, type OptionalActivity, when } from '../bpel/builders.js';
+import { NO_FAULT, RELAYED_FAULT } from '../protocol/channel.js';
+import { list, markTrail } from '../protocol/xpath.js';
+import type { ConversationAccess, RelayStep, ServeStep } from '../topology/ir.js';
 import { qname } from '../xml/qname.js';
 import type { Emitter } from './emitter.js';
-import type { Envelope } from './envelope.js';
-import { catchInto, putNoFault, throwFrom } from './faults.js';
-import { pack, unpack, unpackReceived } from './values.js';
-
-const messagesOf = (emitter: Emitter, channel: Channel) => ({
-  request: emitter.envelope('call', channel.request),
-  answer: emitter.envelope('answer', channel.answer),
-  failure: emitter.envelope('failure', channel.fault),
-  faultName: qname(emitter.xpath.namespace, RELAYED_FAULT),
-});
+import { catchInto, putNoFault, shield, throwFrom } from './faults.js';
+import type { MessageVariable } from './message.js';
+import { request } from './requests.js';
 
 /** The correlation sets stay in the host, so the relay's messages repeat the values that they are made of. */
-const putProperties = (envelope: Envelope, variable = ''): Copy[] =>
-  envelope.message.properties.map(({ property, field }) =>
-    envelope.put(field, { kind: 'property', variable, property }),
+const putProperties = (message: MessageVariable, variable = ''): Copy[] =>
+  message.schema.properties.map(({ property, field }) =>
+    field === 'key' ? message.putKey() : message.put(field, { kind: 'property', variable, property }),
   );
 
-/** An endpoint that the process assigns stays in the host, and goes along with each call. */
-export const putEndpoint = ({ partnerLink }: Invoke, request: Envelope): Copy[] =>
-  request.declares('endpoint')
-    ? [request.putEndpoint({ kind: 'partnerLink', partnerLink, endpointReference: 'partnerRole' })]
-    : [];
-
-export const takeEndpoint = ({ partnerLink }: Invoke, request: Envelope): Copy[] =>
-  request.declares('endpoint') ? [copy(request.endpoint(), { kind: 'partnerLink', partnerLink })] : [];
-
-export const describeRelay = ({ receiver }: Channel, { name, operation }: Invoke): string =>
-  `${receiver.label} makes the call ${name ?? operation}.`;
+/** Sends a step to a conversation, and opens that first if need be. */
+export function deliver(
+  emitter: Emitter,
+  { open, shielded }: ConversationAccess,
+  ...sending: OptionalActivity[]
+): Activity {
+  const [{ xpath }, { label }] = [emitter, open.receiver];
+  const isClosed = xpath.of(`not(${list.has(xpath.get('trail'), label)})`);
+  const steps = sequence(when(isClosed, request(emitter, open), assign(markTrail(xpath, label))), sending);
+  return shielded ? shield(emitter, steps) : steps;
+}
 
 /** What stands in the host for a relayed call. It reads, writes, faults and is abandoned just as the call would be. */
-export function writeRelay(emitter: Emitter, { channel: name, call, correlations }: RelayStep): Activity {
-  const channel = emitter.channel(name);
-  const { request, answer, failure, faultName } = messagesOf(emitter, channel);
-  const thrown = throwFrom(emitter, channel, failure);
-  const faultType = emitter.xpath.dialect === '1.1' ? undefined : failure.variable.type;
-  const steps = sequence(
-    pack(emitter, request, [], valuesOn(channel), [
-      ...putEndpoint(call, request),
-      ...putProperties(request, call.inputVariable),
-    ]),
-    { ...emitter.send(channel, request, { output: answer }), correlations },
-    unpackReceived(emitter, answer, returnsOn(channel)),
-  );
-  return scopeAround(steps, {
-    comment: describeRelay(channel, call),
-    variables: [request.variable, answer.variable, ...(faultType ? [] : [failure.variable]), ...thrown.variables],
-    catches: [{ faultName, faultVariable: failure.name, faultType, activity: thrown.activity }],
+export const writeRelay = (emitter: Emitter, { channel, call, correlations, conversation }: RelayStep): Activity =>
+  emitter.scope(() => {
+    const [order, answer] = [emitter.message(channel, 'request', 'call'), emitter.message(channel, 'answer', 'answer')];
+    // In 2.0 the catch declares its own variable.
+    const isDeclared = emitter.xpath.dialect === '1.1';
+    const failure = emitter.message(channel, 'fault', 'failure', isDeclared);
+    // An endpoint that the process assigns stays in the host, and goes along with each call.
+    const endpoint = { kind: 'partnerLink', partnerLink: call.partnerLink, endpointReference: 'partnerRole' } as const;
+    const last = present([
+      order.declares('endpoint') && order.put('endpoint', endpoint),
+      ...putProperties(order, call.inputVariable),
+    ]);
+    const [packing, sending] = [order.pack([], undefined, last), { ...order.send(answer), correlations }];
+    const caught = {
+      faultName: qname(emitter.xpath.namespace, RELAYED_FAULT),
+      faultVariable: failure.name,
+      faultType: isDeclared ? undefined : failure.variable.type,
+    };
+    return {
+      comment: `${channel.receiver.label} makes the call ${call.name ?? call.operation}.`,
+      activity: sequence(
+        packing,
+        conversation ? deliver(emitter, conversation, sending) : sending,
+        answer.unpackReceived(),
+      ),
+      catches: [{ ...caught, activity: throwFrom(emitter, failure) }],
+    };
   });
+
+/** Makes the call that `order` asks for, and answers. */
+export function makeCall(emitter: Emitter, { channel, call, catches }: ServeStep, order: MessageVariable): Activity {
+  const [answer, failure] = [
+    emitter.message(channel, 'answer', 'answer'),
+    emitter.message(channel, 'fault', 'failure'),
+  ];
+  const endpoint =
+    order.declares('endpoint') && copy(order.field('endpoint'), { kind: 'partnerLink', partnerLink: call.partnerLink });
+  const packing = answer.pack([], undefined, putProperties(answer, call.outputVariable));
+  const work = catchInto(
+    emitter,
+    failure,
+    catches,
+    sequence(order.unpack(present([endpoint])), { ...call, correlations: [] }, packing),
+  );
+  const success = {
+    condition: failure.is('fault', NO_FAULT),
+    activity: { kind: 'reply', ...answer.inbound() } as const,
+  };
+  return sequence(
+    failure.pack([putNoFault(failure)]),
+    work,
+    choose([success], {
+      kind: 'reply',
+      faultName: qname(emitter.xpath.namespace, RELAYED_FAULT),
+      ...failure.inbound(),
+    }),
+  );
 }
 
 /** The body of a relay. */
-export function writeServe(emitter: Emitter, { channel: name, call, catches }: ServeStep): Activity {
-  const channel = emitter.channel(name);
-  const { request, answer, failure, faultName } = messagesOf(emitter, channel);
-  for (const each of [request, answer, failure]) emitter.declare(each);
-  const calling = sequence(
-    unpack(emitter, request, valuesOn(channel), takeEndpoint(call, request)),
-    { ...call, correlations: [] },
-    pack(emitter, answer, [], returnsOn(channel), putProperties(answer, call.outputVariable)),
-  );
-  const work = catchInto(emitter, failure, catches, calling);
-  return sequence(
-    { kind: 'receive', createInstance: true, ...emitter.serve(channel, request) },
-    pack(emitter, failure, [putNoFault(failure)]),
-    work,
-    choose(
-      [{ condition: failure.is('fault', NO_FAULT), activity: { kind: 'reply', ...emitter.serve(channel, answer) } }],
-      { kind: 'reply', faultName, ...emitter.serve(channel, failure) },
-    ),
-  );
+export function writeServe(emitter: Emitter, step: ServeStep): Activity {
+  const order = emitter.message(step.channel, 'request', 'call');
+  return sequence({ kind: 'receive', createInstance: true, ...order.inbound() }, makeCall(emitter, step, order));
 }

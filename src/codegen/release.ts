@@ -1,50 +1,54 @@
-import type { Activity } from '../bpel/ast.js';
+import type { Activity, Expression } from '../bpel/ast.js';
 import { assign, choose, EMPTY, withComment, present, repeat, sequence, when } from '../bpel/builders.js';
-import { scopeAround } from '../bpel/walk.js';
+import type { Channel } from '../protocol/channel.js';
 import { keys, list, logEntryStart } from '../protocol/xpath.js';
 import type { ReleaseStep } from '../topology/ir.js';
 import type { Emitter } from './emitter.js';
-import { pack } from './values.js';
 
 /** A site that is down must not keep the others from hearing that they may end. */
-function notify(emitter: Emitter, name: string, key: string): Activity {
-  const channel = emitter.channel(name);
-  const envelope = emitter.envelope('release', channel.request);
-  return scopeAround(sequence(pack(emitter, envelope, [envelope.put('key', key)]), emitter.send(channel, envelope)), {
-    variables: [envelope.variable],
-    catchAll: { activity: EMPTY },
+const notify = (emitter: Emitter, channel: Channel, key: string): Activity =>
+  emitter.scope(() => {
+    const notice = emitter.message(channel, 'request', 'release');
+    return { activity: sequence(notice.pack([notice.putKey(key)]), notice.send()), catchAll: { activity: EMPTY } };
   });
-}
 
 /** Tells those of the holders that are in the trail that nobody will ask for their data any more. */
-export const releaseHolders = (emitter: Emitter, channels: readonly string[], trail: string, key: string): Activity[] =>
-  channels.map((name) =>
-    when(emitter.xpath.of(list.has(trail, emitter.channel(name).receiver.label)), notify(emitter, name, key)),
-  );
+export const releaseHolders = (
+  emitter: Emitter,
+  channels: readonly Channel[],
+  trail: string,
+  key: string,
+): Activity[] =>
+  channels.map((each) => when(emitter.xpath.of(list.has(trail, each.receiver.label)), notify(emitter, each, key)));
 
 /** XPath about the log's entry that is in the variable `entry`. */
 export const currentEntry = {
-  isOf: ({ xpath }: Emitter, label: string): string => `starts-with(${xpath.get('entry')}, '${logEntryStart(label)}')`,
+  isOf: ({ xpath }: Emitter, label: string): Expression =>
+    xpath.of(`starts-with(${xpath.get('entry')}, '${logEntryStart(label)}')`),
   key: ({ xpath }: Emitter): string => keys.withPath(`substring-after(${xpath.get('entry')}, '@')`, xpath.get('key')),
 };
 
+/** Takes entries off the list `name` and runs `activity` for each: all of them, or those that begin with `start`. */
+export function drain({ xpath }: Emitter, name: string, activity: Activity, start?: string): Activity {
+  const entries = xpath.get(name);
+  const next = start
+    ? `concat('${start}', substring-before(substring-after(${entries}, '|${start}'), '|'))`
+    : list.first(entries);
+  const take = assign(xpath.set('entry', next), xpath.set(name, list.remove(entries, xpath.get('entry'))));
+  return repeat(xpath.of(start ? `contains(${entries}, '|${start}')` : list.isNotEmpty(entries)), take, activity);
+}
+
 export function writeRelease(emitter: Emitter, { scopes, holders }: ReleaseStep): Activity {
-  const { xpath } = emitter;
+  const [{ xpath }, key] = [emitter, currentEntry.key(emitter)];
   const branches = scopes.map(({ label, onCommit, onAbort }) => {
-    const afterFault = {
-      condition: xpath.is('faulted', 'yes'),
-      activity: notify(emitter, onAbort, currentEntry.key(emitter)),
+    const afterFault = { condition: xpath.is('faulted', 'yes'), activity: notify(emitter, onAbort, key) };
+    return {
+      condition: currentEntry.isOf(emitter, label),
+      activity: choose([afterFault], notify(emitter, onCommit, key)),
     };
-    const activity = choose([afterFault], notify(emitter, onCommit, currentEntry.key(emitter)));
-    return { condition: xpath.of(currentEntry.isOf(emitter, label)), activity };
   });
-  const pending = xpath.get('pending');
-  const takeEntry = assign(
-    xpath.set('entry', list.first(pending)),
-    xpath.set('pending', list.remove(pending, xpath.get('entry'))),
-  );
   const [first, ...rest] = present([
-    branches.length > 0 && repeat(xpath.of(list.isNotEmpty(pending)), takeEntry, choose(branches)),
+    branches.length > 0 && drain(emitter, 'pending', choose(branches)),
     ...releaseHolders(emitter, holders, xpath.get('trail'), xpath.get('key')),
   ]);
   return sequence(withComment('Release the partitions that still wait.', first), rest);

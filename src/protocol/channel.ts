@@ -1,4 +1,5 @@
 import type { DataType } from '../bpel/ast.js';
+import { distinct } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import type { MessageKind } from './kinds.js';
 
@@ -83,29 +84,9 @@ export const NO_FAULT = 'none';
 
 export const markerOf = ({ field }: ValueField): string => `${field}-set`;
 
-const ofAllEdges = <T>(
-  { edges }: Channel,
-  of: (edge: ChannelEdge) => readonly T[],
-  keyOf: (item: T) => string,
-): readonly T[] =>
-  edges.length === 1 ? of(edges[0]!) : [...new Map(edges.flatMap(of).map((each) => [keyOf(each), each])).values()];
-
 /** All that any sender may send. */
-export const valuesOn = (channel: Channel): readonly ValueField[] =>
-  ofAllEdges(
-    channel,
-    (edge) => edge.values,
-    ({ field }) => field,
-  );
-export const returnsOn = (channel: Channel): readonly ValueField[] =>
-  ofAllEdges(
-    channel,
-    (edge) => edge.returns,
-    ({ field }) => field,
-  );
-export const faultsOn = (channel: Channel): readonly FaultCase[] =>
-  ofAllEdges(
-    channel,
-    (edge) => edge.faults,
-    ({ id }) => id,
-  );
+export const valuesOn = ({ edges }: Channel): ValueField[] => [
+  ...new Map(edges.flatMap(({ values }) => values).map((each) => [each.field, each])).values(),
+];
+
+export const faultsOn = ({ edges }: Channel): FaultCase[] => distinct(edges.flatMap(({ faults }) => faults));

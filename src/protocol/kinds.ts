@@ -1,24 +1,13 @@
 /** The fields that the protocol itself uses, beside the user's values. */
-export const CONTROL_FIELDS = [
-  'key',
-  'fault',
-  'cause',
-  'trail',
-  'log',
-  'hostTrail',
-  'final',
-  'endpoint',
-  'branch',
-] as const;
-export type ControlField = (typeof CONTROL_FIELDS)[number];
+export type ControlField = 'key' | 'fault' | 'cause' | 'trail' | 'log' | 'hostTrail' | 'final' | 'endpoint' | 'branch';
 
 /** What a message is for. The report draws each in its own style. */
 export type MessagePurpose = 'control' | 'data' | 'fault' | 'compensation' | 'collection' | 'housekeeping';
 
 export interface MessageKindRow {
   readonly purpose: MessagePurpose;
-  /** Whether what it is for moves from the sender to the receiver, the other way, or there and back. */
-  readonly direction: 'forward' | 'backward' | 'both';
+  /** What it is for moves from the sender to the receiver, unless this says back to the sender, or there and back. */
+  readonly direction?: 'backward' | 'both';
   /** The control fields that it may have. */
   readonly request: readonly ControlField[];
   /** Those of its answer. A one-way message has none. */
@@ -27,54 +16,40 @@ export interface MessageKindRow {
   readonly fault?: readonly ControlField[];
   /** It makes the receiver call a partner or wait for one, so sending it twice may do that twice. */
   readonly startsWork?: true;
-  /** How the names of its operations begin, where that is not the name of the kind. */
-  readonly stem?: string;
 }
 
 const KEY = ['key'] as const;
 const FAULT = ['fault', 'cause'] as const;
 
 const ROWS = {
-  HandOff: {
-    purpose: 'control',
-    direction: 'forward',
-    request: ['key', 'trail', 'log', 'hostTrail'],
-    startsWork: true,
-  },
-  Return: { purpose: 'control', direction: 'forward', request: ['key', 'trail', 'log'] },
-  Fault: { purpose: 'fault', direction: 'forward', request: ['key', ...FAULT, 'trail', 'log'] },
-  Data: { purpose: 'data', direction: 'forward', request: KEY },
+  HandOff: { purpose: 'control', request: ['key', 'trail', 'log', 'hostTrail'], startsWork: true },
+  Return: { purpose: 'control', request: ['key', 'trail', 'log'] },
+  Fault: { purpose: 'fault', request: ['key', ...FAULT, 'trail', 'log'] },
+  Data: { purpose: 'data', request: KEY },
   Fetch: { purpose: 'data', direction: 'backward', request: KEY, answer: [] },
   DataCollection: { purpose: 'collection', direction: 'backward', request: KEY, answer: [] },
-  Compensation: { purpose: 'compensation', direction: 'forward', request: ['key', 'final'], startsWork: true },
+  Compensation: { purpose: 'compensation', request: ['key', 'final'], startsWork: true },
   Compensated: { purpose: 'compensation', direction: 'backward', request: ['key', ...FAULT] },
-  NormalComplete: { purpose: 'housekeeping', direction: 'forward', request: KEY },
-  NoCompensation: { purpose: 'housekeeping', direction: 'forward', request: KEY },
-  Relay: { purpose: 'control', direction: 'both', request: ['endpoint'], answer: [], fault: FAULT, startsWork: true },
-  Open: { purpose: 'housekeeping', direction: 'forward', request: KEY, answer: [], startsWork: true },
-  Call: {
+  NormalComplete: { purpose: 'housekeeping', request: KEY },
+  NoCompensation: { purpose: 'housekeeping', request: KEY },
+  Relay: {
     purpose: 'control',
     direction: 'both',
     request: ['key', 'endpoint'],
-    answer: FAULT,
-    startsWork: true,
-    stem: 'Relay',
-  },
-  Listen: { purpose: 'housekeeping', direction: 'forward', request: KEY },
-  // It has an answer so that a Stop cannot overtake it.
-  StoppableListen: {
-    purpose: 'housekeeping',
-    direction: 'forward',
-    request: KEY,
     answer: [],
+    fault: FAULT,
     startsWork: true,
-    stem: 'Listen',
   },
-  Stop: { purpose: 'housekeeping', direction: 'forward', request: KEY, answer: [] },
-  Heard: { purpose: 'control', direction: 'forward', request: ['key', 'branch', ...FAULT] },
+  Open: { purpose: 'housekeeping', request: KEY, answer: [], startsWork: true },
+  // It has an answer so that a Stop cannot overtake it.
+  Listen: { purpose: 'housekeeping', request: KEY, answer: [], startsWork: true },
+  Stop: { purpose: 'housekeeping', request: KEY, answer: [] },
+  Heard: { purpose: 'control', request: ['key', 'branch', ...FAULT] },
 } as const satisfies Record<string, MessageKindRow>;
 
 export type MessageKind = keyof typeof ROWS;
 
 /** Every kind of message between partitions. docs/protocol.md says when each is sent. */
 export const MESSAGE_KINDS: Readonly<Record<MessageKind, MessageKindRow>> = ROWS;
+
+export const CONTROL_FIELDS = Object.values(MESSAGE_KINDS).flatMap(({ request }) => request);

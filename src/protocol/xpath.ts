@@ -1,7 +1,7 @@
-import type { Copy, CorrelationSet, Dialect, Expression, From } from '../bpel/ast.js';
+import type { Copy, Dialect, Expression, From } from '../bpel/ast.js';
 import { copy } from '../bpel/builders.js';
 import { BPEL_NS } from '../bpel/namespaces.js';
-import { type Namespaces, qname } from '../xml/qname.js';
+import type { Namespaces } from '../xml/qname.js';
 
 /** The prefix of the topology's namespace, in WSDL and in XPath. */
 export const TOPOLOGY_PREFIX = 'bp';
@@ -48,12 +48,6 @@ export class XPathWriter {
     return copy(typeof from === 'string' ? this.from(from) : from, { kind: 'variable', variable: this.name(short) });
   }
 }
-
-/** A correlation set on the key of the protocol's messages. */
-export const keySet = (xpath: XPathWriter, short: string): CorrelationSet => ({
-  name: xpath.name(short),
-  properties: [qname(xpath.namespace, 'key')],
-});
 
 /** A log's entry for a completed scope is `<label>@<path of its key>`. */
 export const logEntryStart = (label: string): string => `${label}@`;

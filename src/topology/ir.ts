@@ -1,4 +1,5 @@
 import type { Activity, Correlation, Empty, Invoke, Pick, Process, Receive, Variable } from '../bpel/ast.js';
+import { childrenOf } from '../bpel/walk.js';
 import type { Span } from '../diagnostics/span.js';
 import type { PlanSummary } from '../partition/summary.js';
 import type { Channel, FaultCase, Peer, ValueField } from '../protocol/channel.js';
@@ -36,9 +37,6 @@ interface StepLeaf extends Empty {
 export const leaf = (step: ProtocolStep): StepLeaf => ({ kind: 'empty', step });
 export const stepIn = (activity: Activity): ProtocolStep | undefined => (activity as Partial<StepLeaf>).step;
 
-/** Steps refer to channels by name. */
-type ChannelName = string;
-
 export type ProtocolStep =
   | StartStep
   | SendStep
@@ -56,7 +54,7 @@ export type ProtocolStep =
 /** Awaits the hand-off that creates the instance. `state` are the variables to start, each with its XPath. */
 export interface StartStep {
   readonly kind: 'start';
-  readonly channel: ChannelName;
+  readonly channel: Channel;
   readonly state: readonly (readonly [name: string, value: string])[];
   /** Its entry for the trail, if it holds data. */
   readonly marks?: string;
@@ -67,26 +65,24 @@ export interface StartStep {
 /** A member's one-way message, with the control fields as the member has them. */
 export interface SendStep {
   readonly kind: 'send';
-  readonly channel: ChannelName;
+  readonly channel: Channel;
   /** For the message's variable. */
   readonly as: string;
   readonly comment: string;
 }
 
 /** Asks another partition for data. */
-export interface AskStep {
+export interface AskStep extends ServedRequest {
   readonly kind: 'ask';
-  readonly channel: ChannelName;
   /** How many repeating excursions lie between the two, each of which has added to the key. */
   readonly levels: number;
   /** The trail to look in first, where the other may not have run. */
   readonly onlyIfIn?: string;
-  readonly releases: boolean;
 }
 
 /** A request for data that a wait answers. With `releases`, nobody asks after it. */
 export interface ServedRequest {
-  readonly channel: ChannelName;
+  readonly channel: Channel;
   readonly releases: boolean;
 }
 
@@ -100,7 +96,7 @@ export interface Catches {
 /** Runs a member's work, a stretch at a time, and reports a fault. Then it holds, if there is anything to hold. */
 export interface GuardStep {
   readonly kind: 'guard';
-  readonly channel: ChannelName;
+  readonly channel: Channel;
   readonly stretches: readonly { readonly name?: string; readonly catches: Catches; readonly body: Activity }[];
   readonly hold?: Hold;
 }
@@ -108,9 +104,9 @@ export interface GuardStep {
 /** A holder answers requests and compensates its scopes, until each thing that it holds has had its last message. */
 export interface Hold {
   readonly requests: readonly ServedRequest[];
-  readonly scopes: readonly { readonly channel: ChannelName; readonly stretch: string }[];
-  readonly onCommit: ChannelName;
-  readonly onAbort?: ChannelName;
+  readonly scopes: readonly { readonly channel: Channel; readonly stretch: string }[];
+  readonly onCommit: Channel;
+  readonly onAbort?: Channel;
   /** It has remote scopes of its own to release, and must tell them whether the request failed. */
   readonly notesFault: boolean;
 }
@@ -119,11 +115,11 @@ export interface Hold {
 export interface ExcursionStep {
   readonly kind: 'excursion';
   readonly comment: string;
-  readonly handOff: ChannelName;
-  readonly onReturn: ChannelName;
-  readonly onFault: ChannelName;
+  readonly handOff: Channel;
+  readonly onReturn: Channel;
+  readonly onFault: Channel;
   /** The results that members send on their way, in the order in which they are made. */
-  readonly data: readonly ChannelName[];
+  readonly data: readonly Channel[];
   readonly requests: readonly ServedRequest[];
   readonly repeats: boolean;
   readonly shielded: boolean;
@@ -131,13 +127,13 @@ export interface ExcursionStep {
   readonly logs: readonly string[];
   /** Its holders join the host's trail, or else they get these releases. */
   readonly keepsTrail: boolean;
-  readonly releases: readonly ChannelName[];
+  readonly releases: readonly Channel[];
 }
 
 /** A child in a log: a scope here, by its name, or one that completed elsewhere. */
 export type LoggedScope = { readonly label: string } & (
   | { readonly target: string }
-  | { readonly order: ChannelName; readonly answer: ChannelName; readonly requests: readonly ServedRequest[] }
+  | { readonly order: Channel; readonly answer: Channel; readonly requests: readonly ServedRequest[] }
 );
 
 /** Compensates the entries of a log, newest first: all, or only those of `target`. */
@@ -153,7 +149,7 @@ export interface CompensateStep {
 /** Runs a remote scope's compensation handler, and says how it ended. */
 export interface AnswerStep {
   readonly kind: 'answer';
-  readonly channel: ChannelName;
+  readonly channel: Channel;
   readonly catches: Catches;
   readonly body: Activity;
 }
@@ -161,13 +157,13 @@ export interface AnswerStep {
 /** Releases the remote scopes and the holders that still wait. */
 export interface ReleaseStep {
   readonly kind: 'release';
-  readonly scopes: readonly { readonly label: string; readonly onCommit: ChannelName; readonly onAbort: ChannelName }[];
-  readonly holders: readonly ChannelName[];
+  readonly scopes: readonly { readonly label: string; readonly onCommit: Channel; readonly onAbort: Channel }[];
+  readonly holders: readonly Channel[];
 }
 
 /** How a step reaches a conversation, which the first one opens. */
 export interface ConversationAccess {
-  readonly open: ChannelName;
+  readonly open: Channel;
   /** Termination must not leave the step half sent. */
   readonly shielded: boolean;
 }
@@ -175,7 +171,7 @@ export interface ConversationAccess {
 /** Has a relay or a conversation make the call. */
 export interface RelayStep {
   readonly kind: 'relay';
-  readonly channel: ChannelName;
+  readonly channel: Channel;
   readonly call: Invoke;
   readonly correlations: readonly Correlation[];
   readonly conversation?: ConversationAccess;
@@ -184,16 +180,16 @@ export interface RelayStep {
 /** Makes one call for the host, and answers with its result. */
 export interface ServeStep {
   readonly kind: 'serve';
-  readonly channel: ChannelName;
+  readonly channel: Channel;
   readonly call: Invoke;
   readonly catches: Catches;
 }
 
 /** A receive or a pick that waits in a conversation. */
 export interface RemoteWait {
-  readonly listen: ChannelName;
-  readonly heard: ChannelName;
-  readonly stop?: ChannelName;
+  readonly listen: Channel;
+  readonly heard: Channel;
+  readonly stop?: Channel;
   readonly activity: Receive | Pick;
   /** What each of its messages writes. A pick's alarms are numbered after them. */
   readonly messages: readonly (readonly ValueField[])[];
@@ -209,11 +205,27 @@ export interface ListenStep extends RemoteWait {
 /** Makes every call to a partner and takes every callback from it, each when the root says so. */
 export interface ConverseStep {
   readonly kind: 'converse';
-  readonly open: ChannelName;
-  readonly stop?: ChannelName;
-  readonly onEnd: ChannelName;
+  readonly open: Channel;
+  readonly stop?: Channel;
+  readonly onEnd: Channel;
   /** Turns in different scopes may use different variables of one name, so each declares its own. */
   readonly turns: readonly ((ServeStep | (RemoteWait & { readonly kind: 'wait'; readonly catches?: Catches })) & {
     readonly variables: readonly Variable[];
   })[];
+}
+
+/** The trees directly inside a local activity or a step. */
+export function subtreesOf(tree: Activity): Activity[] {
+  const step = stepIn(tree);
+  if (step?.kind === 'guard') return step.stretches.map(({ body }) => body);
+  return step?.kind === 'answer' ? [step.body] : childrenOf(tree).map(({ activity }) => activity);
+}
+
+/** The channels that a step sends on or awaits, without those of the trees inside it. */
+export function channelsIn(part: unknown): Channel[] {
+  if (typeof part !== 'object' || part === null) return [];
+  if ('edges' in part) return [part as Channel];
+  return Object.entries(part).flatMap(([key, each]) =>
+    /^(body|call|activity|catches)$/.test(key) ? [] : channelsIn(each),
+  );
 }

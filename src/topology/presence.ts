@@ -58,8 +58,8 @@ export class PresenceFlags {
    */
   replaceMessage(
     values: readonly ValueField[],
+    control: readonly Copy[],
     gather: (fresh: (value?: ValueField) => VariableSpec, came: (value: ValueField) => Copy) => readonly Activity[],
-    control: readonly Copy[] = [],
   ): Activity {
     const { xpath } = this;
     const [name, { variable, type }] = [xpath.name('response'), values[0]!];

@@ -1,55 +1,34 @@
 import type { Activity } from '../bpel/ast.js';
 import { InvariantError } from '../diagnostics/invariant.js';
-import { type Channel, markerOf } from '../protocol/channel.js';
-import { type PartitionIr, stepIn, type TopologyIr } from './ir.js';
-import { channelsOfStep, subtreesOf } from './walk.js';
+import { type Channel, markerOf, type MessageSchema, type ValueField } from '../protocol/channel.js';
+import { channelsIn, stepIn, subtreesOf, type TopologyIr } from './ir.js';
 
-function undeclaredFields({ name, request, answer, edges }: Channel): string[] {
-  return edges.flatMap(({ values, returns }) =>
-    (
-      [
-        [values, request],
-        [returns, answer],
-      ] as const
-    ).flatMap(([carried, message]) =>
-      carried
-        .filter(
-          (each) =>
-            !message?.fields.includes(each.field) || (each.optional && !message.fields.includes(markerOf(each))),
-        )
-        .map(({ field }) => `${name} carries ${field}, and has no field for it`),
-    ),
-  );
-}
+const lacking = (values: readonly ValueField[], { name, fields }: MessageSchema): string[] =>
+  values
+    .flatMap((each) => (each.optional ? [each.field, markerOf(each)] : each.field))
+    .flatMap((field) => (fields.includes(field) ? [] : `${name} has no field ${field}`));
 
-/** What must hold of any IR: each step agrees with its channels, and each channel has a receiver and all its fields. */
-function flawsIn({ channels, partitions }: TopologyIr): string[] {
-  const byName = new Map(channels.map((each) => [each.name, each]));
-  const unawaited = new Set(byName.keys());
-  const flaws = [
-    ...(byName.size < channels.length ? ['two channels have one name'] : []),
-    ...channels.flatMap(undeclaredFields),
-  ];
-  function visit(partition: PartitionIr, tree: Activity): void {
-    const { label } = partition.peer;
-    const step = stepIn(tree);
-    const { sends = [], awaits = [] } = step ? channelsOfStep(step) : {};
-    for (const name of sends)
-      if (!byName.get(name)?.edges.some(({ from }) => from.label === label))
-        flaws.push(`${label} sends ${name} on no edge`);
-    for (const name of awaits) {
-      if (byName.get(name)?.receiver.label === label) unawaited.delete(name);
-      else flaws.push(`${label} awaits ${name}, which does not come to it`);
-    }
-    for (const each of subtreesOf(tree)) visit(partition, each);
-  }
-  for (const each of partitions) visit(each, each.process.scope);
-  return [...flaws, ...[...unawaited].map((name) => `nothing awaits ${name}`)];
-}
+const undeclaredFields = ({ request, answer = request, edges }: Channel): string[] =>
+  edges.flatMap(({ values, returns }) => [...lacking(values, request), ...lacking(returns, answer)]);
 
-/** Stops the build where the compiler has made a mistake, before any code is written. */
+/**
+ * Stops the build where the compiler has made a mistake, before any code is written. A step may use only a listed
+ * channel of which its partition is one end. Each channel must be awaited, and have a field for all that it carries.
+ */
 export function validate(ir: TopologyIr): TopologyIr {
-  const flaws = flawsIn(ir);
+  const listed = new Set(ir.channels.map(({ name }) => name));
+  const unawaited = new Set(listed);
+  const flaws =
+    listed.size < ir.channels.length ? ['two channels have one name'] : ir.channels.flatMap(undeclaredFields);
+  function visit(label: string, tree: Activity): void {
+    for (const { name, receiver, edges } of channelsIn(stepIn(tree)))
+      if (!listed.has(name)) flaws.push(`${label} uses ${name}, which is not listed`);
+      else if (receiver.label === label) unawaited.delete(name);
+      else if (!edges.some(({ from }) => from.label === label)) flaws.push(`${label} is no end of ${name}`);
+    for (const each of subtreesOf(tree)) visit(label, each);
+  }
+  for (const { peer, process } of ir.partitions) visit(peer.label, process.scope);
+  for (const name of unawaited) flaws.push(`nothing awaits ${name}`);
   if (flaws.length > 0) throw new InvariantError(`in the topology IR, ${flaws.slice(0, 3).join('; ')}`);
   return ir;
 }

@@ -154,7 +154,7 @@ export class Channels {
     if (stops.length > 0) this.add('Stop', conversation, conversation, stops);
     for (const wait of waits) {
       const order = this.edge(host, 'success', wait, { values: valuesReadBy(analysis, wait) });
-      this.add(mayBeStopped(wait) ? 'StoppableListen' : 'Listen', wait, conversation, [order]);
+      this.add('Listen', wait, conversation, [order]);
       const fault = is(wait, 'pick') && wait.activity.onAlarms.length > 0;
       const values = [
         ...new Map(
@@ -180,8 +180,8 @@ export class Channels {
       faults: plan.faults.crossing(plan.faults.of(call), call),
       raisers: [call],
     });
-    this.add(conversation ? 'Call' : 'Relay', call, conversation ?? relay, [edge], {
-      uses: { endpoint: carriesEndpoint },
+    this.add('Relay', call, conversation ?? relay, [edge], {
+      uses: { key: !!conversation, endpoint: carriesEndpoint },
       call,
     });
   }
@@ -215,20 +215,21 @@ export class Channels {
         property,
         field: names.fieldFor(`property ${property}`, localOf(property)),
       }));
+      const fields = control.filter((field) => uses?.[field] ?? true);
       const values = side ? edges.flatMap((edge) => (side === 'request' ? edge.values : edge.returns)) : [];
       const faults = control.includes('fault') ? edges.flatMap((edge) => edge.faults) : [];
       return {
         name: this.messageNames.nameOf({}, () => wish),
         fields: distinct([
-          ...control.filter((field) => uses?.[field] ?? true),
+          ...fields,
           ...values.flatMap((each) => (each.optional ? [each.field, markerOf(each)] : each.field)),
           ...faults.flatMap(({ data }) => data?.pieces.map(({ field }) => field) ?? []),
           ...correlated.map(({ field }) => field),
         ]),
-        properties: control.includes('key') ? [{ property: qname(names.namespace, 'key'), field: 'key' }] : correlated,
+        properties: fields.includes('key') ? [{ property: qname(names.namespace, 'key'), field: 'key' }] : correlated,
       };
     };
-    const request = schema(`${row.stem ?? kind}_${detail}`, row.request, 'request');
+    const request = schema(`${kind}_${detail}`, row.request, 'request');
     const answer = row.answer && schema(`${request.name}_answer`, row.answer, 'response');
     const fault = row.fault && schema(`${request.name}_fault`, row.fault);
     const channel = { name: request.name, kind, receiver, edges, request, answer, fault };

@@ -1,7 +1,7 @@
 import type { Activity } from '../../bpel/ast.js';
 import type { Channel, MessageSchema } from '../../protocol/channel.js';
-import { stepIn, type TopologyIr } from '../../topology/ir.js';
-import { channelsOfStep, subtreesOf } from '../../topology/walk.js';
+import { channelsIn, stepIn, subtreesOf, type TopologyIr } from '../../topology/ir.js';
+import { distinct } from '../../util/collections.js';
 
 const listed = (word: string, items: readonly string[]): string =>
   items.length > 0 ? ` ${word} ${items.join(', ')}` : '';
@@ -25,13 +25,14 @@ export const printChannels = (channels: readonly Channel[]): string[] =>
   ]);
 
 /** Steps are in capitals. A local activity that the user wrote has its line. */
-function printTree(tree: Activity, indent: string): string[] {
+function printTree(label: string, tree: Activity, indent: string): string[] {
   const step = stepIn(tree);
-  const { sends = [], awaits = [] } = step ? channelsOfStep(step) : {};
+  const names = (isAwaited: boolean): string[] =>
+    distinct(channelsIn(step).flatMap(({ name, receiver }) => ((receiver.label === label) === isAwaited ? name : [])));
   const local = [tree.kind, tree.name, tree.span && `(line ${tree.span.line})`].filter(Boolean).join(' ');
   return [
-    indent + (step ? step.kind.toUpperCase() + listed('sends', sends) + listed('awaits', awaits) : local),
-    ...subtreesOf(tree).flatMap((each) => printTree(each, `${indent}  `)),
+    indent + (step ? step.kind.toUpperCase() + listed('sends', names(false)) + listed('awaits', names(true)) : local),
+    ...subtreesOf(tree).flatMap((each) => printTree(label, each, `${indent}  `)),
   ];
 }
 
@@ -40,6 +41,6 @@ export const printTopology = ({ channels, partitions }: TopologyIr): string[] =>
   ...partitions.flatMap(({ peer, flags, process }) => [
     '',
     `partition ${peer.label} at ${peer.site}${listed('with flags', flags)}`,
-    ...printTree(process.scope, '  '),
+    ...printTree(peer.label, process.scope, '  '),
   ]),
 ];

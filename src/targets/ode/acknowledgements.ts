@@ -1,10 +1,12 @@
-import type { Activity, Inbound, Process } from '../../bpel/ast.js';
+import type { Activity, Inbound, Process, Variable } from '../../bpel/ast.js';
 import { mapChildren } from '../../bpel/walk.js';
-import { assign, sequence } from '../../bpel/builders.js';
+import { assign, copy, sequence } from '../../bpel/builders.js';
 import type { EmitContext } from '../../codegen/emitter.js';
-import { Envelope } from '../../codegen/envelope.js';
-import type { Channel, MessageSchema } from '../../protocol/channel.js';
+import { elementsOf } from '../../codegen/wsdl-elements.js';
+import { BODY, type Channel, type MessageSchema } from '../../protocol/channel.js';
 import { MESSAGE_KINDS } from '../../protocol/kinds.js';
+import { TOPOLOGY_PREFIX } from '../../protocol/xpath.js';
+import { qname } from '../../xml/qname.js';
 
 const RECEIPT: MessageSchema = { name: 'Receipt', fields: [], properties: [] };
 
@@ -20,7 +22,12 @@ export const withReceipt = (channel: Channel): Channel =>
  * request that has an answer is sent after the commit, and its failure reaches the sender.
  */
 export function acknowledge(process: Process, { xpath, channels }: EmitContext): Process {
-  const receipt = new Envelope(xpath, xpath.name('receipt'), RECEIPT);
+  const receipt: Variable = {
+    name: xpath.name('receipt'),
+    type: { kind: 'message', name: qname(xpath.namespace, RECEIPT.name) },
+  };
+  const content = [elementsOf(xpath.namespace, TOPOLOGY_PREFIX)(RECEIPT.name)];
+  const blank = assign(copy({ kind: 'literal', content }, { kind: 'variable', variable: receipt.name, part: BODY }));
   let isUsed = false;
   function needsReceipt({ partnerLink, operation }: Inbound): boolean {
     const needs = xpath.isGenerated(partnerLink) && isAcknowledged(channels.get(operation)!);
@@ -28,14 +35,7 @@ export function acknowledge(process: Process, { xpath, channels }: EmitContext):
     return needs;
   }
   const answer = ({ partnerLink, portType, operation }: Inbound): Activity =>
-    sequence(assign(receipt.blank()), {
-      kind: 'reply',
-      partnerLink,
-      portType,
-      operation,
-      correlations: [],
-      variable: receipt.name,
-    });
+    sequence(blank, { kind: 'reply', partnerLink, portType, operation, correlations: [], variable: receipt.name });
 
   function adapt(written: Activity): Activity {
     const activity = mapChildren(written, adapt);
@@ -58,5 +58,5 @@ export function acknowledge(process: Process, { xpath, channels }: EmitContext):
     }
   }
   const scope = mapChildren(process.scope, adapt);
-  return isUsed ? { ...process, scope: { ...scope, variables: [...scope.variables, receipt.variable] } } : process;
+  return isUsed ? { ...process, scope: { ...scope, variables: [...scope.variables, receipt] } } : process;
 }

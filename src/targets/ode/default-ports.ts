@@ -4,13 +4,14 @@ import { readWsdl } from '../../bpel/load/wsdl.js';
 import { portFor, portTypeOf } from '../../bpel/lookup.js';
 import { WSDL_NS, WSDL_SOAP_NS } from '../../bpel/namespaces.js';
 import { descendants } from '../../bpel/walk.js';
+import { boundOperation, service, soapBinding, wsdl } from '../../codegen/wsdl-elements.js';
 import { addressOf, type Settings, siteOf } from '../../config/settings.js';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { required } from '../../diagnostics/invariant.js';
 import { parseXml } from '../../xml/parse.js';
 import { printXml } from '../../xml/print.js';
 import { localOf, namespaceOf, qname } from '../../xml/qname.js';
-import { childElements, element, type XmlElement } from '../../xml/tree.js';
+import { childElements, type XmlElement } from '../../xml/tree.js';
 import { NameTable } from '../../util/name-table.js';
 import { locationFor } from '../../packaging/locations.js';
 
@@ -71,12 +72,10 @@ function documentOf({ file: beside, definitions }: Project, targetNamespace: str
   const content = [
     ...imported.map(([path = '', namespace]) => wsdl('import', { namespace, location: locationOf(path) })),
     ...lacks.map((each) => bindingOf(each, definitions)),
-    ...lacks.map(({ name, address }) =>
-      wsdl('service', { name }, wsdl('port', { name, binding: `tns:${name}` }, soap('address', { location: address }))),
-    ),
+    ...lacks.map(({ name, address }) => service(name, name, `tns:${name}`, address)),
   ];
   const written = {
-    ...wsdl('definitions', { targetNamespace }, ...content),
+    ...wsdl('definitions', { targetNamespace }, content),
     namespaces: { tns: targetNamespace, soap: WSDL_SOAP_NS },
   };
   const bytes = Buffer.from(printXml(written, { indent: true, declaration: true, heading: HEADING }));
@@ -88,13 +87,6 @@ function documentOf({ file: beside, definitions }: Project, targetNamespace: str
   return { kind: 'wsdl', file, targetNamespace, bytes, root, references };
 }
 
-type Attributes = Parameters<typeof element>[2];
-const wsdl = (local: string, attributes: Attributes, ...children: XmlElement[]): XmlElement => ({
-  ...element(WSDL_NS, local, attributes, children),
-  prefix: 'wsdl',
-});
-const soap = (local: string, attributes: Attributes) => element(WSDL_SOAP_NS, local, attributes);
-
 /** Literal SOAP 1.1: in the document style if every message is one element at most, and otherwise in the rpc style. */
 function bindingOf({ name, portType }: Lack, { messages }: Definitions): XmlElement {
   const namespace = namespaceOf(portType.name);
@@ -103,23 +95,12 @@ function bindingOf({ name, portType }: Lack, { messages }: Definitions): XmlElem
     .every((each) =>
       (messages.get(each ?? '{}')?.parts ?? []).every(({ type }, index) => type.kind === 'element' && index === 0),
     );
-  const body = soap('body', { use: 'literal', namespace: isDocument ? undefined : namespace });
-  const operations = portType.operations.map(({ name, input, output, faults }) =>
-    wsdl(
-      'operation',
-      { name },
-      soap('operation', { soapAction: name }),
-      ...(input ? [wsdl('input', {}, body)] : []),
-      ...(output ? [wsdl('output', {}, body)] : []),
-      ...faults
-        .map((each) => localOf(each.name))
-        .map((name) => wsdl('fault', { name }, soap('fault', { name, use: 'literal' }))),
-    ),
-  );
-  const protocol = soap('binding', {
-    style: isDocument ? 'document' : 'rpc',
-    transport: 'http://schemas.xmlsoap.org/soap/http',
+  const operations = portType.operations.map((each) => {
+    const sides = (['input', 'output'] as const).filter((side) => each[side]);
+    const faults = each.faults.map((fault) => localOf(fault.name));
+    return boundOperation(each.name, sides, faults, isDocument ? undefined : namespace);
   });
   const type = `${namespace && 'type:'}${localOf(portType.name)}`;
-  return { ...wsdl('binding', { name, type }, protocol, ...operations), namespaces: { type: namespace } };
+  const content = [soapBinding(isDocument ? 'document' : 'rpc'), ...operations];
+  return { ...wsdl('binding', { name, type }, content), namespaces: { type: namespace } };
 }

@@ -2,12 +2,14 @@ import type { PartnerLink, Process } from '../../bpel/ast.js';
 import type { Project } from '../../bpel/definitions.js';
 import { type PartnerRole, portFor } from '../../bpel/lookup.js';
 import { descendants } from '../../bpel/walk.js';
+import { elementsOf } from '../../codegen/wsdl-elements.js';
 import { ODE_DESCRIPTOR_NS } from '../../config/topology-files.js';
 import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import { printXml } from '../../xml/print.js';
 import { localOf, namespaceOf, type QName, qname } from '../../xml/qname.js';
-import { element, type XmlElement } from '../../xml/tree.js';
 import type { ServicePort } from '../../codegen/generated.js';
+
+const tag = elementsOf(ODE_DESCRIPTOR_NS, 'dd');
 
 type PortFinder = (link: PartnerLink, role: PartnerRole) => ServicePort | undefined;
 
@@ -25,10 +27,6 @@ export function odeDescriptor(
     if (!prefixes.has(namespace)) prefixes.set(namespace, namespace && `ns${prefixes.size + 1}`);
     return namespace ? `${prefixes.get(namespace)}:${localOf(name)}` : localOf(name);
   };
-  const tag = (...parts: [string, Record<string, string>?, XmlElement['children']?]): XmlElement => ({
-    ...element(ODE_DESCRIPTOR_NS, ...parts),
-    prefix: 'dd',
-  });
   const portOf: PortFinder = (link, role) =>
     generated?.get(link.partnerLinkType) ?? usersPort(project, link, role, diagnostics);
 

@@ -2,22 +2,19 @@ import type { Activity, Invoke, Process } from '../../bpel/ast.js';
 import { ODE_RECOVERY_NS } from '../../bpel/namespaces.js';
 import { mapChildren } from '../../bpel/walk.js';
 import type { EmitContext } from '../../codegen/emitter.js';
+import { elementsOf } from '../../codegen/wsdl-elements.js';
 import { MESSAGE_KINDS } from '../../protocol/kinds.js';
 import { qname } from '../../xml/qname.js';
-import { element, type XmlElement } from '../../xml/tree.js';
+import type { XmlElement } from '../../xml/tree.js';
 
 /** What ODE raises for an undeclared fault or a dead connection, once it is told to. */
 export const ACTIVITY_FAILURE = qname(ODE_RECOVERY_NS, 'activityFailure');
 
+const tag = elementsOf(ODE_RECOVERY_NS, 'recovery');
+
 function policy(settings: Readonly<Record<string, string>>): XmlElement {
-  const tag = (local: string, children: XmlElement['children']): XmlElement => ({
-    ...element(ODE_RECOVERY_NS, local, {}, children),
-    prefix: 'recovery',
-  });
-  return tag(
-    'failureHandling',
-    Object.entries(settings).map(([name, value]) => tag(name, [value])),
-  );
+  const children = Object.entries(settings).map(([name, value]) => tag(name, {}, [value]));
+  return tag('failureHandling', {}, children);
 }
 
 const FAULT = policy({ faultOnFailure: 'true' });

@@ -7,7 +7,7 @@ import { partnerLinkOf } from '../../partition/calls.js';
 import type { FaultSignature } from '../../partition/faults.js';
 import type { Owner, Partition } from '../../partition/layout.js';
 import type { Plan } from '../../partition/plan.js';
-import type { ValueField } from '../../protocol/channel.js';
+import type { Channel, ValueField } from '../../protocol/channel.js';
 import type { MessageKind } from '../../protocol/kinds.js';
 import { XPathWriter } from '../../protocol/xpath.js';
 import type { Catches } from '../ir.js';
@@ -36,8 +36,8 @@ export class Lowering<Own extends Owner = Partition> {
     this.usedVariables = new Set(carried.map(({ slot }) => analysis.slots.all[slot]!.variable));
   }
 
-  channel(kind: MessageKind, subject: object): string {
-    return required(this.plan.channels.find(kind, subject), `${kind} channel`).name;
+  channel(kind: MessageKind, subject: object): Channel {
+    return required(this.plan.channels.find(kind, subject), `${kind} channel`);
   }
 
   labelOf(owner: Owner): string {

@@ -4,7 +4,8 @@ import { assign, present, sequence } from '../../bpel/builders.js';
 import { scopeAround } from '../../bpel/walk.js';
 import { required } from '../../diagnostics/invariant.js';
 import type { Excursion } from '../../partition/layout.js';
-import { keySet, markTrail, sentMark } from '../../protocol/xpath.js';
+import type { Channel } from '../../protocol/channel.js';
+import { markTrail, sentMark } from '../../protocol/xpath.js';
 import { type Hold, leaf } from '../ir.js';
 import type { Lowering } from './context.js';
 import { declareState, stateOfPartition } from './state.js';
@@ -19,11 +20,12 @@ function handOn(context: Lowering, excursion: Excursion): Activity[] {
   const { owner, xpath } = context;
   const next = excursion.members[excursion.members.indexOf(owner) + 1];
   const host = context.labelOf(excursion.host);
-  const send = (channel: string, as: string, comment: string): Activity => leaf({ kind: 'send', channel, as, comment });
+  const send = (channel: Channel, as: string, comment: string): Activity =>
+    leaf({ kind: 'send', channel, as, comment });
   if (!next) return [send(context.channel('Return', excursion), 'next', `Return to ${host}.`)];
   const data = context.plan.channels.find('Data', owner);
   return present([
-    data && send(data.name, 'data', `Send ${host} the results that it needs.`),
+    data && send(data, 'data', `Send ${host} the results that it needs.`),
     data && assign(markTrail(xpath, sentMark(context.labelOf(owner)))),
     send(context.channel('HandOff', next), 'next', `Hand on to ${context.labelOf(next)}.`),
   ]);
@@ -41,23 +43,21 @@ function stretchesOf({ owner, plan }: Lowering): Statement[][] {
 
 function holdOf(context: Lowering): Hold | undefined {
   const { owner, plan } = context;
-  const onCommit = plan.channels.find('NormalComplete', owner)?.name;
-  return onCommit === undefined
-    ? undefined
-    : {
-        requests: requestsServedBy(context, owner),
-        scopes: plan.duties
-          .remoteScopesOf(owner)
-          .map((scope) => ({ channel: context.channel('Compensation', scope), stretch: stretchOf(context, scope) })),
-        onCommit,
-        onAbort: plan.channels.find('NoCompensation', owner)?.name,
-        notesFault: plan.duties.remoteScopesOwnedBy(owner).length > 0,
-      };
+  const onCommit = plan.channels.find('NormalComplete', owner);
+  if (!onCommit) return undefined;
+  const scopes = plan.duties
+    .remoteScopesOf(owner)
+    .map((scope) => ({ channel: context.channel('Compensation', scope), stretch: stretchOf(context, scope) }));
+  const [onAbort, notesFault] = [
+    plan.channels.find('NoCompensation', owner),
+    plan.duties.remoteScopesOwnedBy(owner).length > 0,
+  ];
+  return { requests: requestsServedBy(context, owner), scopes, onCommit, onAbort, notesFault };
 }
 
 /** A partition on an excursion: take the hand-off, do the work, hand on or report the fault, and hold what it must. */
 export function lowerMember(context: Lowering): Scope {
-  const { owner, plan, xpath } = context;
+  const { owner, plan } = context;
   const [first] = owner.items;
   const excursion = required(owner.excursion, "member's excursion");
   const stretches = stretchesOf(context).map((items, i, all) => {
@@ -78,8 +78,5 @@ export function lowerMember(context: Lowering): Scope {
     leaf({ kind: 'guard', channel: context.channel('Fault', excursion), stretches, hold }),
     releaseAll(context),
   );
-  return scopeAround(activity, {
-    variables: declareState(context, state),
-    correlationSets: hold ? [keySet(xpath, 'instance')] : [],
-  });
+  return scopeAround(activity, { variables: declareState(context, state) });
 }

@@ -1,19 +1,15 @@
 import { writesOf } from '../../analysis/footprints.js';
 import { is, type Statement } from '../../analysis/statements.js';
 import type { Activity, Pick, Receive, Scope } from '../../bpel/ast.js';
-import { choose, present, simpleVariable } from '../../bpel/builders.js';
+import { choose, present } from '../../bpel/builders.js';
 import { scopeAround } from '../../bpel/walk.js';
 import { correlationsOf, partnerLinkOf } from '../../partition/calls.js';
 import type { Conversation, Relay } from '../../partition/layout.js';
 import { mayBeStopped, messagesOf } from '../../partition/routing/channels.js';
-import { keySet } from '../../protocol/xpath.js';
 import { distinct } from '../../util/collections.js';
 import { type ConversationAccess, leaf, type RemoteWait, type ServeStep } from '../ir.js';
 import type { AnyLowering, Lowering } from './context.js';
 import { branchOf } from './state.js';
-
-const channelOf = (context: AnyLowering, { call, conversation }: Relay): string =>
-  context.channel(conversation ? 'Call' : 'Relay', call);
 
 const accessTo = (context: Lowering, conversation: Conversation, step: Statement): ConversationAccess => ({
   open: context.channel('Open', conversation),
@@ -21,22 +17,20 @@ const accessTo = (context: Lowering, conversation: Conversation, step: Statement
 });
 
 /** What stands in the host for a relayed call. */
-export function callRelay(context: Lowering, relay: Relay): Activity {
-  const { call, conversation, carriesEndpoint } = relay;
+export function callRelay(context: Lowering, { call, conversation, carriesEndpoint }: Relay): Activity {
   if (carriesEndpoint) context.usedLinks.add(partnerLinkOf(call)!);
   return leaf({
     kind: 'relay',
-    channel: channelOf(context, relay),
+    channel: context.channel('Relay', call),
     call: call.activity,
     correlations: correlationsOf(call),
     conversation: conversation && accessTo(context, conversation, call),
   });
 }
 
-function serve(context: AnyLowering, relay: Relay): ServeStep {
-  const { call, host } = relay;
+function serve(context: AnyLowering, { call, host }: Relay): ServeStep {
   const catches = context.catches(context.plan.faults.of(call), host, call);
-  return { kind: 'serve', channel: channelOf(context, relay), call: call.activity, catches };
+  return { kind: 'serve', channel: context.channel('Relay', call), call: call.activity, catches };
 }
 
 /** The partition that makes one call for its host. */
@@ -48,7 +42,7 @@ export function lowerRelay(context: Lowering<Relay>): Scope {
 function remoteWait(context: AnyLowering, conversation: Conversation, wait: Statement): RemoteWait {
   const { targets: _targets, joinCondition: _join, sources: _sources, ...bare } = wait.activity;
   return {
-    listen: context.channel(mayBeStopped(wait) ? 'StoppableListen' : 'Listen', wait),
+    listen: context.channel('Listen', wait),
     heard: context.channel('Heard', wait),
     stop: mayBeStopped(wait) ? context.channel('Stop', conversation) : undefined,
     activity: bare as Receive | Pick,
@@ -78,7 +72,7 @@ export function waitInConversation(
 
 /** The partition that holds a conversation. */
 export function lowerConversation(context: Lowering<Conversation>): Scope {
-  const { analysis, plan, owner, xpath } = context;
+  const { analysis, plan, owner } = context;
   context.usedLinks.add(owner.link);
   context.usedVariables.clear();
   const turns = owner.steps.map((step) => {
@@ -92,8 +86,5 @@ export function lowerConversation(context: Lowering<Conversation>): Scope {
     return { kind: 'wait' as const, ...remoteWait(context, owner, step), catches, variables };
   });
   const [open, onEnd] = [context.channel('Open', owner), context.channel('NormalComplete', owner)];
-  return scopeAround(leaf({ kind: 'converse', open, stop: plan.channels.find('Stop', owner)?.name, onEnd, turns }), {
-    variables: ['key', 'open'].map((name) => simpleVariable(xpath.name(name))),
-    correlationSets: [keySet(xpath, 'instance')],
-  });
+  return scopeAround(leaf({ kind: 'converse', open, stop: plan.channels.find('Stop', owner), onEnd, turns }));
 }

@@ -2,6 +2,7 @@ import type { Slot } from '../../analysis/slots.js';
 import { contains, type Statement } from '../../analysis/statements.js';
 import type { Activity, PartnerLink, Scope } from '../../bpel/ast.js';
 import { assign, withComment, present, sequence } from '../../bpel/builders.js';
+import { inboundOf } from '../../bpel/expressions.js';
 import { compensationHandlerOf } from '../../partition/routing/demands.js';
 import type { ScopeHandler } from '../../partition/routing/routes.js';
 import { keys, list, logEntryStart } from '../../protocol/xpath.js';
@@ -112,7 +113,10 @@ function withoutUnused(context: Lowering, statement: Statement, scope: Scope): S
   if (!statement.hasCall || subtreeOf(statement).some((each) => footprintOf(each).unknown)) return scope;
   const isGenerated = ({ name }: { name: string }): boolean => context.xpath.isGenerated(name);
   // Some engines let a process receive on a link that has no myRole.
-  const served = new Set(subtreeOf(statement).flatMap(({ activity }) => linksServedBy(activity)));
+  const inbound = subtreeOf(statement).flatMap(({ activity }) =>
+    activity.kind === 'reply' ? activity : inboundOf(activity),
+  );
+  const served = new Set(inbound.map(({ partnerLink }) => partnerLink));
   return {
     ...scope,
     variables: scope.variables.filter((each) => context.usedVariables.has(each) || isGenerated(each)),
@@ -120,12 +124,6 @@ function withoutUnused(context: Lowering, statement: Statement, scope: Scope): S
       (each) => context.usedLinks.has(each) || each.myRole !== undefined || served.has(each.name),
     ),
   };
-}
-
-function linksServedBy(activity: Activity): string[] {
-  if (activity.kind === 'receive' || activity.kind === 'reply') return [activity.partnerLink];
-  const inbound = activity.kind === 'pick' ? activity.onMessages : activity.kind === 'scope' ? activity.onEvents : [];
-  return inbound.map(({ partnerLink }) => partnerLink);
 }
 
 /** Adds the protocol's state and handlers to a scope whose children have been written. */

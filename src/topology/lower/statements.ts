@@ -71,7 +71,7 @@ function callThenFlag(context: Lowering, call: Statement<Invoke>, type: DataType
   const { outputVariable, fromParts = [], ...rest } = call.activity;
   const values = valuesWrittenBy(analysis, call).map(plan.names.valueField);
   if (values.some(({ optional }) => optional))
-    return flags.replaceMessage(values, (fresh, came) => [
+    return flags.replaceMessage(values, [], (fresh, came) => [
       { ...rest, outputVariable: fresh().variable },
       ...values.flatMap((each) => (each.optional ? flags.ifSet(copy(fresh(each), fresh(each)), came(each)) : [])),
     ]);
