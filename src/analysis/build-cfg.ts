@@ -1,7 +1,7 @@
 import type { Dialect, Expression, Named, Scope } from '../bpel/ast.js';
 import { required } from '../diagnostics/invariant.js';
 import { entryOf } from '../util/collections.js';
-import { Cfg, type Extent, type CfgPoint } from './cfg.js';
+import { Cfg, type CfgPoint, type Extent } from './cfg.js';
 import { type Compensation, handlerOf } from './compensation.js';
 import type { StatementFootprint } from './footprints.js';
 import type { InstanceStart } from './instance-start.js';
@@ -53,7 +53,7 @@ export function buildCfg({ statements, footprints, compensation, instanceStart, 
 
   function addScope(scope: Statement<Scope>, faults: CfgPoint): [CfgPoint, CfgPoint] {
     const { reads, writes, unset } = footprintOf(scope);
-    if (compensation.childrenOf(scope).some(compensation.isCompensable)) undoPoints.set(scope, cfg.add(scope, 'undo'));
+    if (compensation.compensableIn(scope).length > 0) undoPoints.set(scope, cfg.add(scope, 'undo'));
     const entry = cfg.add(scope, describe(scope), {
       writes,
       unset: scope.parent ? unset : [...unset, instanceStart.slot],

@@ -10,6 +10,8 @@ export interface Compensation {
   parentOf(scope: Statement): ScopeStatement | undefined;
   /** All scopes that `parentOf` leads here. */
   childrenOf(scope: Statement): readonly ScopeStatement[];
+  /** Those of them that are compensable. */
+  compensableIn(scope: Statement): ScopeStatement[];
   /** Whether compensating it would run any handler of the user's. */
   hasUndo(scope: Statement): boolean;
   /** Whether it has something to undo, and its parent may ask for that. */
@@ -65,6 +67,7 @@ export function analyseCompensation(statements: readonly Statement[]): Compensat
 
   return {
     ...{ parentOf, childrenOf, requestsOf, isAskedFor },
+    compensableIn: (scope) => childrenOf(scope).filter((each) => compensable.has(each)),
     hasUndo: (scope) => undoable.has(scope),
     isCompensable: (scope) => compensable.has(scope),
   };

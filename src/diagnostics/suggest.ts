@@ -1,3 +1,6 @@
+import { type Diagnostic, diagnostic } from './diagnostic.js';
+import type { Span } from './span.js';
+
 /** The candidate that `name` is most likely a misspelling of, if any is close. */
 export function didYouMean(name: string, candidates: Iterable<string>): string | undefined {
   if (name.length > 200) return undefined;
@@ -9,6 +12,13 @@ export function didYouMean(name: string, candidates: Iterable<string>): string |
     if (distance < bound && distance < name.length) [best, bound] = [candidate, distance];
   }
   return best;
+}
+
+/** A warning if the settings name something that is not among the `known` names. */
+export function warnIfUnknown(what: string, name: string, known: readonly string[], span?: Span): Diagnostic[] {
+  return known.includes(name)
+    ? []
+    : [diagnostic('unused-setting', { what, name, guess: didYouMean(name, known) }, span)];
 }
 
 /** Insertions, deletions, replacements and swaps of neighbours each count as one. */

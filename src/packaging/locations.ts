@@ -21,9 +21,9 @@ export function pathOfLocation(folder: string, location: string): string | undef
 
 /** The relative URI by which a file in `folder` refers to `path`. */
 export const locationFor = (folder: string, path: string): string =>
-  posix.relative(`/${folder}`, `/${path}`).replace(/[^\w./\P{ASCII}-]/gu, (each) => `%${hex(each)}`);
-
-const hex = (character: string): string => character.charCodeAt(0).toString(16).toUpperCase();
+  posix
+    .relative(`/${folder}`, `/${path}`)
+    .replace(/[^\w./\P{ASCII}-]/gu, (each) => `%${each.charCodeAt(0).toString(16).toUpperCase()}`);
 
 /** The user's own bytes, unless an import must change to reach its file in the site folder. */
 export function relocated(document: Document, path: string, pathOf: (file: string) => string): Uint8Array {

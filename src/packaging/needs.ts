@@ -1,12 +1,12 @@
 import type { Activity, Process } from '../bpel/ast.js';
 import type { Definitions, Document } from '../bpel/definitions.js';
 import {
+  DEFINITION_TABLES,
+  type DefinitionRef,
   isDefined,
   type ProcessReferences,
   referencesOf,
-  DEFINITION_TABLES,
   resolveReferencedDefinitions,
-  type DefinitionRef,
 } from '../bpel/load/definition-refs.js';
 import { descendants } from '../bpel/walk.js';
 import type { Span } from '../diagnostics/span.js';
@@ -17,17 +17,11 @@ import { locationOf } from './locations.js';
 export interface FileNeeds {
   /** The files that the partition must import. */
   readonly imported: ReadonlySet<Document>;
-  /** What it needs beside those and their imports: ports, bindings and stylesheets. */
+  /** The files that must also be in its folder: ports, bindings and stylesheets. */
   readonly companions: readonly Document[];
   readonly stylesheets: ProcessReferences['stylesheets'];
   /** What none of the user's files defines. */
   readonly missing: readonly DefinitionRef[];
-}
-
-interface Files {
-  readonly imported: ReadonlySet<Document>;
-  /** Those with the ports and bindings of its port types. */
-  readonly portFiles: readonly Document[];
 }
 
 /** Tells which of the user's files a partition needs. */
@@ -36,8 +30,8 @@ export class UserFiles {
   private readonly aliases = new Map<QName, { on: QName; span?: Span }[]>();
   private readonly namedByAliases = new Map<string | undefined, DefinitionRef[]>();
   private readonly portFiles = new Map<QName, (Span | undefined)[]>();
-  private readonly numbers = new Map<object, number>();
-  private readonly known = new Map<string, Files>();
+
+  private readonly known = new Map<string, Pick<FileNeeds, 'imported' | 'companions'>>();
 
   constructor(private readonly definitions: Definitions) {
     this.byFile = new Map(definitions.documents.map((each) => [each.file, each]));
@@ -74,22 +68,15 @@ export class UserFiles {
     const named = mentions.definitionRefs.filter((each) => isDefined(each, this.definitions));
     const needsEverySchema = activities.some(looksIntoSchemas);
     // Most partitions of a large process need the same few definitions.
-    const key =
-      [named, found].map((wants) => this.numbersOf(wants)).join(' ') + ` ${needsEverySchema} ${protocolProperties}`;
-    const { imported, portFiles } = entryOf(this.known, key, () =>
+    const wanted = [named, found].map((wants) => wants.map(({ kind, name }) => kind + name).join(' '));
+    const key = [...wanted, needsEverySchema, ...protocolProperties].join('\n');
+    const { imported, companions } = entryOf(this.known, key, () =>
       this.filesFor(named, found, needsEverySchema, protocolProperties),
     );
     const sheets = [...mentions.stylesheets.keys()].flatMap(
       (location) => this.definitions.stylesheets.get(location) ?? [],
     );
-    return { imported, companions: [...portFiles, ...sheets], stylesheets: mentions.stylesheets, missing };
-  }
-
-  private numbersOf(wants: readonly DefinitionRef[]): number[] {
-    const { definitions, numbers } = this;
-    return wants.map(({ kind, name }) =>
-      entryOf(numbers, definitions[DEFINITION_TABLES[kind]].get(name)!, () => numbers.size),
-    );
+    return { imported, companions: [...companions, ...sheets], stylesheets: mentions.stylesheets, missing };
   }
 
   /** `named` are the definitions that a process names, and `found` all that those lead to. */
@@ -98,17 +85,17 @@ export class UserFiles {
     found: readonly DefinitionRef[],
     needsEverySchema: boolean,
     protocolProperties: readonly QName[],
-  ): Files {
+  ) {
     const { definitions } = this;
-    const holders = (spans: readonly (Span | undefined)[]) => spans.flatMap((span) => this.at(span?.file) ?? []);
+    const filesAt = (spans: readonly (Span | undefined)[]) => spans.flatMap((span) => this.at(span?.file) ?? []);
     const defining = (wants: readonly DefinitionRef[]) =>
-      holders(wants.map(({ kind, name }) => definitions[DEFINITION_TABLES[kind]].get(name)?.span));
+      filesAt(wants.map(({ kind, name }) => definitions[DEFINITION_TABLES[kind]].get(name)?.span));
     const names = new Set(found.map(({ name }) => name));
     const aliases = [...names].flatMap((name) => this.aliases.get(name) ?? []).filter(({ on }) => names.has(on));
 
     // What the process names it must import itself. The rest it imports only where no other import leads there.
-    const imported = new Set([...defining(named), ...holders(aliases.map(({ span }) => span))]);
-    const schemas = needsEverySchema ? holders(definitions.schemas.map(({ span }) => span)) : [];
+    const imported = new Set([...defining(named), ...filesAt(aliases.map(({ span }) => span))]);
+    const schemas = needsEverySchema ? filesAt(definitions.schemas.map(({ span }) => span)) : [];
     const reached = this.closure(imported, true);
     const reach = (documents: readonly Document[]): void => {
       for (const document of this.closure(documents)) {
@@ -117,18 +104,15 @@ export class UserFiles {
         for (const each of this.closure([document], true)) reached.add(each);
       }
     };
-    reach([
-      ...defining(found),
-      ...schemas,
-      ...defining(protocolProperties.map((name) => ({ kind: 'property', name }))),
-    ]);
+    const properties = protocolProperties.map((name): DefinitionRef => ({ kind: 'property', name }));
+    reach([...defining(found), ...schemas, ...defining(properties)]);
     // Engines resolve every alias in a file that they read, whether or not the process uses it.
     for (const document of reached) reach(defining(this.namedByAliases.get(document.file) ?? []));
     // ODE finds a schema that another imports with no location only if the process has imported it already.
     for (const { file, element } of [...reached].flatMap(({ references }) => references))
       if (!locationOf(element) && this.at(file)) imported.add(this.at(file)!);
 
-    return { imported, portFiles: holders([...names].flatMap((name) => this.portFiles.get(name) ?? [])) };
+    return { imported, companions: filesAt([...names].flatMap((name) => this.portFiles.get(name) ?? [])) };
   }
 }
 

@@ -2,12 +2,12 @@ import type { Import, Process } from '../bpel/ast.js';
 import type { Document, Project } from '../bpel/definitions.js';
 import { WSDL_NS, XSD_NS } from '../bpel/namespaces.js';
 import { printProcess } from '../bpel/print/process.js';
+import type { GeneratedPartition, ProtocolWsdl, ServicePort } from '../codegen/generated.js';
 import { DistinctNames, safeName } from '../config/file-names.js';
 import type { Settings } from '../config/settings.js';
 import type { TargetName } from '../config/topology-files.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { namespaceOf, type QName } from '../xml/qname.js';
-import type { GeneratedPartition, ProtocolWsdl, ServicePort } from '../codegen/generated.js';
 import { locationFor, relocated } from './locations.js';
 import { type FileNeeds, UserFiles } from './needs.js';
 import { choosePaths, type SitePaths } from './paths.js';
@@ -31,23 +31,18 @@ export interface SitePackaging {
   };
 }
 
-/** One site's folder. Paths are relative to it. */
-export interface SiteFolder {
-  readonly files: ReadonlyMap<string, Uint8Array>;
-  readonly partitionFiles: ReadonlyMap<GeneratedPartition, string>;
-  /** Its WSDLs and schemas, in the order in which the original found them. */
-  readonly definitions: readonly string[];
-}
-
 const IMPORT_TYPES = { wsdl: WSDL_NS, schema: XSD_NS, stylesheet: 'http://www.w3.org/1999/XSL/Transform' } as const;
 
 /** Fills site folders with partitions, and with copies of the user's files that those need. */
 export class SiteBuilder {
   readonly diagnostics: Diagnostic[] = [];
+  /** By their paths in the output folder. */
+  readonly files = new Map<string, Uint8Array>();
+  readonly partitionFiles = new Map<GeneratedPartition, string>();
   readonly movedStylesheets: ReadonlyMap<string, string>;
   private readonly paths: SitePaths;
   private readonly userFiles: UserFiles;
-  private readonly ranks: ReadonlyMap<Document, number>;
+
   private readonly copies: ReadonlyMap<Document, Uint8Array>;
 
   constructor(
@@ -58,14 +53,17 @@ export class SiteBuilder {
     this.paths = choosePaths(project);
     this.userFiles = new UserFiles(project.definitions);
     this.movedStylesheets = movedStylesheets(project.definitions, this.paths.documents);
-    this.ranks = new Map(documents.map((each, rank) => [each, rank]));
+
     const pathOf = (file: string) => this.pathOf(this.userFiles.at(file)!);
     this.copies = new Map(documents.map((each) => [each, relocated(each, this.pathOf(each), pathOf)]));
   }
 
-  build(partitions: readonly GeneratedPartition[], protocol?: ProtocolWsdl, root?: GeneratedPartition): SiteFolder {
-    const files = new Map<string, Uint8Array>();
-    const partitionFiles = new Map<GeneratedPartition, string>();
+  /** Returns the paths of the site's WSDLs and schemas, in the order in which the original found them. */
+  build(folder: string, partitions: GeneratedPartition[], root: GeneratedPartition, protocol?: ProtocolWsdl): string[] {
+    const add = (name: string, content: string | Uint8Array): string => {
+      this.files.set(`${folder}/${name}`, typeof content === 'string' ? Buffer.from(content) : content);
+      return `${folder}/${name}`;
+    };
     const names = new DistinctNames();
     const needed = new Set<Document>();
     for (const partition of partitions) {
@@ -74,33 +72,33 @@ export class SiteBuilder {
       const kept = partition === root ? [...(this.project.importedFiles?.values() ?? [])] : [];
       const imported = new Set([...needs.imported, ...kept.flatMap((file) => this.userFiles.at(file) ?? [])]);
       for (const each of [...imported, ...needs.companions]) needed.add(each);
-      const file = names.claim(safeName(partition.name), '.bpel');
-      partitionFiles.set(partition, file);
-      files.set(file, Buffer.from(printProcess(this.localised(partition.process, { ...needs, imported }, protocol))));
+      const text = printProcess(this.localised(partition.process, { ...needs, imported }, protocol));
+      this.partitionFiles.set(partition, add(names.claim(safeName(partition.name), '.bpel'), text));
     }
 
-    const documents = this.inOrder(this.userFiles.closure(needed));
-    for (const each of documents) files.set(this.pathOf(each), this.copies.get(each)!);
-    const definitions = documents.filter(({ kind }) => kind !== 'stylesheet').map((each) => this.pathOf(each));
-    if (protocol) {
-      files.set(this.paths.protocol, Buffer.from(protocol.print()));
-      definitions.push(this.paths.protocol);
+    const definitions: string[] = [];
+    for (const each of this.inOrder(this.userFiles.closure(needed))) {
+      const path = add(this.pathOf(each), this.copies.get(each)!);
+      if (each.kind !== 'stylesheet') definitions.push(path);
     }
+    if (protocol) definitions.push(add(this.paths.protocol, protocol.print()));
     const { descriptor } = this.target;
     if (descriptor) {
       const processes = partitions.map(({ process }) => process);
-      const text = descriptor.write(this.project, processes, root?.process, protocol?.ports(), this.diagnostics);
-      files.set(descriptor.file, Buffer.from(text));
+      add(
+        descriptor.file,
+        descriptor.write(this.project, processes, root.process, protocol?.ports(), this.diagnostics),
+      );
     }
-    return { files, partitionFiles, definitions };
+    return definitions;
   }
 
   private pathOf(document: Document): string {
     return this.paths.documents.get(document)!;
   }
 
-  private inOrder(documents: Iterable<Document>): Document[] {
-    return [...documents].sort((a, b) => this.ranks.get(a)! - this.ranks.get(b)!);
+  private inOrder(documents: ReadonlySet<Document>): Document[] {
+    return this.project.definitions.documents.filter((each) => documents.has(each));
   }
 
   /** The process as it stands in the folder, with every location leading to a file there. */

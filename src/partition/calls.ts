@@ -1,9 +1,10 @@
 import type { Analysis } from '../analysis/analyse.js';
 import { inboundOf } from '../analysis/footprints.js';
-import { startsInstance, type Statement } from '../analysis/statements.js';
-import type { Correlation, Invoke, Named, PartnerLink } from '../bpel/ast.js';
+import { is, startsInstance, type Statement } from '../analysis/statements.js';
+import type { Correlation, Invoke, Messaging, Named, PartnerLink } from '../bpel/ast.js';
 import type { Operation } from '../bpel/definitions.js';
 import { operationUsed } from '../bpel/lookup.js';
+import type { LexicalEnvironment } from '../bpel/resolve.js';
 import { distinct } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 
@@ -12,6 +13,14 @@ export const partnerLinkOf = ({ activity, environment }: Statement<Invoke>): Par
 
 export const operationCalled = ({ definitions }: Analysis, call: Statement<Invoke>): Operation | undefined =>
   operationUsed(definitions, partnerLinkOf(call), 'partnerRole', call.activity);
+
+/** The messages that the statement itself sends or waits for. */
+export const messagingOf = ({ activity }: Statement): readonly Messaging[] =>
+  activity.kind === 'invoke' || activity.kind === 'reply' ? [activity] : inboundOf(activity);
+
+/** The names that the statement's own code sees. A scope sees what it declares. */
+export const environmentIn = ({ names }: Analysis, statement: Statement): LexicalEnvironment =>
+  is(statement, 'scope') ? names.inside(statement.activity) : statement.environment;
 
 /** With the default pattern written out, which a call to a relay needs. */
 export const correlationsOf = ({ activity }: Statement<Invoke>): Correlation[] =>

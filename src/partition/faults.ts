@@ -1,13 +1,14 @@
 import type { Analysis } from '../analysis/analyse.js';
+import { handlerOf } from '../analysis/compensation.js';
 import { inboundOf } from '../analysis/footprints.js';
-import { chain, compensationAround, contains, is, isHandler, type Statement } from '../analysis/statements.js';
-import type { Activity, Catch, DataType, Scope, Throw } from '../bpel/ast.js';
+import { chain, compensationAround, is, isHandler, type Statement } from '../analysis/statements.js';
+import type { Activity, Catch, DataType, Scope } from '../bpel/ast.js';
 import { expressionsOf, specsOf } from '../bpel/expressions.js';
 import { standardFault } from '../bpel/namespaces.js';
 import { expressionFacts } from '../bpel/xpath/facts.js';
 import { distinct, entryOf } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
-import { operationCalled } from './calls.js';
+import { messagingOf, operationCalled } from './calls.js';
 
 /** What a catch can tell of a fault. With no name, it stands for an unknown fault whose data has a known type. */
 export interface FaultSignature {
@@ -38,7 +39,6 @@ function standardFaultsOf(statement: Statement): string {
   const { activity, environment, suppressJoinFailure } = statement;
   const expressions = expressionsOf(activity).map((each) => expressionFacts(each));
   const specs = specsOf(activity);
-  const messaging = activity.kind === 'invoke' || activity.kind === 'reply' ? [activity] : inboundOf(activity);
   const validates = activity.kind === 'validate' || (activity.kind === 'assign' && activity.validate);
   return [
     FAULTS_BY_KIND[activity.kind],
@@ -54,22 +54,22 @@ function standardFaultsOf(statement: Statement): string {
     validates && 'invalidVariables',
     activity.targets?.length && !suppressJoinFailure && 'joinFailure',
     activity.joinCondition && 'subLanguageExecutionFault',
-    messaging.some(({ correlations }) => correlations.length > 0) && 'correlationViolation selectionFailure',
+    messagingOf(statement).some(({ correlations }) => correlations.length > 0) &&
+      'correlationViolation selectionFailure',
     inboundOf(activity).length > 0 && 'conflictingReceive conflictingRequest ambiguousReceive',
   ]
     .filter(Boolean)
     .join(' ');
 }
 
-export const typeThrown = ({ activity, environment }: Statement<Throw>): DataType | undefined =>
-  activity.faultVariable === undefined ? undefined : environment.variable(activity.faultVariable)?.type;
+const handlersOf = ({ children }: Statement): Statement[] => children.filter(({ role }) => role === 'faultHandler');
 
 /** The faults that can be named at each place, so that they can cross between partitions with name and data. */
 export class Faults {
   private readonly signatures = new Map<string, FaultSignature>();
   private readonly standard = new Map<string, readonly FaultSignature[]>();
   private readonly caught = new Map<Statement, FaultSignature[]>();
-  private readonly inHandlers = new Map<Statement, Statement<Scope>[]>();
+  private readonly rethrows = new Map<Statement, Statement[]>();
   private readonly escaping = new Map<Statement, FaultSignature[]>();
 
   /** `engineFaults` are what the target raises for a call that fails without a declared fault. */
@@ -102,15 +102,14 @@ export class Faults {
 
   /** The scopes in a scope's fault handlers that may catch what those rethrow. */
   aroundRethrowsOf(scope: Statement): Statement<Scope>[] {
-    return entryOf(this.inHandlers, scope, () =>
-      scope.children
-        .filter(({ role }) => role === 'faultHandler')
-        .flatMap((handler) =>
-          this.analysis
-            .subtreeOf(handler)
-            .flatMap((each) => (is(each, 'rethrow') ? this.scopesGuarding(each) : []))
-            .filter((each) => contains(handler, each)),
-        ),
+    return this.rethrowsOf(scope).flatMap((rethrow) => this.scopesGuarding(rethrow).filter(({ id }) => id > scope.id));
+  }
+
+  rethrowsOf(scope: Statement): Statement[] {
+    return entryOf(this.rethrows, scope, () =>
+      handlersOf(scope)
+        .flatMap(this.analysis.subtreeOf)
+        .filter((each) => is(each, 'rethrow')),
     );
   }
 
@@ -122,11 +121,6 @@ export class Faults {
     return scopes;
   }
 
-  rethrows({ children }: Statement<Scope>): boolean {
-    const handlers = children.filter(({ role }) => role === 'faultHandler');
-    return handlers.some((each) => this.analysis.subtreeOf(each).some((inside) => is(inside, 'rethrow')));
-  }
-
   /** The fault as it travels from `place`: without its data, if it ends in a handler that cannot see any. */
   asSent(signature: FaultSignature, place: Statement): FaultSignature {
     const { name, type } = signature;
@@ -135,7 +129,8 @@ export class Faults {
       const rivals = this.caughtBy(scope).filter((each) => (each.name ?? name) === name);
       // In 1.1 the data decides whether a catch by name alone takes the fault.
       if (rivals.some((each) => each.type ?? this.analysis.process.dialect !== '2.0')) break;
-      if (rivals.length > 0 || scope.activity.catchAll) return this.rethrows(scope) ? signature : this.signature(name);
+      if (rivals.length > 0 || scope.activity.catchAll)
+        return this.rethrowsOf(scope).length > 0 ? signature : this.signature(name);
     }
     return signature;
   }
@@ -157,17 +152,23 @@ export class Faults {
     return distinct(names).map((name) => this.signature(name));
   }
 
+  /** What a throw names, or the WSDL declares for a call. */
+  declaredBy(statement: Statement): FaultSignature[] {
+    if (is(statement, 'throw')) {
+      const { faultName, faultVariable = '' } = statement.activity;
+      return [this.signature(faultName, statement.environment.variable(faultVariable)?.type)];
+    }
+    const declared = is(statement, 'invoke') ? (operationCalled(this.analysis, statement)?.faults ?? []) : [];
+    return declared.map(({ name, message }) => this.signature(name, { kind: 'message', name: message }));
+  }
+
   /** What the statement itself raises, without those inside it. */
   raisedBy(statement: Statement): FaultSignature[] {
     const { dialect } = this.analysis.process;
     const locals = standardFaultsOf(statement);
     const own = entryOf(this.standard, locals, () =>
       (locals.match(/\w+/g) ?? []).map((local) => this.signature(standardFault(dialect, local))),
-    ).slice();
-    if (is(statement, 'throw')) own.push(this.signature(statement.activity.faultName, typeThrown(statement)));
-    if (is(statement, 'invoke'))
-      for (const { name, message } of operationCalled(this.analysis, statement)?.faults ?? [])
-        own.push(this.signature(name, { kind: 'message', name: message }));
+    ).concat(this.declaredBy(statement));
     const isOpaque = is(statement, 'invoke') || this.analysis.footprintOf(statement).unknown;
     if (!isOpaque) return own;
     const all = [...own, ...this.undeclaredAt(statement)];
@@ -179,25 +180,23 @@ export class Faults {
 
   /** What compensating the scope may raise. */
   ofCompensating(scope: Statement): FaultSignature[] {
-    const handler = scope.children.find(({ role }) => role === 'compensationHandler');
+    const handler = handlerOf(scope, 'compensationHandler');
     return handler ? this.of(handler) : this.ofCompensatingChildren(scope);
   }
 
   private ofCompensatingChildren(scope: Statement | undefined): FaultSignature[] {
-    const { childrenOf, isCompensable } = this.analysis.compensation;
-    return (scope ? childrenOf(scope).filter(isCompensable) : []).flatMap((each) => this.ofCompensating(each));
+    return (scope ? this.analysis.compensation.compensableIn(scope) : []).flatMap((each) => this.ofCompensating(each));
   }
 
   private passedOnBy(scope: Statement<Scope>): FaultSignature[] {
     const inner = scope.children.filter((each) => !isHandler(each)).flatMap((each) => this.of(each));
-    const handlers = scope.children.filter(({ role }) => role === 'faultHandler');
     const caught = new Set(this.caughtBy(scope));
     const uncaught = scope.activity.catchAll
       ? []
       : [...inner.filter((each) => !caught.has(each)), ...this.ofCompensatingChildren(scope)];
     return [
-      ...(this.rethrows(scope) ? [...inner, ...uncaught] : uncaught),
-      ...handlers.flatMap((each) => this.of(each)),
+      ...(this.rethrowsOf(scope).length > 0 ? [...inner, ...uncaught] : uncaught),
+      ...handlersOf(scope).flatMap((each) => this.of(each)),
     ];
   }
 
@@ -212,16 +211,16 @@ export class Faults {
     );
   }
 
+  /** Those of the faults that can cross between partitions, in the form in which they are sent from `place`. */
+  crossing(raised: readonly FaultSignature[], place?: Statement): FaultSignature[] {
+    const sent = place ? raised.map((each) => this.asSent(each, place)) : raised;
+    return this.takenWith(sent.filter((each) => this.canCross(each)));
+  }
+
   /** What catches for these would take. In 1.1 that includes an undeclared fault of the same name with no data. */
   takenWith(signatures: readonly FaultSignature[]): FaultSignature[] {
     const names = this.analysis.process.dialect === '1.1' ? signatures.flatMap(({ name }) => name ?? []) : [];
     return distinct([...signatures, ...names.map((name) => this.signature(name))]);
-  }
-
-  /** Of these, the ones that can cross between partitions. Given the `place` that they leave, as they are sent from there. */
-  crossing(raised: readonly FaultSignature[], place?: Statement): FaultSignature[] {
-    const sent = place ? raised.map((each) => this.asSent(each, place)) : raised;
-    return this.takenWith(sent.filter((each) => this.canCross(each)));
   }
 
   /** Whether a fault of this name may reach the scope's handlers with no data. */

@@ -2,15 +2,13 @@ import { handlersAround, type Statement } from '../analysis/statements.js';
 import { type Diagnostic, distinctDiagnostics, type Result } from '../diagnostics/diagnostic.js';
 import { pinsOf, type Task } from './constrain.js';
 import { explainClash, explainConflict } from './constraints/conflicts.js';
-import { transitHostsOf, explainLeak, findLeaks, type Leak } from './constraints/leaks.js';
-import { narrow } from './constraints/narrow.js';
+import { explainLeak, findLeaks, type Leak, transitHostsOf } from './constraints/leaks.js';
+import { narrow, type Placeable } from './constraints/narrow.js';
 import { dataRestriction, restrictionsOf } from './constraints/restrictions.js';
 import { predict } from './cost/forecast.js';
-import { merge } from './merge.js';
+import { merge, tryOtherHosts } from './merge.js';
 import type { Placement } from './placement.js';
 import { route } from './plan.js';
-import { tryOtherHosts } from './search/hosts.js';
-import type { Placeable } from './search/units.js';
 
 export interface Placed extends Task {
   readonly placement: Placement;
@@ -49,7 +47,7 @@ export function place(task: Task): Result<Placed> {
           : searchSpace.conflicts.map((each) => explainConflict(each, ties, sites)),
       );
 
-    const placement = merge({ ...task, ties, searchSpace });
+    const placement = merge({ ...task, pins }, searchSpace);
     const siteOf = (end: Placeable, chosen = placement): string => (typeof end === 'string' ? end : chosen.get(end)!);
     const clashesIn = (chosen: Placement) =>
       searchSpace.separations.filter(({ ends: [a, b] }) => siteOf(a, chosen) === siteOf(b, chosen));

@@ -1,6 +1,6 @@
 import { describe, is } from '../analysis/statements.js';
 import type { Manifest } from '../config/manifest.js';
-import { recordRules } from './constraints/record.js';
+import { recordRules } from './constraints/rules.js';
 import { predict } from './cost/forecast.js';
 import { conversationCause } from './pins/conversations.js';
 import type { Plan } from './plan.js';

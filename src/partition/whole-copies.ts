@@ -1,6 +1,6 @@
 import type { Analysis } from '../analysis/analyse.js';
 import type { Slot } from '../analysis/slots.js';
-import type { Statement } from '../analysis/statements.js';
+import { is, type Statement } from '../analysis/statements.js';
 import type { Assign, From } from '../bpel/ast.js';
 import { targetOf } from '../bpel/xpath/facts.js';
 
@@ -31,3 +31,12 @@ export function wholeCopyOf(
   const from = step.kind === 'copy' && to.length > 0 ? selectedBy(step.from) : [];
   return from.length > 0 && from.length === to.length ? { from, to, isMessage } : undefined;
 }
+
+/** Each slot that a whole copy anywhere in the process reads, with the slot that it replaces. */
+export const copiedSlots = (analysis: Analysis): (readonly [from: Slot, to: Slot])[] =>
+  analysis.statements.flatMap((statement) =>
+    (is(statement, 'assign') ? statement.activity.operations : []).flatMap((step) => {
+      const { from = [], to = [] } = wholeCopyOf(analysis, statement, step) ?? {};
+      return from.map((slot, i) => [slot, to[i]!] as const);
+    }),
+  );

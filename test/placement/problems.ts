@@ -31,13 +31,7 @@ export async function generatedProblem(seed: number, index: number): Promise<Sea
   const sites = sitesOf(analysis, settings);
   const pins = findPins(analysis, new Faults(analysis, []), () => false);
   const searchSpace = narrow({ analysis, pins, sites, rules: NO_RULES }, []);
-  const { problem } = formulate({
-    analysis,
-    ties: pins.ties,
-    sites,
-    searchSpace,
-    estimates: estimate(analysis, { sizes }),
-  });
+  const { problem } = formulate({ analysis, pins, sites, estimates: estimate(analysis, { sizes }) }, searchSpace);
   const portable = searchSpace.units.filter((unit) => unit.sites?.length !== 1);
   const allowed = portable.map((unit) => (unit.sites ?? sites.all).map((site) => sites.all.indexOf(site)));
   return { ...problem, allowed: [...problem.candidates.slice(0, sites.all.length), ...allowed] };

@@ -21,7 +21,7 @@ export function applyPlan(dir: string, { write, remove }: OutputPlan): void {
     const staging = mkdtempSync(join(dir, '.building-'));
     const clear = () => rmSync(staging, { recursive: true, force: true });
     undo.push(clear);
-    const paths = [...write.keys()].sort((a, b) => lateness(a) - lateness(b));
+    const paths = [...write.keys()].sort((a, b) => writeOrder(a) - writeOrder(b));
     paths.forEach((path, index) => writeFileSync(join(staging, `new${index}`), write.get(path)!));
     remove.forEach((path, index) => move(join(dir, path), join(staging, `old${index}`)));
     for (const folder of new Set(paths.map((path) => dirname(join(dir, path))))) makeFolder(folder);
@@ -36,7 +36,7 @@ export function applyPlan(dir: string, { write, remove }: OutputPlan): void {
 }
 
 /** An engine that watches a folder deploys it when the descriptor appears. */
-const lateness = (path: string): number => [ODE_DESCRIPTOR_FILE, MANIFEST_FILE].indexOf(posix.basename(path));
+const writeOrder = (path: string): number => [ODE_DESCRIPTOR_FILE, MANIFEST_FILE].indexOf(posix.basename(path));
 
 function removeIfEmpty(dir: string, folder: string): void {
   try {

@@ -3,8 +3,8 @@ import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Ties } from '../pins/ties.js';
 import type { Sites } from '../placement.js';
 import type { Separation } from './narrow.js';
-import type { RelatedNotes } from './protection.js';
-import { exposureError, type Restriction, noteAt } from './restrictions.js';
+import { noteAt, type RelatedNotes } from './protection.js';
+import { exposureError, type Restriction } from './restrictions.js';
 
 /** Why the statement cannot have a site of its own. */
 function whyTied(statement: Statement, ties: Ties): RelatedNotes {
@@ -21,25 +21,20 @@ const stepsOf = ({ statement, because, span, protectedValue }: Restriction, ties
   ...whyTied(statement, ties),
 ];
 
-/** Restrictions that leave no site, as few as still do that. */
-function fewest(all: readonly Restriction[], sites: Sites): Restriction[] {
-  const needed: Restriction[] = [];
-  let left = sites.all;
-  for (const each of all) {
-    const remaining = left.filter(each.allows);
-    if (remaining.length < left.length) needed.push(each);
-    left = remaining;
-  }
-  return needed;
-}
-
 export function explainConflict(all: readonly Restriction[], ties: Ties, sites: Sites): Diagnostic {
-  // A statement that only keeps its neighbours company explains less than one that can never move, such as a reply.
+  // A statement that is merely part of a larger activity explains less than one that can never move, such as a reply.
   const isIncidental = ({ statement }: Restriction): number => Number(ties.causeOf(statement)?.reason === 'structure');
   const [first, ...rest] = all;
-  const needed = fewest([first!, ...rest.toSorted((a, b) => isIncidental(a) - isIncidental(b))], sites);
+  const needed: Restriction[] = [];
+  // Only restrictions that rule out a further site are shown. `open` is what the last of them had left to rule out.
+  let [open, left] = [sites.all, sites.all];
+  for (const each of [first!, ...rest.toSorted((a, b) => isIncidental(a) - isIncidental(b))]) {
+    if (left.every(each.allows)) continue;
+    needed.push(each);
+    [open, left] = [left, left.filter(each.allows)];
+  }
   const [last, others] = [needed.at(-1)!, needed.slice(0, -1)];
-  const [site, another] = sites.all.filter((each) => others.every((other) => other.allows(each)));
+  const [site, another] = open;
   const context = others.flatMap((each) => stepsOf(each, ties));
   const { statement, because, protectedValue } = last;
   if (protectedValue && site !== undefined && another === undefined)

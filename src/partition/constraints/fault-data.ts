@@ -4,8 +4,7 @@ import { compensationAround, contains, is, type Statement } from '../../analysis
 import type { DataType, Scope } from '../../bpel/ast.js';
 import { faultDataKey, hasContent, takesUndeclared } from '../../bpel/lookup.js';
 import { distinct } from '../../util/collections.js';
-import { operationCalled } from '../calls.js';
-import { type Faults, type FaultSignature, typeThrown } from '../faults.js';
+import type { Faults, FaultSignature } from '../faults.js';
 
 /** The data of one type that one statement may raise with a fault. */
 export interface FaultData {
@@ -15,6 +14,8 @@ export interface FaultData {
   readonly catches: readonly { readonly scope: Statement; readonly slots: readonly Slot[] }[];
   /** The scope that it surely does not leave. */
   readonly endsIn?: Statement;
+  /** The fault may end the process, and so answer each open request. */
+  readonly mayBeUncaught: boolean;
 }
 
 /**
@@ -25,15 +26,12 @@ export function findFaultData(analysis: Analysis, faults: Faults): Map<Statement
   const { statements, definitions, footprintOf } = analysis;
   const keyOf = (type: DataType | undefined): string[] =>
     type && (type.kind !== 'message' || hasContent(definitions, type.name)) ? [faultDataKey(definitions, type)] : [];
-  function declaredBy(statement: Statement): FaultSignature[] {
-    if (is(statement, 'throw')) return [{ name: statement.activity.faultName, type: typeThrown(statement) }];
-    const declared = is(statement, 'invoke') ? (operationCalled(analysis, statement)?.faults ?? []) : [];
-    return declared.map(({ name, message }) => ({ name, type: { kind: 'message', name: message } }));
-  }
-  const known = new Set(statements.flatMap(declaredBy).flatMap(({ type }) => keyOf(type)));
+  const keysOf = (signatures: readonly FaultSignature[]): string[] => signatures.flatMap(({ type }) => keyOf(type));
+  const known = new Set(keysOf(statements.flatMap((each) => faults.declaredBy(each))));
+  const escaping = new Set(keysOf(faults.of(analysis.root)));
 
   function follow(raiser: Statement, key: string): FaultData {
-    const declared = declaredBy(raiser).filter(({ type }) => keyOf(type).includes(key));
+    const declared = faults.declaredBy(raiser).filter(({ type }) => keyOf(type).includes(key));
     const takesAll = (scope: Statement<Scope>): boolean =>
       scope.activity.catchAll !== undefined ||
       (scope === raiser.parent &&
@@ -41,22 +39,22 @@ export function findFaultData(analysis: Analysis, faults: Faults): Map<Statement
         declared.every(({ name, type }) =>
           faults.caughtBy(scope).some((each) => each.name === name && each.type?.name === type?.name),
         ));
-    const watching = faults.scopesGuarding(raiser);
-    const taker = watching.find((each) => takesAll(each) && !faults.rethrows(each));
+    const guarding = faults.scopesGuarding(raiser);
+    const taker = guarding.find((each) => takesAll(each) && faults.rethrowsOf(each).length === 0);
     // What leaves a compensation handler goes to whoever compensates.
     const undoing = compensationAround(raiser);
     const endsIn = undoing && !(taker && contains(undoing, taker)) ? undefined : taker;
     const scopes = endsIn
-      ? watching.slice(0, watching.indexOf(endsIn) + 1)
+      ? guarding.slice(0, guarding.indexOf(endsIn) + 1)
       : undoing
         ? faults.catchersOf(raiser)
-        : watching;
+        : guarding;
     const catches = distinct([...scopes, ...scopes.flatMap((each) => faults.aroundRethrowsOf(each))]).flatMap((scope) =>
       scope.activity.catches
         .filter((_, i) => keyOf(faults.caughtBy(scope)[i]?.type).includes(key))
         .map(({ activity }) => ({ scope, slots: footprintOf(scope).arrivals.get(activity) ?? [] })),
     );
-    return { raiser, key, catches, endsIn };
+    return { raiser, key, catches, endsIn, mayBeUncaught: !endsIn && (undoing !== undefined || escaping.has(key)) };
   }
 
   return new Map(
@@ -65,18 +63,8 @@ export function findFaultData(analysis: Analysis, faults: Faults): Map<Statement
         ({ name, type }) =>
           type && (takesUndeclared(definitions, name, type) || !known.has(faultDataKey(definitions, type))),
       );
-      const keys = [...declaredBy(statement), ...expected].flatMap(({ type }) => keyOf(type));
+      const keys = keysOf([...faults.declaredBy(statement), ...expected]);
       return [statement, distinct(keys).map((key) => follow(statement, key))];
     }),
   );
 }
-
-/** Whether the fault may end the process, and so answer each open request. */
-export const mayBeUncaught = (
-  { root, definitions }: Analysis,
-  faults: Faults,
-  { raiser, key, endsIn }: FaultData,
-): boolean =>
-  !endsIn &&
-  (compensationAround(raiser) !== undefined ||
-    faults.of(root).some(({ type }) => type && faultDataKey(definitions, type) === key));

@@ -15,11 +15,11 @@ export interface Leak extends ProtectedValue {
   readonly site: string;
   /** The statement for whose sake the message is sent. */
   readonly sender: Statement;
-  /** Where a partition takes it, and not a relay. */
+  /** The partition that receives it. Undefined for a relay. */
   readonly partition?: Partition;
 }
 
-/** Goes through every channel of the plan. */
+/** Checks every channel of the plan against every data rule. */
 export const findLeaks = (plan: Plan): Leak[] => plan.rules.protections.flatMap((each) => leaksOf(each, plan));
 
 function leaksOf(protection: Protection, { analysis, layout, names, channels, key }: Plan): Leak[] {
@@ -70,13 +70,7 @@ export function explainLeak(leak: Leak): Diagnostic {
   const { carrier, site, sender, partition } = leak;
   const [first] = partition?.items ?? [];
   const receiver = !first ? 'a relay' : first.parent ? `the partition of ${describe(first)}` : 'the root partition';
-  const at = 'raiser' in carrier ? carrier.raiser : sender;
-  return exposureError(
-    leak,
-    site,
-    at,
-    'raiser' in carrier
-      ? `may raise a fault whose data goes to ${receiver} there`
-      : `needs ${nameOfCarrier(carrier)} to pass through ${receiver} there`,
-  );
+  return 'raiser' in carrier
+    ? exposureError(leak, site, carrier.raiser, `may raise a fault whose data goes to ${receiver} there`)
+    : exposureError(leak, site, sender, `needs ${nameOfCarrier(carrier)} to pass through ${receiver} there`);
 }

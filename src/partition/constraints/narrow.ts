@@ -1,11 +1,20 @@
-import type { Analysis } from '../../analysis/analyse.js';
 import { chain, is, type Statement } from '../../analysis/statements.js';
+import { policyPartnerLinkOf } from '../../bpel/recovery-marks.js';
 import { distinct, groupBy } from '../../util/collections.js';
-import type { Pins } from '../pins/pins.js';
+import type { Task } from '../constrain.js';
 import type { Sites } from '../placement.js';
-import { type Placeable, fixedSiteOf, type SearchSpace, type PlacementUnit } from '../search/units.js';
 import type { Restriction } from './restrictions.js';
-import type { ActivityGroup, Rules } from './rules.js';
+import type { ActivityGroup } from './rules.js';
+
+/** Statements that are placed as one. Each head brings along all that is tied to it. */
+export interface PlacementUnit {
+  readonly heads: readonly Statement[];
+  /** Where it may be, if not anywhere. With one site it is fixed, and otherwise portable. */
+  readonly sites?: readonly string[];
+}
+
+/** The head of a unit, or a site. */
+export type Placeable = Statement | string;
 
 /** Two groups that must be apart, and a statement of each that may not be. */
 export interface Separation {
@@ -14,24 +23,19 @@ export interface Separation {
   readonly ends: readonly [Placeable, Placeable];
 }
 
-export interface ConstrainedSpace extends SearchSpace {
+/** What the search may choose. */
+export interface SearchSpace {
+  readonly units: readonly PlacementUnit[];
   readonly separations: readonly Separation[];
   /** For each unit that has no site left, all that restricts it. */
   readonly conflicts: readonly (readonly Restriction[])[];
 }
 
-interface Setting {
-  readonly analysis: Analysis;
-  readonly pins: Pins;
-  readonly sites: Sites;
-  readonly rules: Rules;
-}
-
 /** The sites that the constraints leave to each unit. */
 export function narrow(
-  { analysis, pins, sites, rules }: Setting,
+  { analysis, pins, sites, rules }: Pick<Task, 'analysis' | 'pins' | 'sites' | 'rules'>,
   restrictions: readonly Restriction[],
-): ConstrainedSpace {
+): SearchSpace {
   const { statements } = analysis;
   const { ties } = pins;
   const heads = ties.headsOf(statements);
@@ -76,10 +80,8 @@ export function narrow(
     });
     const all = [...fixed, ...(byLeader.get(leader) ?? [])];
     if (all.length + calls.length === 0) return { heads: members };
-    const allowed = (fixed.length > 0 ? [fixed[0]!.site] : sites.all).filter((site) =>
-      all.every((each) => each.allows(site)),
-    );
     const [anchor] = fixed;
+    const allowed = (anchor ? [anchor.site] : sites.all).filter((site) => all.every((each) => each.allows(site)));
     if (allowed.length === 0)
       conflicts.push(anchor ? [anchor, ...all.filter((each) => !each.allows(anchor.site))] : all);
     const preferred = rivals.has(leader)
@@ -106,7 +108,7 @@ export function narrow(
       ),
     ),
   );
-  return { units, conflicts, separations, apart: separations.map(({ ends }) => ends) };
+  return { units, conflicts, separations };
 }
 
 /**
@@ -122,3 +124,13 @@ const fixedAt = (statement: Statement, site: string): Restriction & { readonly s
   ...{ statement, site, allows: (other) => other === site },
   because: statement.parent ? `runs at its partner's site, ${site}` : `runs at the root site, ${site}`,
 });
+
+/** The process's scope is at the root. A call is at its partner's site, as is a scope for its inline handlers or policy. */
+function fixedSiteOf(head: Statement, sites: Sites): string | undefined {
+  if (!head.parent) return sites.root;
+  const policyLink = policyPartnerLinkOf(head.activity);
+  if (policyLink) return sites.ofPartner(policyLink);
+  const [body] = head.children;
+  const call = is(head, 'scope') && body?.activity.span === head.activity.span ? body : head;
+  return call && is(call, 'invoke') ? sites.ofPartner(call.activity.partnerLink) : undefined;
+}

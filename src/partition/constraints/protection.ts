@@ -1,33 +1,35 @@
 import type { Analysis } from '../../analysis/analyse.js';
+import { inboundOf, writesOf } from '../../analysis/footprints.js';
 import { nameOfSlot, type Slot } from '../../analysis/slots.js';
-import { chain, describe, type Statement } from '../../analysis/statements.js';
-import { allowsPartner, allowsSite, ruleSubjectOf } from '../../config/data-rules.js';
+import { chain, describe, is, type Statement } from '../../analysis/statements.js';
+import type { Inbound } from '../../bpel/ast.js';
+import { hasContent, operationOf } from '../../bpel/lookup.js';
+import { allowsPartner, allowsSite, type DataRule, ruleSubjectOf } from '../../config/data-rules.js';
 import type { Settings } from '../../config/settings.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
-import { entryOf } from '../../util/collections.js';
+import { entryOf, groupBy } from '../../util/collections.js';
+import { environmentIn, operationCalled } from '../calls.js';
 import type { Faults } from '../faults.js';
-import type { Sites } from '../placement.js';
+import { partnersOf, type Sites } from '../placement.js';
+import { copiedSlots } from '../whole-copies.js';
 import { type Carrier, type Derivation, findDerivations } from './derivations.js';
-import { type FaultData, findFaultData, mayBeUncaught } from './fault-data.js';
-import { partnersOf } from './partners.js';
-import { sourcesAt, stagingSlotsOf } from './sources.js';
+import { type FaultData, findFaultData } from './fault-data.js';
 
 export type RelatedNotes = NonNullable<Diagnostic['related']>;
 
 /** All that one data rule covers. A carrier that ever holds the data is taken to hold it always. */
 export interface Protection {
   readonly subject: string;
-  /** Of the rule. */
+  /** Where the rule stands in the settings. */
   readonly span?: Span;
   /** Each statement that makes or reads the data, with a carrier by which it does. */
   readonly users: ReadonlyMap<Statement, Carrier>;
   /** The calls and replies that send it to their partner. */
   readonly sent: ReadonlyMap<Statement, Carrier>;
   readonly faults: readonly FaultData[];
-  /** Those of them that may end the process. */
-  readonly uncaught: readonly FaultData[];
-  /** What generated code keeps a value in on its way to the rule's variable. */
+
+  /** The generated variables through which a value passes on its way to the rule's variable. */
   readonly stagingSlots: readonly Slot[];
   allows(site: string): boolean;
   allowsPartner(link: string): boolean;
@@ -69,11 +71,20 @@ export function protectionsOf(
     const origins = new Map<Carrier, Origin>();
     const [users, sent] = [new Map<Statement, Carrier>(), new Map<Statement, Carrier>()];
     const stagingSlots = stagingSlotsOf(analysis, rule);
-    for (const statement of analysis.statements)
-      for (const carrier of sourcesAt(analysis, statement, rule, stagingSlots, raised.get(statement) ?? [])) {
+    for (const statement of analysis.statements) {
+      const isCall = is(statement, 'invoke') && statement.activity.partnerLink === rule.partner;
+      const named = writesOf(analysis.footprintOf(statement)).filter(
+        (slot) => isNamed(rule, slot) || stagingSlots.has(slot),
+      );
+      for (const carrier of [
+        ...takenFrom(analysis, statement, rule.partner),
+        ...(isCall ? raised.get(statement)! : []),
+        ...named,
+      ]) {
         entryOf(origins, carrier, () => ({ carrier, statement }));
         entryOf(users, statement, () => carrier);
       }
+    }
     const followed = new Set<Derivation>();
     for (const [source, previous] of origins)
       for (const step of readers.get(source) ?? []) {
@@ -84,31 +95,65 @@ export function protectionsOf(
         if (partner === undefined || rule.through?.includes(partner))
           for (const carrier of to) entryOf(origins, carrier, () => ({ carrier, statement, previous }));
       }
-    const own = [...origins.keys()].filter((each) => 'raiser' in each);
     return {
-      ...{
-        users,
-        sent,
-        stagingSlots: [...stagingSlots],
-        faults: own,
-        subject: ruleSubjectOf(rule),
-        span: locate(['constraints', 'data', index]),
-      },
-      uncaught: own.filter((each) => mayBeUncaught(analysis, faults, each)),
+      subject: ruleSubjectOf(rule),
+      span: locate(['constraints', 'data', index]),
+      users,
+      sent,
+      stagingSlots: [...stagingSlots],
+      faults: [...origins.keys()].filter((each) => 'raiser' in each),
       allows: (site) => allowsSite(rule, site),
       allowsPartner: (link) => allowsPartner(rule, partners.get(link)!, sites.root),
       holds: (carrier) => origins.has(carrier),
-      chainTo: (last) =>
-        chain(origins.get(last), ({ previous }) => previous)
-          .reverse()
-          .map(noteOf),
+      chainTo: (carrier) => notesOf(origins.get(carrier)),
     };
   });
 }
 
-const noteOf = ({ carrier, statement, previous }: Origin): RelatedNotes[number] => ({
+export const noteAt = (statement: Statement, predicate: string): RelatedNotes[number] => ({
   span: statement.activity.span,
-  message: previous
-    ? `${describe(statement)} carries it from ${nameOfCarrier(previous.carrier)} to ${nameOfCarrier(carrier)}.`
-    : `${describe(statement)} puts it in ${nameOfCarrier(carrier)}.`,
+  message: `${describe(statement)} ${predicate}.`,
 });
+
+function notesOf(last: Origin | undefined): RelatedNotes {
+  const steps = chain(last, ({ previous }) => previous).reverse();
+  return steps.map(({ carrier, statement, previous }) => {
+    const verb = previous ? `carries it from ${nameOfCarrier(previous.carrier)} to` : 'puts it in';
+    return noteAt(statement, `${verb} ${nameOfCarrier(carrier)}`);
+  });
+}
+
+const isNamed = ({ variable, part }: DataRule, slot: Slot): boolean =>
+  slot.variable.name === variable && (part === undefined || (slot.part ?? part) === part);
+
+/** A recovery policy holds an answer in variables of its own, which have no place in the source, before it delivers it. */
+function stagingSlotsOf(analysis: Analysis, rule: DataRule): Set<Slot> {
+  const copies = rule.variable === undefined ? [] : copiedSlots(analysis).filter(([from]) => !from.variable.span);
+  const byTarget = groupBy(copies, ([, to]) => to);
+  const found = new Set([...byTarget.values()].flat().flatMap(([from, to]) => (isNamed(rule, to) ? from : [])));
+  for (const slot of found) for (const [from] of byTarget.get(slot) ?? []) found.add(from);
+  return found;
+}
+
+/** What comes in over a partner link at one statement. */
+function takenFrom(analysis: Analysis, statement: Statement, link: string | undefined): readonly Carrier[] {
+  const { definitions } = analysis;
+  const { writes, arrivals } = analysis.footprintOf(statement);
+  if (is(statement, 'invoke')) {
+    const { partnerLink, operation } = statement.activity;
+    if (partnerLink !== link) return [];
+    return writes.length === 0 && hasContent(definitions, operationCalled(analysis, statement)?.output)
+      ? [{ operation }]
+      : writes;
+  }
+  function taken(inbound: Inbound): readonly Carrier[] {
+    const slots =
+      'activity' in inbound
+        ? [...arrivals].flatMap(([child, kept]) => (inbound.activity === child ? kept : []))
+        : writes;
+    const declared = environmentIn(analysis, statement).partnerLink(inbound.partnerLink);
+    const input = declared && operationOf(definitions, declared, 'myRole', inbound.operation)?.input;
+    return slots.length === 0 && hasContent(definitions, input) ? [{ operation: inbound.operation }] : slots;
+  }
+  return inboundOf(statement.activity).flatMap((each) => (each.partnerLink === link ? taken(each) : []));
+}

@@ -3,7 +3,7 @@ import { type Diagnostic, diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
 import type { Sites } from '../placement.js';
 import type { Carrier } from './derivations.js';
-import { type RelatedNotes, nameOfCarrier, type Protection } from './protection.js';
+import { nameOfCarrier, noteAt, type Protection, type RelatedNotes } from './protection.js';
 import type { Rules } from './rules.js';
 
 /** Protected data in one carrier. */
@@ -17,7 +17,7 @@ export interface Restriction {
   readonly statement: Statement;
   /** Completes "The statement …". */
   readonly because: string;
-  /** Of the constraint. The process's own structure has none. */
+  /** Where the constraint stands. A restriction that follows from the process itself has none. */
   readonly span?: Span;
   readonly protectedValue?: ProtectedValue;
   allows(site: string): boolean;
@@ -39,11 +39,6 @@ export const restrictionsOf = ({ protections, pins }: Rules): Restriction[] => [
     [...protection.users].map(([statement, carrier]) => dataRestriction(statement, { protection, carrier }, 'uses')),
   ),
 ];
-
-export const noteAt = (statement: Statement, predicate: string): RelatedNotes[number] => ({
-  span: statement.activity.span,
-  message: `${describe(statement)} ${predicate}.`,
-});
 
 /** The error for data that would reach a forbidden site, with the statements that carry it there. */
 export function exposureError(
@@ -82,9 +77,9 @@ export function exposuresAtPartners({ protections, replies }: Rules, sites: Site
     const link = replies.find((each) => !protection.allowsPartner(each));
     if (link === undefined || !protection.allows(sites.root)) return [];
     const what = `may raise a fault that no handler takes, and its data then answers the partner ${link} there`;
-    return protection.uncaught.map((carrier) =>
-      exposureError({ protection, carrier }, sites.ofPartner(link), carrier.raiser, what),
-    );
+    return protection.faults
+      .filter((each) => each.mayBeUncaught)
+      .map((carrier) => exposureError({ protection, carrier }, sites.ofPartner(link), carrier.raiser, what));
   }
   return protections.flatMap((protection) => [
     ...[...protection.users].flatMap(([at, used]) => inMessage(protection, at, used)),

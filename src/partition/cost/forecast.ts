@@ -1,9 +1,10 @@
+import type { Statement } from '../../analysis/statements.js';
 import type { ManifestTraffic } from '../../config/manifest.js';
 import type { Peer, ValueField } from '../../protocol/channel.js';
 import { entryOf } from '../../util/collections.js';
 import type { Plan } from '../plan.js';
 import type { Estimates } from './estimates.js';
-import { exchangesOf, remoteSites } from './outside.js';
+import { findExchanges } from './outside.js';
 import { type Price, priceOf, secondsFor } from './prices.js';
 
 /** A gain below this is within the error of the estimates. */
@@ -39,46 +40,36 @@ class Tally {
       if (seconds > longest) [busiest, longest] = [site, seconds];
       return { site, activities: rounded(activities), messages: rounded(messages), bytes: Math.round(bytes) };
     });
-    const { messages, bytes } = this.between;
-    return {
-      requestsPerSecond: rounded(1 / longest),
-      busiest,
-      messages: rounded(messages),
-      bytes: Math.round(bytes),
-      sites,
-    };
+    const [messages, bytes] = [rounded(this.between.messages), Math.round(this.between.bytes)];
+    return { requestsPerSecond: rounded(1 / longest), busiest, messages, bytes, sites };
   }
 }
 
 /** The traffic of one successful request, counted from the plan's channels. */
 export function predict({ analysis, estimates, sites, layout, channels }: Plan): ManifestTraffic {
-  const farEndOf = remoteSites(analysis, sites.ofPartner);
+  const exchangesOf = findExchanges(analysis, estimates, sites);
   const used = [...layout.partitions, ...layout.relays].map(({ site }) => site);
   const [split, unsplit] = [new Tally(used), new Tally(used)];
 
+  function run(tally: Tally, site: string, statement: Statement): void {
+    tally.at(site).activities += estimates.timesOf(statement);
+    for (const { site: other, messages, payload, times } of exchangesOf(statement)) {
+      const { work, bytes } = priceOf('message', messages, payload);
+      tally.at(site).work += times * work;
+      tally.carry(site, other, times * messages, times * bytes);
+    }
+  }
   for (const statement of analysis.statements.filter(({ handler }) => !handler)) {
-    const exchanges = exchangesOf(analysis, estimates, statement);
-    const run = (tally: Tally, site: string): void => {
-      tally.at(site).activities += estimates.timesOf(statement);
-      for (const { partnerLink, messages, payload, times } of exchanges) {
-        const { work, bytes } = priceOf('message', messages, payload);
-        tally.at(site).work += times * work;
-        tally.carry(site, farEndOf(partnerLink), times * messages, times * bytes);
-      }
-    };
-    run(unsplit, sites.root);
-    run(split, layout.ownerOf(statement).site);
+    run(unsplit, sites.root, statement);
+    run(split, layout.ownerOf(statement).site, statement);
   }
 
   const paths = new Map<Peer, Map<Peer, ManifestTraffic['paths'][number]>>();
   function send(from: Peer, to: Peer, times: number, { work, bytes }: Price): void {
     for (const { site } of [from, to]) split.at(site).work += times * work;
     split.carry(from.site, to.site, times, times * bytes);
-    const path = entryOf(
-      entryOf(paths, from, () => new Map()),
-      to,
-      () => ({ from: from.name, to: to.name, messages: 0, bytes: 0 }),
-    );
+    const fromHere = entryOf(paths, from, () => new Map());
+    const path = entryOf(fromHere, to, () => ({ from: from.name, to: to.name, messages: 0, bytes: 0 }));
     path.messages += times;
     path.bytes += times * bytes;
   }

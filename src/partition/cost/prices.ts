@@ -35,12 +35,7 @@ export interface Price {
   readonly bytes: number;
 }
 
-export const priceOf = (
-  kind: 'message' | 'protocolMessage',
-  messages: number,
-  payload: number,
-  isOneWay = false,
-): Price => ({
+export const priceOf = (kind: keyof typeof BYTES, messages: number, payload: number, isOneWay = false): Price => ({
   work: messages * WORK[kind] + (isOneWay ? WORK.acknowledgement : 0) + payload * WORK.byte,
   bytes: messages * BYTES[kind] + (isOneWay ? BYTES.acknowledgement : 0) + payload,
 });

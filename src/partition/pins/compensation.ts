@@ -38,21 +38,14 @@ export class CompensationOrder {
     private readonly ties: Ties,
     holders: boolean,
   ) {
-    const mayReorder = reorderingTest(analysis.statements, (link, { environment }) => environment.link(link));
+    const { statements, compensation, process } = analysis;
+    const mayReorder = reorderingTest(statements, (link, { environment }) => environment.link(link));
     // A log knows only the order of completion, which is all that counts in 1.1.
     const isOrderedByLinks = (scope: Statement): boolean =>
-      analysis.process.dialect !== '1.1' &&
-      mayReorder(analysis.compensation.childrenOf(scope), this.compensableIn(scope));
-    for (const scope of analysis.statements) {
-      if (!is(scope, 'scope')) continue;
+      process.dialect !== '1.1' && mayReorder(compensation.childrenOf(scope), compensation.compensableIn(scope));
+    for (const scope of statements.filter((each) => is(each, 'scope')))
       if (holders && this.canLog(scope) && !isOrderedByLinks(scope)) this.logged.add(scope);
       else this.leaveToEngine(scope);
-    }
-  }
-
-  private compensableIn(scope: Statement): Statement<Scope>[] {
-    const { childrenOf, isCompensable } = this.analysis.compensation;
-    return childrenOf(scope).filter(isCompensable);
   }
 
   /** Whether a handler may ask twice for the same child, where a log would not answer as the engine does. */
@@ -70,17 +63,16 @@ export class CompensationOrder {
   }
 
   private canLog(scope: Statement<Scope>): boolean {
-    const children = this.compensableIn(scope);
-    const byName = groupBy(this.analysis.compensation.childrenOf(scope), ({ activity }) => activity.name);
+    const { childrenOf, compensableIn, isAskedFor, requestsOf } = this.analysis.compensation;
+    const children = compensableIn(scope);
+    const byName = groupBy(childrenOf(scope), ({ activity }) => activity.name);
     return (
       children.some(({ hasCall }) => hasCall) &&
       !scope.handler &&
-      children.every(this.analysis.compensation.isAskedFor) &&
+      children.every(isAskedFor) &&
       ![scope, ...children].some(({ activity }) => hasEventHandlers(activity)) &&
       !this.asksTwice(scope) &&
-      this.analysis.compensation
-        .requestsOf(scope)
-        .every(({ activity: { target } }) => !target || byName.get(target)?.length === 1)
+      requestsOf(scope).every(({ activity: { target } }) => !target || byName.get(target)?.length === 1)
     );
   }
 
@@ -89,7 +81,7 @@ export class CompensationOrder {
     this.logged.delete(scope);
     const targets = new Set(compensation.requestsOf(scope).flatMap(({ activity }) => activity.target ?? []));
     const named = (targets.size > 0 ? subtreeOf(scope) : []).filter(({ activity }) => targets.has(activity.name ?? ''));
-    for (const child of [...this.compensableIn(scope), ...named.filter((each) => is(each, 'scope'))])
+    for (const child of [...compensation.compensableIn(scope), ...named.filter((each) => is(each, 'scope'))])
       this.ties.tie(child, scope, { ...ORDER, source: scope });
     // A failing handler undoes the scopes that it has completed.
     for (const handler of scope.children.filter(isHandler))
@@ -97,22 +89,24 @@ export class CompensationOrder {
         if (is(each, 'scope') && compensation.hasUndo(each)) this.ties.tie(each, scope, { ...ORDER, source: scope });
   }
 
-  /** Whether the scope's default fault handler must be written out in 1.1, which then cannot reach local children. */
-  needsAllChildrenAway({ activity }: Statement<Scope>): boolean {
-    return this.analysis.process.dialect === '1.1' && !activity.catchAll;
+  /**
+   * Whether a log can name the child only if it has a partition of its own: it repeats, or the scope's default fault
+   * handler must be written out in 1.1, and then cannot reach local children.
+   */
+  needsOwnPartition(child: Statement, scope: Statement<Scope>): boolean {
+    return repeatsIn(scope, child) || (this.analysis.process.dialect === '1.1' && !scope.activity.catchAll);
   }
 
   /** Adds the ties that follow from the ties so far. */
   tieChildren(): void {
     const { subtreeOf, compensation } = this.analysis;
     for (const scope of this.logged) {
-      const children = this.compensableIn(scope);
+      const children = compensation.compensableIn(scope);
       const undoesInHandler = (child: Statement): boolean =>
         child.children.some((each) => isHandler(each) && subtreeOf(each).some(compensation.hasUndo));
       const local = children.filter((child) => this.ties.isTied(child) || undoesInHandler(child));
       for (const child of local) this.ties.tie(child, scope, { ...ORDER, source: scope });
-      const isStuck = (child: Statement): boolean => repeatsIn(scope, child) || this.needsAllChildrenAway(scope);
-      if (local.some(isStuck)) {
+      if (local.some((child) => this.needsOwnPartition(child, scope))) {
         this.leaveToEngine(scope);
         continue;
       }

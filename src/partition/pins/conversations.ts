@@ -1,5 +1,4 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { inboundOf } from '../../analysis/footprints.js';
 import {
   commonAncestor,
   compensationAround,
@@ -12,11 +11,10 @@ import {
 import type { Invoke, Messaging, PartnerLink } from '../../bpel/ast.js';
 import { operationOf } from '../../bpel/lookup.js';
 import { entryOf } from '../../util/collections.js';
-import { findSessions, linkOwners, operationCalled } from '../calls.js';
+import { findSessions, linkOwners, messagingOf, operationCalled } from '../calls.js';
 import { hasRequestId } from './footprint.js';
-import { causeOf, pinToHome, type Resource } from './resources.js';
 import type { Termination } from './termination.js';
-import type { PinCause, Ties } from './ties.js';
+import { causeOf, type PinCause, pinToHome, type Resource, type Ties } from './ties.js';
 
 /** The calls and the callbacks of each partner link whose whole conversation can be held at the partner's site. */
 export type Conversations = ReadonlyMap<PartnerLink, readonly Statement[]>;
@@ -25,9 +23,6 @@ const NO_RELAY = { kind: 'session', barsRelay: true, detail: 'and no relay can h
 
 export const conversationCause = (call: Statement<Invoke>): PinCause =>
   causeOf(call, { kind: 'session', name: call.activity.partnerLink, detail: 'so the callbacks come to the relay too' });
-
-const messagingOf = ({ activity }: Statement): readonly Messaging[] =>
-  activity.kind === 'invoke' || activity.kind === 'reply' ? [activity] : inboundOf(activity);
 
 /** One instance holds the conversation, and it takes one step at a time. */
 const runOneAtATime = (steps: readonly Statement[]): boolean =>

@@ -5,12 +5,12 @@ import type { Invoke } from '../../bpel/ast.js';
 import { aliasOf } from '../../bpel/lookup.js';
 import { policyPartnerLinkOf } from '../../bpel/recovery-marks.js';
 import { localOf } from '../../xml/qname.js';
-import * as calls from '../calls.js';
-import { type Faults, typeThrown } from '../faults.js';
-import { isPortableFunction } from './portable-functions.js';
-import type { Resource, UseResource } from './resources.js';
+import type { Faults } from '../faults.js';
 import { policyScopeAround } from './policy-scopes.js';
+import { isPortableFunction } from './portable-functions.js';
+import type { Resource, UseResource } from './ties.js';
 import { addFixedVariables } from './variables.js';
+import * as calls from '../calls.js';
 
 /** Whether the request surely has its id when the statement begins. */
 export const hasRequestId = ({ cfg, reaching, instanceStart }: Analysis, statement: Statement): boolean =>
@@ -72,13 +72,16 @@ export function findResources(
     if (unknown) use(user, 'instance', 'run an extension that may read or write any variable in scope', root, NO_RELAY);
     for (const name of functions.filter((each) => !isPortableFunction(each)))
       use(user, 'instance', `call the vendor's function ${localOf(name)}, which may depend on it`, root, NO_RELAY);
-    if (is(user, 'throw') && !faults.canCross({ type: typeThrown(user) }))
+    if (is(user, 'throw') && !faults.declaredBy(user).every((each) => faults.canCross(each)))
       use(user, 'message', 'the data of its fault', root, NO_TYPE);
-    // A unit stays whole, so that a retry sends nothing between sites. An alternate has a site of its own.
-    const unit = policyScopeAround(user);
-    const link = policyPartnerLinkOf(unit?.activity);
-    if (link !== undefined && (is(user, 'invoke') ? user.activity.partnerLink === link : policyPartnerLinkOf(scope) === undefined))
-      use(user, 'policy', link, unit);
+    // A policy's scope stays whole, so that a retry sends nothing between sites. An alternate has a site of its own.
+    const policy = policyScopeAround(user);
+    const link = policyPartnerLinkOf(policy?.activity);
+    if (
+      link !== undefined &&
+      (is(user, 'invoke') ? user.activity.partnerLink === link : policyPartnerLinkOf(scope) === undefined)
+    )
+      use(user, 'policy', link, policy);
   }
 
   function addCall(call: Statement<Invoke>): void {
@@ -94,9 +97,9 @@ export function findResources(
       use(call, 'correlationSet', set, home, canRelayCorrelations(analysis, call) ? {} : NO_ALIAS);
     }
     // A fault whose data no message can carry must be raised in the partition that handles it.
-    for (const { message } of operation?.faults ?? [])
-      if (!faults.canCross({ type: { kind: 'message', name: message } }))
-        use(call, 'message', `its fault message ${localOf(message)}`, root, NO_TYPE);
+    for (const { type } of faults.declaredBy(call))
+      if (type && !faults.canCross({ type }))
+        use(call, 'message', `its fault message ${localOf(type.name)}`, root, NO_TYPE);
     for (const source of faults.catchersOf(call))
       if (!faults.caughtBy(source).every((each) => faults.canCross(each)))
         use(call, 'message', 'the data of a catch', commonAncestor(source, call), { ...NO_TYPE, source });

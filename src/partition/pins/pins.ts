@@ -1,12 +1,11 @@
 import type { Analysis } from '../../analysis/analyse.js';
-import { is, repeatsIn, type Statement } from '../../analysis/statements.js';
+import { is, type Statement } from '../../analysis/statements.js';
 import type { Faults } from '../faults.js';
 import { allowsHolders, CompensationOrder } from './compensation.js';
 import { type Conversations, findConversations } from './conversations.js';
 import { findResources } from './footprint.js';
-import { pinToHome } from './resources.js';
 import { Termination } from './termination.js';
-import { Ties } from './ties.js';
+import { pinToHome, Ties } from './ties.js';
 
 /** What any placement must respect for the topology to behave as the process does. */
 export interface Pins {
@@ -51,11 +50,8 @@ export function findPins(
     termination.tieActingScopes();
   }
 
-  const { childrenOf, isCompensable } = analysis.compensation;
   const ownInstances = [...order.logged].flatMap((scope) =>
-    childrenOf(scope).filter(
-      (each) => isCompensable(each) && (repeatsIn(scope, each) || order.needsAllChildrenAway(scope)),
-    ),
+    analysis.compensation.compensableIn(scope).filter((child) => order.needsOwnPartition(child, scope)),
   );
   const apart = new Set([...termination.headsApart(), ...ownInstances]);
   const conversations = findConversations(analysis, resources, ties, termination, holders);

@@ -2,20 +2,19 @@ import type { Analysis } from '../../analysis/analyse.js';
 import { handlerOf } from '../../analysis/compensation.js';
 import { inboundOf } from '../../analysis/footprints.js';
 import {
-  chain,
   contains,
   is,
   isHandler,
   regionsAround,
-  type Statement,
   startsInstance,
+  type Statement,
   terminatorsOf,
 } from '../../analysis/statements.js';
 import type { Scope } from '../../bpel/ast.js';
 import { standardFault } from '../../bpel/namespaces.js';
 import { entryOf } from '../../util/collections.js';
-import type { PinCause, Ties } from './ties.js';
 import { policyScopeAround } from './policy-scopes.js';
+import type { PinCause, Ties } from './ties.js';
 
 const EXPLANATIONS = {
   blocking: 'it may wait without end, and a parallel branch must be able to stop it',
@@ -73,9 +72,7 @@ export class Termination {
       ['invoke', 'reply', 'exit'].includes(each.activity.kind) ||
       inboundOf(each.activity).length > 0 ||
       footprintOf(each).unknown;
-    return (
-      compensation.childrenOf(scope).some(compensation.isCompensable) || (!!handler && subtreeOf(handler).some(acts))
-    );
+    return compensation.compensableIn(scope).length > 0 || (!!handler && subtreeOf(handler).some(acts));
   }
 
   /** Whether a timer or a message may lead the branch to throw. */
@@ -89,15 +86,10 @@ export class Termination {
               (['wait', 'receive', 'pick'].includes(each.activity.kind) && !startsInstance(each)) ||
               each.role === 'eventHandler',
           );
-    const isCaughtInside = (thrower: Statement): boolean =>
-      chain(thrower, ({ parent }) => (parent && contains(branch, parent) ? parent : undefined)).some(
-        ({ parent, role }) =>
-          parent &&
-          contains(branch, parent) &&
-          role !== 'faultHandler' &&
-          is(parent, 'scope') &&
-          parent.activity.catchAll,
-      );
+    const isCaughtInside = (each: Statement): boolean =>
+      each !== branch &&
+      ((each.role !== 'faultHandler' && is(each.parent!, 'scope') && !!each.parent.activity.catchAll) ||
+        isCaughtInside(each.parent!));
     return !!trigger && inside.some((each) => each.id >= trigger.id && is(each, 'throw') && !isCaughtInside(each));
   }
 
@@ -128,7 +120,7 @@ export class Termination {
     }
   }
 
-  /** The statements that must leave their parent's partition for that. */
+  /** The statements that must leave their parent's partition, so that such a scope can run on. */
   headsApart(): Statement[] {
     return this.actingScopes.flatMap((scope) => {
       const head = this.ties.headOf(scope);

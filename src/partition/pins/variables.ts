@@ -1,4 +1,3 @@
-import { isBudgetTimer } from '../../bpel/recovery-marks.js';
 import type { Analysis } from '../../analysis/analyse.js';
 import { inboundOf, readsOf, writesOf } from '../../analysis/footprints.js';
 import { findUntrackedSlots, mayReceiveNothing } from '../../analysis/presence.js';
@@ -12,15 +11,16 @@ import {
   type Statement,
   terminatorsOf,
 } from '../../analysis/statements.js';
+import { isBudgetTimer } from '../../bpel/recovery-marks.js';
 import { entryOf } from '../../util/collections.js';
-import { correlationsOf } from '../calls.js';
+import { correlationsOf, environmentIn } from '../calls.js';
 import type { Faults } from '../faults.js';
-import type { UseResource, ResourceDetails } from './resources.js';
+import type { ResourceDetails, UseResource } from './ties.js';
 
 const RACED = { detail: 'on which parallel branches race' };
 const NO_FLAG = { detail: 'and nothing tells another partition whether that is set' };
 
-/** In 1.1 a catch also takes a fault with no data, and its variable stays as it was. Another partition could tell. */
+/** In 1.1 a catch also takes a fault with no data, and its variable stays as it was. A presence flag would be wrong. */
 function* findSkippedWrites(analysis: Analysis, faults: Faults): Generator<Slot> {
   const { statements, footprintOf, cfg, reaching, live } = analysis;
   for (const scope of analysis.process.dialect === '1.1' ? statements : [])
@@ -49,8 +49,8 @@ function findImmovableSlots(analysis: Analysis, faults: Faults): Map<Slot, Resou
   });
   for (const source of statements) {
     const { unknown, variables } = footprintOf(source);
-    const inside = is(source, 'scope') ? analysis.names.inside(source.activity) : source.environment;
-    for (const variable of unknown ? inside.visibleVariables() : [])
+
+    for (const variable of unknown ? environmentIn(analysis, source).visibleVariables() : [])
       keep(slots.of({ variable }), { detail: 'which an extension may read or write', source });
 
     const undone = compensationAround(source)?.parent;

@@ -20,7 +20,7 @@ const isPlain = (step: Assign['operations'][number]): step is Copy =>
 
 /**
  * Takes a whole copy out of an assign that does other things, and makes it where its target is read. The value then
- * goes straight from its maker to its reader. Such a copy cannot fault, and both its ends are written once, so it does
+ * goes straight from its writer to its reader. Such a copy cannot fault, and both its ends are written once, so it does
  * the same at either place. Undefined if there is none to move.
  */
 export function propagateCopies(analysis: Analysis): Process | undefined {
@@ -55,12 +55,8 @@ export function propagateCopies(analysis: Analysis): Process | undefined {
     const points = reads.get(target) ?? [];
     const readers = distinct(points.map(({ statement }) => statement));
     const isUsedBeside = (step: Assign['operations'][number]): boolean => {
-      const effects = effectsOf(
-        { kind: 'assign', operations: [step] },
-        process.dialect,
-        assign.environment,
-        definitions,
-      );
+      const alone: Activity = { kind: 'assign', operations: [step] };
+      const effects = effectsOf(alone, process.dialect, assign.environment, definitions);
       return [...effects.reads, ...effects.writes].some((access) => slots.of(access).includes(target));
     };
     const canMove =
@@ -74,33 +70,25 @@ export function propagateCopies(analysis: Analysis): Process | undefined {
   }
 
   // Where a copy reads what another has made, the first is still made before this assign, and so before the second.
-  const [moved, arriving] = [new Set<unknown>(), new Map<Activity, Copy[]>()];
-  const changed = new Set<Activity>();
+  const [remaining, arriving] = [new Map<Activity, Assign['operations']>(), new Map<Activity, Activity[]>()];
   for (const assign of statements) {
     if (!is(assign, 'assign') || assign.handler || assign.activity.validate) continue;
-    let left = assign.activity.operations.length;
-    for (const copy of assign.activity.operations.filter(isPlain)) {
-      const readers = left > 1 ? readersOf(assign, copy) : [];
+    let left = assign.activity.operations;
+    for (const copy of left.filter(isPlain)) {
+      const readers = left.length > 1 ? readersOf(assign, copy) : [];
       if (readers.length === 0) continue;
-      left--;
-      moved.add(copy);
-      changed.add(assign.activity);
+      remaining.set(assign.activity, (left = left.filter((step) => step !== copy)));
       for (const reader of readers) {
         const { parent = reader } = reader;
         const { activity } = is(parent, 'scope') && parent.activity.span === reader.activity.span ? parent : reader;
-        entryOf(arriving, activity, () => []).push(copy);
-        changed.add(activity);
+        entryOf(arriving, activity, () => []).push({ kind: 'assign', span: copy.span, operations: [copy] });
       }
     }
   }
 
-  const rewrite = (original: Activity) => (self: Activity) => [
-    ...(arriving.get(original) ?? []).map((copy): Activity => ({
-      kind: 'assign',
-      span: copy.span,
-      operations: [copy],
-    })),
-    self.kind === 'assign' ? { ...self, operations: self.operations.filter((step) => !moved.has(step)) } : self,
-  ];
-  return moved.size > 0 ? splice(process, new Map([...changed].map((each) => [each, rewrite(each)]))) : undefined;
+  if (remaining.size === 0) return undefined;
+  return splice(process, (original, self) => [
+    ...(arriving.get(original) ?? []),
+    self.kind === 'assign' ? { ...self, operations: remaining.get(original) ?? self.operations } : self,
+  ]);
 }

@@ -1,11 +1,11 @@
-import { type Analysis, analyse } from '../../analysis/analyse.js';
+import { analyse, type Analysis } from '../../analysis/analyse.js';
 import type { Project } from '../../bpel/definitions.js';
 import type { Settings } from '../../config/settings.js';
 import { propagateCopies } from './copies.js';
 
 export interface RewrittenProject {
   readonly project: Project;
-  /** Where nothing changed, the analysis that found so still holds. */
+  /** The project's analysis, if nothing was rewritten and it can be used again. */
   readonly analysis?: Analysis;
 }
 

@@ -11,20 +11,20 @@ import {
   type Statement,
 } from '../../analysis/statements.js';
 import { required } from '../../diagnostics/invariant.js';
-import { entryOf } from '../../util/collections.js';
-import { covers, type Layout, lastItem, type Partition } from '../layout.js';
-import { coversAWrite, type Holders, hosts, livesToRequestEnd, outlives, writesAmong } from './holders.js';
+import { distinct, entryOf } from '../../util/collections.js';
+import { covers, lastItem, type Layout, type Partition } from '../layout.js';
+import { coversAWrite, Holders, hosts, livesToRequestEnd, outlives, writesAmong } from './holders.js';
+import { type DataRequest, handlerKey, type ScopeHandler } from './routes.js';
 import { UpwardWrites } from './upward-writes.js';
-import { type ScopeHandler, handlerKey, type DataRequest } from './routes.js';
 
 /** Where a partition gets a value that it does not make. */
-export interface ValueSource extends Pick<DataRequest, 'provider' | 'servedWhile' | 'onlyIfIn'> {
+interface ValueSource extends Pick<DataRequest, 'provider' | 'servedWhile' | 'onlyIfIn'> {
   readonly definitions: readonly Definition[];
 }
 
-export interface HandlerNeed extends ValueSource {
+/** One value that a partition wants as it starts, or as one of its handlers begins. */
+export interface ValueNeed extends ValueSource, Pick<DataRequest, 'consumer' | 'handler'> {
   readonly slot: Slot;
-  readonly handler: ScopeHandler;
 }
 
 /** Follows each read back to its writes, and notes what must move so that the reader has the value. */
@@ -32,16 +32,17 @@ export class Demands {
   readonly upwardWrites: UpwardWrites;
   /** What each partition needs as it starts. There is no source for a slot that nothing has written. */
   readonly atStart = new Map<Partition, Map<Slot, ValueSource | undefined>>();
-  readonly inHandlers = new Map<string, HandlerNeed>();
-  /** What a 1.1 compensation handler gets from its parent in place of a snapshot. It is wanted after its last read. */
+  readonly inHandlers = new Map<string, ValueNeed>();
+  /** The slots that a 1.1 compensation handler gets from its parent, which liveness does not see, in place of a snapshot. */
   readonly late = new Set<Slot>();
+  private readonly holders: Holders;
 
   constructor(
     private readonly analysis: Analysis,
     private readonly layout: Layout,
-    private readonly holders: Holders,
   ) {
-    this.upwardWrites = new UpwardWrites(analysis, layout, holders);
+    this.holders = new Holders(analysis, layout);
+    this.upwardWrites = new UpwardWrites(analysis, layout, this.holders);
   }
 
   /** Gives the statement's partition the slot's value, as these definitions make it, before the statement runs. */
@@ -78,13 +79,10 @@ export class Demands {
     if (!needs.has(slot)) needs.set(slot, undefined).set(slot, this.sourceFor(slot, partition));
   }
 
-  /** Who has the value that the slot has when the partition starts. */
+  /** The partition that has the value that the slot has when the partition starts. */
   private sourceFor(slot: Slot, partition: Partition, asker = partition): ValueSource | undefined {
     const { cfg, reaching } = this.analysis;
-    const {
-      excursion,
-      items: [first],
-    } = partition;
+    const [excursion, first] = [partition.excursion, partition.items[0]];
     const definitions = reaching.before(cfg.extentOf(first).entry, slot);
     if (!excursion || definitions.every(({ unset }) => unset)) return undefined;
     const { host } = excursion;
@@ -97,21 +95,17 @@ export class Demands {
 
     const start = required(excursion.members[0], 'first member').items[0];
     const compensates = compensationAround(first) !== undefined;
+    const repeats = repeatsIn(slot.owner, first);
     const writer = this.holders.soleWriter(definitions);
     const isBefore = writer && !hosts(writer, partition) && !covers(partition, writer.items[0]);
-    if (
-      isBefore &&
-      (compensates ? livesToRequestEnd(writer) && !repeatsIn(slot.owner, first) : outlives(writer, partition))
-    ) {
+    if (isBefore && (compensates ? livesToRequestEnd(writer) && !repeats : outlives(writer, partition))) {
       if (!mayBeUnset(definitions)) return from(writer);
       const hasReturned = hosts(host, writer) && (writer.items[0].id < start.id || writer.items[0].id > first.id);
-      if (hasReturned && asker === partition && !repeatsIn(slot.owner, first)) return from(writer, 'hostTrail');
+      if (hasReturned && asker === partition && !repeats) return from(writer, 'hostTrail');
     }
 
-    const latest =
-      start === first
-        ? undefined
-        : definitions.findLast(({ unset, statement }) => !unset && start.id <= statement.id && statement.id < first.id);
+    const isEarlierMember = ({ unset, statement: { id } }: Definition) => !unset && start.id <= id && id < first.id;
+    const latest = start === first ? undefined : definitions.findLast(isEarlierMember);
     if (latest) {
       let member = this.layout.partitionOf(latest.statement);
       while (member.excursion && member.excursion !== excursion) member = member.excursion.host;
@@ -126,12 +120,13 @@ export class Demands {
   private ask(slot: Slot, handler: ScopeHandler, source: ValueSource | undefined): void {
     if (!source) return;
     const key = `${handlerKey(handler)} ${slot.id} ${source.provider.items[0].id}`;
-    const known = this.inHandlers.get(key)?.definitions ?? [];
+    const definitions = distinct([...(this.inHandlers.get(key)?.definitions ?? []), ...source.definitions]);
     this.inHandlers.set(key, {
       ...source,
       slot,
       handler,
-      definitions: [...new Set([...known, ...source.definitions])],
+      definitions,
+      consumer: this.layout.partitionOf(handler.scope),
     });
   }
 

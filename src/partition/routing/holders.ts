@@ -26,10 +26,10 @@ export const outlives = (holder: Partition, consumer: Partition): boolean => {
   return !closed || excursionsAround(consumer).includes(closed);
 };
 
-/** Whether it waits until the request ends, as it must for a compensation handler. */
+/** Whether the holder waits until the request ends, as it must for a compensation handler. */
 export const livesToRequestEnd = (holder: Partition): boolean => !excursionsAround(holder).some(({ closed }) => closed);
 
-/** Questions about which partition can be asked for a value. */
+/** Tells which partition can be asked for a value. */
 export class Holders {
   constructor(
     private readonly analysis: Analysis,

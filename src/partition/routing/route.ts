@@ -4,51 +4,42 @@ import { mayBeUnset } from '../../analysis/reaching.js';
 import type { Slot } from '../../analysis/slots.js';
 import { compensationAround } from '../../analysis/statements.js';
 import { groupBy } from '../../util/collections.js';
-import { covers, type Layout, lastItem, type Partition } from '../layout.js';
-import { Demands, type ValueSource } from './demands.js';
-import { coversAWrite, Holders } from './holders.js';
-import { type ScopeHandler, handlerKey, type DataRequest, type Routes } from './routes.js';
+import { covers, lastItem, type Layout, type Partition } from '../layout.js';
+import { Demands, type ValueNeed } from './demands.js';
+import { coversAWrite } from './holders.js';
+import { type DataRequest, handlerKey, type Routes } from './routes.js';
 
-interface Need extends ValueSource {
-  readonly slot: Slot;
-  readonly consumer: Partition;
-  readonly handler?: ScopeHandler;
-}
-
-const inOrder = <T extends { readonly slot: Slot }>(items: readonly T[]): T[] =>
-  items.toSorted((a, b) => a.slot.id - b.slot.id);
+const inOrder = (values: readonly CarriedValue[]): CarriedValue[] => values.toSorted((a, b) => a.slot.id - b.slot.id);
 
 const optionally = (slots: Iterable<Slot> = []): CarriedValue[] =>
   inOrder([...slots].map((slot) => ({ slot, optional: true })));
 
-const carriedValueOf = ({ slot, definitions, onlyIfIn }: Need): CarriedValue => ({
+const carriedValueOf = ({ slot, definitions, onlyIfIn }: ValueNeed): CarriedValue => ({
   slot,
   optional: onlyIfIn !== undefined || mayBeUnset(definitions),
 });
 
 /** One request for all that a consumer wants of a provider at one moment. */
-function groupRequests(needs: readonly Need[]): DataRequest[] {
-  const keyOf = ({ consumer, provider, handler, servedWhile, onlyIfIn }: Need): string =>
+function groupRequests(needs: readonly ValueNeed[]): DataRequest[] {
+  const keyOf = ({ consumer, provider, handler, servedWhile, onlyIfIn }: ValueNeed): string =>
     [consumer.items[0].id, provider.items[0].id, handler && handlerKey(handler), servedWhile, onlyIfIn].join();
-  return [...groupBy(needs, keyOf).values()].flatMap((group) =>
-    group.slice(0, 1).map(({ consumer, provider, handler, servedWhile, onlyIfIn }) => ({
-      ...{ consumer, provider, handler, servedWhile, onlyIfIn },
-      values: inOrder(group.map(carriedValueOf)),
-    })),
-  );
+  return [...groupBy(needs, keyOf).values()].map((group) => {
+    const { consumer, provider, handler, servedWhile, onlyIfIn } = group[0]!;
+    return { consumer, provider, handler, servedWhile, onlyIfIn, values: inOrder(group.map(carriedValueOf)) };
+  });
 }
 
 /** Decides how each value gets from its writer to its readers. */
 export function findRoutes(analysis: Analysis, layout: Layout): Routes {
   const { cfg, reaching, live } = analysis;
-  const demands = new Demands(analysis, layout, new Holders(analysis, layout));
+  const demands = new Demands(analysis, layout);
   const { upwardWrites, atStart, late } = demands;
   if (layout.excursions.length > 0)
     for (const point of cfg.points)
       for (const slot of point.reads) demands.read(slot, reaching.before(point, slot), point.statement);
 
   /** Whether a host or an earlier member has the same value for purposes of its own. */
-  function hasCopy(other: Partition, { slot, definitions, consumer }: Need): boolean {
+  function hasCopy(other: Partition, { slot, definitions, consumer }: ValueNeed): boolean {
     if (compensationAround(consumer.items[0])) return false;
     if (!coversAWrite(other, definitions)) return atStart.get(other)?.has(slot) ?? false;
     const start = consumer.excursion?.members[0]?.items[0].id ?? 0;
@@ -59,7 +50,7 @@ export function findRoutes(analysis: Analysis, layout: Layout): Routes {
   }
 
   const handed = new Map<Partition, CarriedValue[]>();
-  const asked: Need[] = [];
+  const asked: ValueNeed[] = [];
   for (const { host, members } of layout.excursions)
     members.forEach((consumer, i) => {
       const sender = members[i - 1] ?? host;
@@ -75,17 +66,17 @@ export function findRoutes(analysis: Analysis, layout: Layout): Routes {
     });
 
   for (const need of demands.inHandlers.values()) {
-    const consumer = layout.partitionOf(need.handler.scope);
-    const isAfterwards = need.handler.role === 'compensationHandler' && layout.isRemoteScope(need.handler.scope);
+    const { consumer, handler, slot, definitions } = need;
+    const runsLater = handler?.role === 'compensationHandler' && layout.isRemoteScope(handler.scope);
     const hasAlready =
       need.onlyIfIn === 'trail'
-        ? need.definitions.every((each) => upwardWrites.reaches(each, consumer))
-        : atStart.get(consumer)?.has(need.slot) && !(isAfterwards && mayChange(need, consumer));
-    if (!hasAlready) asked.push({ ...need, consumer });
+        ? definitions.every((each) => upwardWrites.reaches(each, consumer))
+        : atStart.get(consumer)?.has(slot) && !(runsLater && mayChange(need));
+    if (!hasAlready) asked.push(need);
   }
 
   /** Whether a write that the handler may see can come after its partition has started. */
-  function mayChange({ slot, definitions }: ValueSource & { slot: Slot }, consumer: Partition): boolean {
+  function mayChange({ slot, definitions, consumer }: ValueNeed): boolean {
     const [first] = consumer.items;
     const atFirst = new Set(reaching.before(cfg.extentOf(first).entry, slot));
     return first.loop !== undefined || first.region !== undefined || !definitions.every((each) => atFirst.has(each));

@@ -1,40 +1,38 @@
-import type { Analysis } from '../../analysis/analyse.js';
-import { is, type Statement } from '../../analysis/statements.js';
+import { is, isHandler, type Statement } from '../../analysis/statements.js';
 import { distinct } from '../../util/collections.js';
-import type { Estimates } from '../cost/estimates.js';
-import { exchangesOf, remoteSites } from '../cost/outside.js';
+import type { Task } from '../constrain.js';
+import type { Placeable, SearchSpace } from '../constraints/narrow.js';
+import { findExchanges } from '../cost/outside.js';
 import { priceOf } from '../cost/prices.js';
-import type { Ties } from '../pins/ties.js';
 import type { Placement, Sites } from '../placement.js';
-import { findNaturalSites, sitesNear } from './candidates.js';
 import { type Assignment, neighboursIn, type SearchProblem, type Transfer } from './problem.js';
-import { findSenders } from './value-flows.js';
-import { controlTransfers, dataTransfers, movePenalty, mayCost, scaled, transfer } from './transfers.js';
-import type { Placeable, SearchSpace } from './units.js';
+import {
+  controlTransfers,
+  dataTransfers,
+  findSenders,
+  mayCost,
+  movePenalty,
+  scaled,
+  transfer,
+  type TransferContext,
+} from './transfers.js';
 
-export interface MergeInput {
-  readonly analysis: Analysis;
-  readonly ties: Ties;
-  readonly sites: Sites;
-  readonly estimates: Estimates;
-  readonly searchSpace: SearchSpace;
-}
+const MOST_SITES = 6;
+const MOST_VISITS = 40;
+
+export type MergeInput = Pick<Task, 'analysis' | 'pins' | 'sites' | 'estimates'>;
 
 /** States the choice of sites as numbers, and reads an answer back. */
-export function formulate(input: MergeInput): {
-  problem: SearchProblem;
-  placementOf(assignment: Assignment): Placement;
-} {
-  const { analysis, ties, sites, estimates, searchSpace } = input;
+export function formulate(input: MergeInput, { units, separations }: SearchSpace) {
+  const { analysis, pins, sites, estimates } = input;
   const { pdg, compensation } = analysis;
   const { statements } = pdg;
   const numbers = new Map(sites.all.map((site, i) => [site, i]));
   const numberOf = (site: string): number => numbers.get(site)!;
-  const portable = searchSpace.units.filter((unit) => unit.sites?.length !== 1);
+  const portable = units.filter((unit) => unit.sites?.length !== 1);
 
-  const [heads, nodes] = [ties.headsOf(statements), statements.map(() => 0)];
-  for (const unit of searchSpace.units)
-    for (const { id } of unit.heads) nodes[id] = numberOf(unit.sites?.[0] ?? sites.root);
+  const [heads, nodes] = [pins.ties.headsOf(statements), statements.map(() => 0)];
+  for (const unit of units) for (const { id } of unit.heads) nodes[id] = numberOf(unit.sites?.[0] ?? sites.root);
   portable.forEach((unit, i) => unit.heads.forEach(({ id }) => (nodes[id] = numbers.size + i)));
   const headOf = ({ id }: Statement): Statement => heads[id]!;
   const nodeOf = (statement: Statement): number => nodes[headOf(statement).id]!;
@@ -43,14 +41,13 @@ export function formulate(input: MergeInput): {
   const all: Transfer[] = [...controlTransfers(context), ...dataTransfers(context)];
   const work = new Array<number>(numbers.size + portable.length).fill(0);
   const bytes = sites.all.map(() => 0);
-  const farEndOf = remoteSites(analysis, sites.ofPartner);
+  const exchangesOf = findExchanges(analysis, estimates, sites);
   for (const statement of statements) {
     const node = nodeOf(statement);
     work[node]! += scaled(estimates.timesOf(statement), 1);
-    for (const { partnerLink, messages, payload, times } of exchangesOf(analysis, estimates, statement)) {
+    for (const { site, messages, payload, times } of exchangesOf(statement)) {
       const price = priceOf('message', messages, payload);
-      const site = farEndOf(partnerLink);
-      const isRelayed = is(statement, 'invoke') && !ties.isConfined(statement);
+      const isRelayed = is(statement, 'invoke') && !pins.ties.isConfined(statement);
       work[isRelayed ? numberOf(site!) : node]! += scaled(times, price.work);
       const crossing = isRelayed ? priceOf('protocolMessage', 2, payload) : { ...price, work: 0 };
       if (site === undefined) bytes[numberOf(sites.root)]! += scaled(times, price.bytes);
@@ -63,7 +60,7 @@ export function formulate(input: MergeInput): {
   const transfers = all.filter(mayCost);
 
   const nodeAt = (end: Placeable): number => (typeof end === 'string' ? numberOf(end) : nodeOf(end));
-  const apart = searchSpace.apart.map(([a, b]) => [nodeAt(a), nodeAt(b)] as const);
+  const apart = separations.map(({ ends: [a, b] }) => [nodeAt(a), nodeAt(b)] as const);
   const rivals = new Set(apart.flat());
   const neighbours = neighboursIn({ work, transfers });
   const candidates = portable.map((unit, i) => {
@@ -76,16 +73,50 @@ export function formulate(input: MergeInput): {
     return suffices ? usable : distinct([...usable, ...(unit.sites ?? sites.all).map(numberOf)]);
   });
 
-  return {
-    problem: {
-      ...{ work, bytes, transfers },
-      sites: sites.all.map(estimates.resourcesOf),
-      candidates: [...sites.all.map((_, i) => [i]), ...candidates],
-      apart,
-    },
-    placementOf: (assignment) =>
-      new Map(
-        searchSpace.units.flatMap((unit) => unit.heads.map((head) => [head, sites.all[assignment[nodeOf(head)]!]!])),
-      ),
+  const problem: SearchProblem = {
+    ...{ work, bytes, transfers, apart },
+    sites: sites.all.map(estimates.resourcesOf),
+    candidates: [...sites.all.map((_, i) => [i]), ...candidates],
   };
+  const placementOf = (assignment: Assignment): Placement =>
+    new Map(units.flatMap((unit) => unit.heads.map((head) => [head, sites.all[assignment[nodeOf(head)]!]!])));
+  return { problem, placementOf };
+}
+
+/**
+ * By position: the two sites where a statement costs no hand-off of its own, the more natural first. A branch or a fork
+ * stays where control comes from, and anything else joins the next call.
+ */
+function findNaturalSites({ pdg: { statements }, senders }: TransferContext, sites: Sites): [string, string][] {
+  const next: string[] = [];
+  let site = sites.root;
+  for (const each of statements.toReversed()) {
+    if (is(each, 'invoke')) site = sites.ofPartner(each.activity.partnerLink);
+    else if (is(each, 'reply')) site = sites.root;
+    next[each.id] = site;
+    if (isHandler(each)) site = sites.root;
+  }
+  const natural: [string, string][] = [];
+  for (const [id, sender] of senders.entries()) {
+    const each = statements[id]!;
+    const last = sender ? natural[sender.id]![0] : sites.root;
+    const stays = !sender || is(each, 'sequence') || (each.hasCall && (is(each, 'if') || is(each, 'flow')));
+    natural.push(stays ? [last, next[id]!] : [next[id]!, last]);
+  }
+  return natural;
+}
+
+/**
+ * The nearest sites that a node exchanges anything with, itself or through other portable nodes. Work and data never
+ * go to a site that has nothing to do with them, however idle it is.
+ */
+function sitesNear(node: number, neighbours: readonly (readonly number[])[], siteCount: number): number[] {
+  const [visited, found] = [new Set([node]), new Set<number>()];
+  let visits = 0;
+  for (const each of visited)
+    for (const next of neighbours[each]!) {
+      (next < siteCount ? found : visited).add(next);
+      if (found.size >= MOST_SITES || ++visits >= MOST_VISITS) return [...found];
+    }
+  return [...found];
 }

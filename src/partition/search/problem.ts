@@ -17,7 +17,7 @@ export interface SearchProblem {
   readonly apart: readonly (readonly [number, number])[];
 }
 
-/** That a node shares the site of one of two others. */
+/** The condition that a node shares the site of one of two others. */
 export type Colocation = readonly [node: number, one: number, other: number];
 
 /** Work that both ends do, and bytes that both links carry if the ends are at different sites. */
@@ -26,7 +26,7 @@ export interface Transfer {
   readonly to: number;
   readonly work: number;
   readonly bytes: number;
-  /** It is saved if all meetings in any one of these lists come about. */
+  /** It is saved if all conditions in any one of these lists hold. */
   readonly savedIf: readonly (readonly Colocation[])[];
 }
 

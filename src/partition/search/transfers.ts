@@ -1,10 +1,11 @@
 import type { Compensation } from '../../analysis/compensation.js';
 import type { DependenceGraph } from '../../analysis/dependences.js';
+import type { Slot } from '../../analysis/slots.js';
 import { commonAncestor, contains, is, type Statement } from '../../analysis/statements.js';
+import { entryOf } from '../../util/collections.js';
 import type { Estimates } from '../cost/estimates.js';
 import { type Price, priceOf, WORK } from '../cost/prices.js';
 import { type Colocation, SCALE, type Transfer } from './problem.js';
-import { findValueFlows, type ValueFlow } from './value-flows.js';
 
 /** Deep in nested branches, a statement must still be worth placing well. */
 const RAREST = 0.002;
@@ -70,7 +71,7 @@ export function dataTransfers({ pdg, senders, estimates, nodeOf, headOf }: Trans
   const isNewPair = (a: Statement, b: Statement): boolean =>
     paired.size < paired.add(headOf(a).id * senders.length + headOf(b).id).size;
 
-  /** The value rides on a hand-off if control stops at no third site after `last` has had it. */
+  /** The value travels with a hand-off if control stops at no third site after `last` has had it. */
   function piggybackConditions(last: Statement, reader: Statement): Colocation[][] {
     const stops: Colocation[] = [];
     for (let stop = senders[reader.id]; stop && stop !== last; stop = senders[stop.id]) {
@@ -125,3 +126,41 @@ export function dataTransfers({ pdg, senders, estimates, nodeOf, headOf }: Trans
 
 const isBefore = (earlier: Statement, later: Statement): boolean =>
   contains(earlier.parent && is(earlier.parent, 'sequence') ? earlier.parent : earlier, later);
+
+/** One value, with the statement that has it and those that read it from there. */
+interface ValueFlow {
+  readonly slot: Slot;
+  readonly source: Statement;
+  /** In the order in which they run. */
+  readonly readers: Set<Statement>;
+  /** The graph's nodes for the writes that come to `source` first, because there are several or they are in a loop. */
+  readonly values: Set<string>;
+}
+
+/** Follows the routes that data will take, as far as they do not depend on the placement. */
+function findValueFlows(pdg: DependenceGraph): ValueFlow[] {
+  const flows = new Map<Slot, Map<Statement, ValueFlow>>();
+  for (const { slot, value, reader } of pdg.reads()) {
+    const bySource = entryOf(flows, slot, () => new Map<Statement, ValueFlow>());
+    const flowFrom = (source: Statement): ValueFlow =>
+      entryOf(bySource, source, (): ValueFlow => ({ slot, source, readers: new Set(), values: new Set() }));
+    let source = pdg.graph.node(value);
+    while (source.loop && !contains(source.loop, reader)) source = source.loop;
+    // A handler collects from each writer by itself.
+    const collects = reader.handler && !contains(reader.handler, source);
+    for (const each of collects ? pdg.writersOf(value) : [source]) flowFrom(each).readers.add(reader);
+    if (!collects) flowFrom(source).values.add(value);
+  }
+  return [...flows.values()].flatMap((each) => [...each.values()]);
+}
+
+/** By position: the last statement with a call before it in its branch, or else its parent. Control comes from there. */
+export function findSenders(pdg: DependenceGraph): (Statement | undefined)[] {
+  const senders = pdg.statements.map(({ parent }) => parent);
+  for (const branch of pdg.statements.flatMap((each) => pdg.branchesOf(each)))
+    for (const [i, { id }] of branch.entries()) {
+      const previous = branch[i - 1];
+      if (previous) senders[id] = previous.hasCall ? previous : senders[previous.id];
+    }
+  return senders;
+}
