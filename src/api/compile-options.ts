@@ -36,7 +36,7 @@ const check = (name: string, value: string | undefined, isValid: (value: string)
 export const checkChoice = (name: string, value: string | undefined, choices: readonly string[]): Diagnostic[] =>
   check(name, value, (each) => choices.includes(each), `one of ${choices.join(', ')}`);
 
-/** Callers in plain JavaScript have no types to hold them to these. */
+/** Validates at run time, because callers in plain JavaScript have no type checks. */
 export function checkCompileOptions({ target, dialect, baseUrl, dump }: CompileOptions): Diagnostic[] {
   return [
     ...checkChoice('The target', target, TARGET_NAMES),

@@ -37,7 +37,7 @@ export interface RunnableUnits extends DeploymentUnits {
   readonly transform?: (processes: DeployedProcess[]) => DeployedProcess[];
 }
 
-/** For `run`, which has every agent. They have no reason to refuse one another's messages. */
+/** Opens a process for `run`, which hosts every agent itself. A refused message is therefore an internal error. */
 export async function openAgentUnits(path: string, options: InputOptions): Promise<Result<RunnableUnits>> {
   const { value, diagnostics } = await openWithSiteMap(path, options);
   if (!value) return { diagnostics };
@@ -48,7 +48,7 @@ export async function openAgentUnits(path: string, options: InputOptions): Promi
   return { value: { units: [value.unit], transform }, diagnostics };
 }
 
-/** For `serve`. An empty agent has no path. */
+/** Opens the agents for `serve`. `path` is undefined for an agent that starts empty. */
 export async function openAgents(
   path: string | undefined,
   options: ServeOptions,

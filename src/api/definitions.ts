@@ -30,7 +30,7 @@ export async function openServeTarget(path: string, options: Request): Promise<R
   return { value: { opened, owner }, diagnostics };
 }
 
-/** Opens what is to be served, and keeps all that was read on the way. */
+/** Opens a process or topology to serve, and records every file that was read, so that a store can reopen it. */
 export async function openDefinition(
   path: string,
   options: Request,
@@ -60,7 +60,7 @@ export async function openDefinition(
   const version = hashOf([
     // A site whose own partitions are unchanged must still tell its old instances from its new ones.
     JSON.stringify([build, extra]),
-    // As it runs: the settings can add to a process.
+    // Hash the process after the rewrites, because the settings can add to it.
     ...value.units.flatMap(({ name, project }) => [
       JSON.stringify([name, project.endpoints]),
       printProcess(project.process),
@@ -103,7 +103,9 @@ export const reopenDefinition: ReopenDefinition = ({
   return openDefinition(path, { ...rest, settings: settings as InputOptions['settings'], host }, extra);
 };
 
-/** Of the partitions alone, so that sites whose WSDLs have other addresses still know one another's messages. */
+/**
+ * Hashes only the partitions, so that sites whose WSDLs have different addresses still accept each other's messages.
+ */
 const buildOf = ({ partitions, files }: Manifest): string =>
   hashOf(partitions.map(({ file }) => files.find(({ path }) => path === file)?.sha256 ?? ''));
 
@@ -113,7 +115,7 @@ function hashOf(pieces: readonly (string | Uint8Array)[]): string {
   return hash.digest('hex').slice(0, 32);
 }
 
-/** With paths that do not depend on the working folder. */
+/** The settings with every path made absolute. */
 function withAbsolutePaths(settings: InputOptions['settings']): string | SettingsInput | undefined {
   if (typeof settings !== 'object') return settings && resolve(settings);
   const { wsdl, locations } = settings;

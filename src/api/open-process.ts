@@ -37,9 +37,9 @@ export interface OpenedProcess {
   readonly project: Project;
   readonly settings: Settings;
   readonly recovery?: RecoveryAdditions;
-  /** Before them, where there are any. */
+  /** The project before the recovery policies were applied, if there are any. */
   readonly written?: Project;
-  /** As its files have it, before and after the upgrade. Only where there was one. */
+  /** The project before and after the upgrade to 2.0, if it was upgraded. */
   readonly upgrade?: { readonly source: Project; readonly result: Project };
 }
 
@@ -56,7 +56,7 @@ export async function openProcess(
   return { value: { ...opened, project }, diagnostics: [...diagnostics, ...unused] };
 }
 
-/** Callers in plain JavaScript have no types to hold them to these. */
+/** Validates at run time, because callers in plain JavaScript have no type checks. */
 function checkPaths(file: unknown, { wsdl = [] }: InputOptions): Diagnostic[] {
   const refuse = (name: string, value: unknown, expected: string) => [
     diagnostic('invalid-option', { name, value: String(value), expected }),
@@ -66,7 +66,7 @@ function checkPaths(file: unknown, { wsdl = [] }: InputOptions): Diagnostic[] {
   return isList ? [] : refuse('The option wsdl', wsdl, 'an array of paths');
 }
 
-/** With every call where it was written. `verify` reads the original in this way. */
+/** Opens a process and leaves every call in its original order. `verify` reads the original this way. */
 export async function openWithoutReordering(
   file: string,
   options: InputOptions,

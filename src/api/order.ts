@@ -19,7 +19,7 @@ export interface OrderOptions {
 }
 
 export interface Ordered extends Ordering {
-  /** What `emit` asked for, by file name. */
+  /** The files that `emit` asked for, by name. */
   readonly files: ReadonlyMap<string, string>;
 }
 

@@ -15,7 +15,7 @@ export class Pipeline<T> {
     return new Pipeline<true>(true, { diagnostics: [], wanted });
   }
 
-  /** A pass that may find fault with the input. */
+  /** Runs a pass that may report diagnostics. */
   checked<U>(pass: (value: T) => Result<U>, printers: Printers<U>): Pipeline<U> {
     const { run } = this;
     const { value, diagnostics = [] } = this.value === undefined ? {} : pass(this.value);

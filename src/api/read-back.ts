@@ -16,7 +16,9 @@ export const inMemory = (files: ReadonlyMap<string, Uint8Array>): TopologyFolder
   host: memoryHost(Object.fromEntries([...files].map(([path, bytes]) => [join(IN_MEMORY, path), bytes]))),
 });
 
-/** Reads a topology from its text, so that the printer is judged too. It must have faithful copies of the original's files. */
+/**
+ * Parses a topology from its files, so that the printer is verified too, and checks its copies of the original's files.
+ */
 export function readBack(
   folder: TopologyFolder,
   { project, upgrade }: OpenedProcess,

@@ -14,7 +14,7 @@ import { type InputOptions, type OpenedProcess, openWithoutReordering } from './
 export interface VerifyOptions extends InputOptions {
   /** The folder that `build` wrote. Without one, the process is built afresh in memory. */
   readonly dir?: string;
-  /** For that build. */
+  /** The target of the build in memory. */
   readonly target?: TargetName;
   readonly dialect?: '2.0';
   /** The most partner faults and data faults in one request: 2 unless given. */
@@ -23,7 +23,7 @@ export interface VerifyOptions extends InputOptions {
   readonly iterations?: number;
   /** The verdict is inconclusive after this many states: 2,000,000 unless given. */
   readonly maxStates?: number;
-  /** Likewise after this many seconds. */
+  /** The verdict is inconclusive after this many seconds. */
   readonly timeout?: number;
   readonly onProgress?: (progress: SearchProgress) => void;
 }
@@ -51,7 +51,7 @@ export const verify = (file: string, options: VerifyOptions = {}): Promise<Resul
       dir === undefined
         ? await buildInMemory(file, options)
         : { value: { dir: topologyFolder(dir, host) ?? dir, host }, diagnostics: original.diagnostics };
-    // A build reports again what reading the process has.
+    // A build repeats the diagnostics of reading the process, so only its own list is kept.
     const diagnostics = [...folder.diagnostics];
     if (!folder.value) return { diagnostics };
     const { readBack, sourceOf } = await import('./read-back.js');

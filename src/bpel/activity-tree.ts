@@ -1,18 +1,18 @@
 import type { Activity, Process } from './ast.js';
 import { childrenOf, type Role, isHandlerRole } from './walk.js';
 
-/** An activity where it stands in the process as written. */
+/** An activity of the original process, with its parent, children and position. */
 export interface ActivityNode {
   readonly activity: Activity;
   readonly role: Role;
   readonly parent?: ActivityNode;
   readonly children: readonly ActivityNode[];
-  /** Its position in the file, and that of its last descendant. */
+  /** The node's index in document order. `last` is the index of its last descendant. */
   readonly order: number;
   readonly last: number;
 }
 
-/** Every place, by position. */
+/** Every activity of the process, in document order. */
 export function activityNodesOf(process: Process): ActivityNode[] {
   const places: ActivityNode[] = [];
   const visit = (activity: Activity, role: Role, parent?: ActivityNode): ActivityNode => {
@@ -26,11 +26,11 @@ export function activityNodesOf(process: Process): ActivityNode[] {
   return places;
 }
 
-/** A place is inside itself. */
+/** Whether `inner` is `outer` or one of its descendants. */
 export const isInside = (inner: ActivityNode, outer: ActivityNode): boolean =>
   outer.order <= inner.order && inner.order <= outer.last;
 
-/** The place itself or the nearest one around it that passes the test. */
+/** The node itself or its nearest ancestor that passes the test. */
 export function nearest(
   from: ActivityNode | undefined,
   passes: (place: ActivityNode) => unknown,

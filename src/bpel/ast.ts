@@ -20,7 +20,7 @@ export interface Extensions {
   readonly attributes: readonly XmlAttribute[];
   readonly elements: readonly XmlElement[];
   readonly namespaces: Namespaces;
-  /** Those of children that have no node of their own, such as `faultHandlers` or `condition`, by their names. */
+  /** The extensions of children that have no AST node, such as `faultHandlers` or `condition`, by element name. */
   readonly ofChildren?: Readonly<Record<string, Extensions>>;
 }
 

@@ -10,7 +10,7 @@ export const present = <T>(items: readonly (T | false | undefined)[]): T[] =>
 
 type Absent = false | undefined;
 
-/** What is present, out of its lists. Every generated step passes here, and `flat` is slow. */
+/** Flattens lists and drops absent items. Every generated step passes through here, and `Array.flat` is slow. */
 function flatten<T extends object>(items: readonly (T | Absent | readonly (T | Absent)[])[]): T[] {
   const all: T[] = [];
   const add = (item: (typeof items)[number]): unknown =>

@@ -113,7 +113,7 @@ export function reorderingTest<N extends ControlNode<N>>(
     });
 }
 
-/** Whatever is skipped, not chosen or faulted ends without waiting for the links that enter it. */
+/** An activity that is skipped, not chosen or faulted ends without waiting for its incoming links. */
 function isAlwaysAwaited<N extends ControlNode<N>>({ source, target }: ControlLink<N>): boolean {
   const fork = commonAncestor(source, target);
   for (let each = target.parent; each && each.id > fork.id; each = each.parent) {
@@ -123,7 +123,7 @@ function isAlwaysAwaited<N extends ControlNode<N>>({ source, target }: ControlLi
   return true;
 }
 
-/** The flows around it that declare links, innermost first. */
+/** The enclosing flows that declare links, innermost first. */
 export function linkedFlowsAround<N extends ControlNode<N>>(node: N): N[] {
   const flows: N[] = [];
   for (let each = node.parent; each; each = each.parent)

@@ -48,7 +48,10 @@ export interface Document {
   readonly kind: 'wsdl' | 'schema' | 'stylesheet';
   readonly file: string;
   readonly targetNamespace: string;
-  /** How it came in: by the process's imports, the `wsdl` option, a descriptor or a search, or by way of such a file. */
+  /**
+   * How the file was found: through the process's imports, the `wsdl` option, a descriptor or a search. Imported files
+   * inherit this.
+   */
   readonly origin?: 'import' | 'option' | 'descriptor' | 'search';
   readonly bytes: Uint8Array;
   /** Undefined for a stylesheet that is not well-formed, which is a fault only when it runs. */
@@ -86,7 +89,7 @@ export interface PortType extends Definition {
 
 export interface BoundMessage {
   readonly use: 'literal' | 'encoded';
-  /** Of the rpc wrapper element. */
+  /** The namespace of the rpc wrapper element. */
   readonly namespace?: string;
   /** The parts in the SOAP body, where the binding lists them. */
   readonly bodyParts?: readonly string[];

@@ -20,15 +20,15 @@ const valueOf = ({ extensions }: Activity, local: string): string | undefined =>
   extensions && attribute(extensions, local, PROTOCOL_NS);
 
 /**
- * The assign, which stands in a fault handler and writes `variable`, also saves the cause of the handled fault there.
- * With `withholdsText` it saves only the name and the code, since the text and the detail may quote protected data.
+ * Marks an assign in a fault handler, which writes `variable`, to save the fault's cause there too. With
+ * `withholdsText` it saves only the name and the code, since the text and the detail may quote protected data.
  */
 export const withSavedCause = (assign: Assign, variable: string, withholdsText = false): Assign => ({
   ...assign,
   extensions: withAttributes({ saveCause: variable, ...(withholdsText && { withholdText: 'yes' }) }),
 });
 
-/** The fault that is thrown takes the name, code, text and detail that were saved in `variable`, if any were. */
+/** Marks a throw to restore the name, code, text and detail that were saved in `variable`, if any were. */
 export const withRestoredCause = (thrower: Throw, variable: string): Throw => ({
   ...thrower,
   extensions: withAttributes({ restoreCause: variable }),
@@ -38,7 +38,7 @@ export const causeSavedIn = (activity: Activity): string | undefined => valueOf(
 export const causeRestoredFrom = (activity: Activity): string | undefined => valueOf(activity, 'restoreCause');
 export const withholdsText = (activity: Activity): boolean => valueOf(activity, 'withholdText') === 'yes';
 
-/** WS-BPEL 2.0 wants each extension declared. */
+/** Declares the extension for fault causes, as WS-BPEL 2.0 requires. */
 export function withCauseExtension(process: Process): Process {
   const { dialect, extensionDeclarations: declared } = process;
   if (dialect !== '2.0' || declared.some(({ namespace }) => namespace === PROTOCOL_NS)) return process;

@@ -1,6 +1,6 @@
 /** All that the compiler reads goes through a host, so that tooling can compile from memory. */
 export interface Host {
-  /** It holds the files of one project and nothing else, so that any of its folders may be searched. */
+  /** Whether the host holds only one project's files, so that any of its folders may be searched. */
   readonly isOneProject?: boolean;
   /** Undefined when there is no such file. */
   readFile(path: string): Uint8Array | undefined;

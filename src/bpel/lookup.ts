@@ -99,8 +99,8 @@ export function optionalPartsOf(definitions: Definitions, type: DataType): Reado
 }
 
 /**
- * Equal for types that one catch may take: a message whose one part is an element counts as that element, and an
- * element as the head of its substitution group.
+ * A key that is equal for types that one catch may match. A message whose only part is an element counts as that
+ * element, and an element counts as the head of its substitution group.
  */
 export function faultDataKey(definitions: Definitions, type: DataType): string {
   const [first, second] = partsOf(definitions, type) ?? [];

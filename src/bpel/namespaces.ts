@@ -36,19 +36,19 @@ export const UNDECLARED_NS = 'urn:bpel-partition:undeclared-prefix:';
 
 export const standardFault = (dialect: Dialect, local: string): QName => qname(BPEL_NS[dialect], local);
 
-/** Of the faults that generated code throws, among them `unknownFault`. */
+/** The namespace of the faults that generated code throws, such as `unknownFault`. */
 export const PROTOCOL_NS = 'urn:bpel-partition:protocol';
 
-/** What plain BPEL makes of a fault that no catch can name. */
+/** The fault that plain BPEL throws in place of one that no catch can name. */
 export const UNKNOWN_FAULT = qname(PROTOCOL_NS, 'unknownFault');
 
-/** Of the embedded engine's own faults, such as `partnerTimeout` and `unsupportedExtension`. */
+/** The namespace of the embedded engine's own faults, such as `partnerTimeout` and `unsupportedExtension`. */
 export const ENGINE_NS = 'urn:bpel-partition:engine';
 
 /** The version of WS-Addressing that BPEL4WS 1.1 names. */
 export const ADDRESSING_2003_NS = 'http://schemas.xmlsoap.org/ws/2003/03/addressing';
 
-/** Those of 2.0, by their local names. */
+/** The local names of the standard faults of 2.0. */
 export const STANDARD_FAULTS: ReadonlySet<string> = new Set(
   `ambiguousReceive completionConditionFailure conflictingReceive conflictingRequest correlationViolation
   invalidBranchCondition invalidExpressionValue invalidVariables joinFailure mismatchedAssignmentFailure missingReply

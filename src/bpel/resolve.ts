@@ -18,7 +18,7 @@ import { operationUsed, partsOf } from './lookup.js';
 import { XSD_NS } from './namespaces.js';
 import { childrenOf } from './walk.js';
 
-/** What each name means at one place. A declaration is always the same object, so it can be a key. */
+/** The declarations in scope at one position. A declaration is always the same object, so it can be a map key. */
 export interface LexicalEnvironment {
   variable(name: string): Variable | undefined;
   partnerLink(name: string): PartnerLink | undefined;
@@ -27,7 +27,7 @@ export interface LexicalEnvironment {
   link(name: string): Named | undefined;
   /** Innermost first, without the hidden ones. */
   visibleVariables(): Variable[];
-  /** The environment inside a scope of the same process. For any other scope, this one. */
+  /** The environment inside a scope of the same process. For any other scope, it returns this environment. */
   enter(scope: Scope): LexicalEnvironment;
 }
 

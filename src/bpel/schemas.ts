@@ -2,7 +2,7 @@ import type { Definitions } from './definitions.js';
 import { namespaceOf, type QName, qname, resolveQName } from '../xml/qname.js';
 import { attribute, childElements, type XmlElement } from '../xml/tree.js';
 
-/** A piece of a schema, with what its names depend on. */
+/** An element of a schema, with the context that is needed to resolve its names. */
 export interface SchemaNode {
   readonly node: XmlElement;
   readonly schema: XmlElement;
@@ -57,7 +57,7 @@ export class Schemas {
     return typeof type === 'string' ? this.find('type', type) : type;
   }
 
-  /** Of an element or an attribute. An element that names none has that of its substitution group's head. */
+  /** The type of an element or attribute. An element with no type has that of its substitution group's head. */
   typeOf(declaration: SchemaNode | undefined): SchemaNode | QName | undefined {
     const seen = new Set<XmlElement>();
     for (

@@ -19,9 +19,9 @@ export const isVendorActivity = (element: XmlElement): boolean =>
 export const isJavaImport = (element: XmlElement): boolean =>
   element.local === 'exec' && attribute(element, 'import') !== undefined;
 
-/** It is there for people, or for the engine's own housekeeping. */
+/** Whether a vendor's element is only documentation or engine metadata. */
 export const isAnnotation = ({ namespace, local }: XmlElement): boolean =>
   NOTES.has(local) || namespace === ODE_RECOVERY_NS;
 
-/** It says something about the element that holds it, and is no step of its own. */
+/** Whether a vendor's element describes its parent, rather than being a step of its own. */
 export const describesParent = (element: XmlElement): boolean => isAnnotation(element) || MODIFIERS.has(element.local);

@@ -1,6 +1,6 @@
 import type { Activity, Invoke, Scope } from './ast.js';
 
-/** Why an activity stands in its parent. */
+/** The role of an activity in its parent. */
 export type Role = 'body' | 'faultHandler' | 'compensationHandler' | 'terminationHandler' | 'eventHandler';
 
 /** Event handlers count as part of their scope's work. */

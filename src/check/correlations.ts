@@ -6,7 +6,10 @@ import { detailsOf } from './messages.js';
 import type { FieldTraffic } from './traffic.js';
 import type { MessageActivity, CheckedPartition } from './partition.js';
 
-/** Each message finds its own instance: it is correlated, on a set that is initiated, by a field that is filled. */
+/**
+ * Checks that each message reaches the right instance: it is correlated on an initiated set, by a field that the sender
+ * fills.
+ */
 export function checkCorrelations(partition: CheckedPartition, traffic: FieldTraffic): Diagnostic[] {
   const initiated = new Set(
     partition.exchanges.flatMap(({ node, environment }) =>

@@ -13,7 +13,10 @@ import { attribute } from '../xml/tree.js';
 import type { SiteDefinitions } from './site.js';
 import type { CheckedPartition } from './partition.js';
 
-/** A site's folder defines all that its partitions name, but for `missing`, which the original lacked too. */
+/**
+ * Checks that a site's folder defines every name that its partitions use, except `missing`, which the original lacked
+ * too.
+ */
 export function checkDefinitions(
   site: SiteDefinitions,
   partitions: readonly CheckedPartition[],
@@ -56,7 +59,7 @@ export function checkDefinitions(
   ];
 }
 
-/** As an engine resolves it, with none of the loader's allowances. */
+/** Resolves a location strictly, as an engine does, without the loader's fallbacks. */
 function leadsTo(from: string, location: string, file: string): boolean {
   try {
     return !location.includes('\\') && fileURLToPath(new URL(location, pathToFileURL(from))) === resolve(file);

@@ -14,7 +14,10 @@ const ENTRIES: Readonly<Record<PartnerRole, string>> = { myRole: 'provide', part
 const children = (parent: XmlElement, local: string) => childElements(parent, ODE_DESCRIPTOR_NS, local);
 const nameOf = (element: XmlElement) => resolveQName(attribute(element, 'name') ?? '', element.namespaces ?? {});
 
-/** A site's `deploy.xml` deploys exactly its partitions, and binds each link in use to a port of the right type. */
+/**
+ * Checks that a site's `deploy.xml` deploys exactly its partitions, and binds each link in use to a port of the right
+ * type.
+ */
 export function checkDescriptor(
   dir: string,
   site: SiteDefinitions,

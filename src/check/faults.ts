@@ -10,7 +10,7 @@ import { destinationOf, type RaisableFault, raisedIn, typeCaught, typeThrown } f
 import { FAULT_FIELD, NO_FAULT, type FieldTraffic } from './traffic.js';
 import type { CheckedPartition } from './partition.js';
 
-/** A handler that notes a fault in a message. With no `handler`, it is the scope's `catchAll`. */
+/** A generated handler that records a fault in a protocol message. Without `handler`, it is the scope's `catchAll`. */
 interface InsertedCatch {
   readonly pack: FieldWrite;
   readonly scope: Scope;
@@ -25,7 +25,7 @@ interface Rethrow {
   readonly body: Activity;
 }
 
-/** Every fault is caught in its partition, sent to the host, and thrown there under the same name. */
+/** Checks that every fault is caught in its partition, sent to the host, and thrown there under the same name. */
 export function checkFaults(traffic: FieldTraffic, channels: UsesByOperation): Diagnostic[] {
   const all = [...traffic.uses.values()];
   const rethrows = all.flatMap((uses) => rethrowsIn(uses, traffic));
@@ -141,7 +141,7 @@ function checkThrown({ pack, scope, handler }: InsertedCatch, byId: ReadonlyMap<
   if (!handler) return [];
   const { partition: sender, envelope, constant, span } = pack;
   const type = typeCaught(sender, scope, handler)?.name;
-  // A handler that notes nothing but the name leaves the data behind.
+  // A handler that records only the fault's name does not send its data.
   const isBare = handler.activity.kind === 'assign' && handler.activity.operations.length === 1;
   const throwsIt = ({ partition, body }: Rethrow) =>
     descendants(body).some(

@@ -19,7 +19,7 @@ export interface FieldUse extends MessageField {
   readonly partition: CheckedPartition;
   readonly activity: Activity;
   readonly span?: Span;
-  /** The type of the variable or part at the other end of the copy, unless that is the protocol's own state. */
+  /** The type of the variable or part that is copied to or from the field. Undefined for the protocol's own state. */
   readonly carried?: DataType;
 }
 
@@ -38,12 +38,12 @@ export interface FieldTest extends MessageField {
 export class FieldUses {
   readonly packs: FieldWrite[] = [];
   readonly reads: FieldUse[] = [];
-  /** The literals that messages start from. */
+  /** The literals that initialise each message variable. */
   readonly initialLiterals = new Map<Variable, XmlElement[]>();
   /** By the activity of a branch: the field that its condition compares with a constant. */
   readonly tests = new Map<Activity, FieldTest>();
 
-  /** `isEnvelope` tells a variable that holds a protocol message. */
+  /** `isEnvelope` says whether a variable holds a protocol message. */
   constructor(
     readonly partition: CheckedPartition,
     private readonly isEnvelope: (variable: Variable) => boolean,

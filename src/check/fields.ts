@@ -11,7 +11,10 @@ const about = ({ partition, envelope, field }: FieldUse) => ({
   field,
 });
 
-/** What is unpacked was packed, with the same type, and what is packed has a place and a reader. */
+/**
+ * Checks that every field that is read was written with the same type, and that every written field is declared and
+ * read.
+ */
 export function checkFields(traffic: FieldTraffic): Diagnostic[] {
   const declared = new Map<XmlElement, ReadonlySet<string>>();
   const fieldsOf = (declaration: XmlElement) => {
@@ -32,12 +35,12 @@ export function checkFields(traffic: FieldTraffic): Diagnostic[] {
 function checkRead(read: FieldUse, uses: FieldUses, traffic: FieldTraffic): Diagnostic[] {
   const { envelope, field, activity, span } = read;
   const message = envelope.type.name;
-  // A message that nobody sends is reported as such.
+  // `checkMessages` reports a message that no partition sends.
   if (traffic.sendersOf(message).length === 0) return [];
   const test = uses.testAround(activity, envelope);
   const isMarker = field !== FAULT_FIELD && activity.kind === 'if';
   if (isMarker && traffic.packsOf(message, field).length > 0) return [];
-  // Each fault that a condition names is followed up with the other faults.
+  // `checkFaults` covers the faults that conditions test for.
   if (field === FAULT_FIELD && activity.kind === 'if') return [];
   // Under a test, only the senders that can make it true need to pack the field.
   const senders = test && traffic.packsOf(message, test.field, test.value).map((each) => each.envelope);

@@ -8,7 +8,7 @@ import { TARGETS } from '../targets/index.js';
 
 const MAX_DEPTH = 32;
 
-/** The folder holds the files that the manifest lists, and nothing else that an engine would deploy. */
+/** Checks that the folder has the files that the manifest lists, and nothing else that an engine would deploy. */
 export function checkFiles(dir: string, { data: manifest, locate }: DataFile<Manifest>, host: Host): Diagnostic[] {
   const listed = new Set(manifest.files.map(({ path }) => path));
   const differing = manifest.files.flatMap(({ path, sha256: expected }, index) => {

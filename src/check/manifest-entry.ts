@@ -5,7 +5,7 @@ import type { CheckedPartition } from './partition.js';
 /** Other kinds may be replaced by generated code. */
 const KEPT_KINDS = /^(invoke|receive|reply|assign|throw|wait)$/;
 
-/** A partition is the process that the manifest says it is. */
+/** Checks a partition's name, dialect and activities against its manifest entry. */
 export function checkEntry(
   { entry, project: { process }, activities }: CheckedPartition,
   dialect: Dialect,

@@ -5,13 +5,13 @@ import { groupBy } from '../util/collections.js';
 import { localOf, type QName } from '../xml/qname.js';
 import type { MessageActivity, CheckedPartition } from './partition.js';
 
-/** The exchanges of one of the protocol's operations, over the whole topology. */
+/** The invokes, receives and replies of one protocol operation, over the whole topology. */
 export type OperationUses = Readonly<Record<MessageActivity['kind'], readonly MessageActivity[]>>;
 export type UsesByOperation = ReadonlyMap<string, OperationUses>;
 
 export const operationKey = ({ portType, node }: MessageActivity): string => `${portType} ${node.operation}`;
 
-/** Exchanges whose operation does not resolve are reported with the other names. */
+/** Skips activities whose operation does not resolve, which `checkNames` reports. */
 export function usesByOperation(partitions: readonly CheckedPartition[]): UsesByOperation {
   const exchanges = partitions.flatMap(({ protocol }) => protocol).filter(({ operation }) => operation);
   const channelOf = (all: readonly MessageActivity[]): OperationUses => {
@@ -26,7 +26,7 @@ export const detailsOf = ({ partition, node }: MessageActivity): { partition: st
   operation: node.operation,
 });
 
-/** Every send meets a receive of the same types at the address that it goes to, and the other way round. */
+/** Checks that every send has a receive of the same types at its address, and that every receive has a send. */
 export function checkMessages(
   partitions: readonly CheckedPartition[],
   channels: UsesByOperation,
@@ -107,7 +107,9 @@ const checkPayloads = (exchange: MessageActivity): Diagnostic[] =>
 
 const normal = (address = ''): string => (URL.canParse(address) ? new URL(address).href : address);
 
-/** The receiver's own site publishes it somewhere under the site's address, and the others send to just there. */
+/**
+ * The receiver's site must publish the port under the site's address, and other sites must send to exactly that port.
+ */
 function checkAddress(
   { partition: { site }, portType, node }: MessageActivity,
   { site: home, name }: CheckedPartition,

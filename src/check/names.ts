@@ -21,7 +21,7 @@ const unresolvedIn = (partition: CheckedPartition): Unresolved[] => [
   ...partition.activities.flatMap((each) => checkActivity(partition, each)),
 ];
 
-/** Every name in a partition is declared. Where the original has the same mistake, which its engine may allow, it is no damage. */
+/** Checks that every name in a partition is declared. A mistake that the original also has is only a warning. */
 export function checkNames(
   partitions: readonly CheckedPartition[],
   readOriginal: () => Process | undefined,

@@ -9,7 +9,7 @@ import { entryOf } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import { SiteDefinitions } from './site.js';
 
-/** One place where a partition sends or takes a message. */
+/** An activity or event that sends or receives a message. */
 export interface MessageActivity {
   readonly partition: CheckedPartition;
   readonly kind: 'invoke' | 'receive' | 'reply';
@@ -20,7 +20,7 @@ export interface MessageActivity {
   readonly portType?: QName;
   readonly operation?: Operation;
   readonly creates: boolean;
-  /** The variables that it names, each with the message type that the operation gives that place. */
+  /** The activity's message variables, each with the message type that the operation expects. */
   readonly payloads: readonly MessagePayload[];
 }
 
@@ -58,7 +58,7 @@ export class CheckedPartition {
     return this.entry.name;
   }
 
-  /** Another process, read with this one's definitions. */
+  /** A copy of this partition that holds another process, with the same definitions. */
   replacedBy(process: Process): CheckedPartition {
     return new CheckedPartition(this.entry, { ...this.project, process }, this.site, this.prefix);
   }

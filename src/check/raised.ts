@@ -7,7 +7,7 @@ import type { FieldUses } from './field-uses.js';
 import { FAULT_FIELD, NO_FAULT } from './traffic.js';
 import type { CheckedPartition } from './partition.js';
 
-/** A fault that an activity can raise. One with no name is any that nothing declares. */
+/** A fault that an activity can raise. Without a name, it stands for any undeclared fault. */
 export interface RaisableFault {
   readonly activity: Activity;
   readonly name?: QName;
@@ -27,7 +27,7 @@ export const typeCaught = (
 ): DataType | undefined =>
   faultType ?? (faultVariable === undefined ? undefined : partition.within(scope).variable(faultVariable)?.type);
 
-/** Whether it throws a fault that another partition has sent. */
+/** Whether the activity rethrows a fault that another partition has sent. */
 const isSentHere = ({ partition, tests }: FieldUses, activity: Activity): boolean =>
   [...partition.around(activity)].some(
     ({ child }) => tests.get(child)?.field === FAULT_FIELD && tests.get(child)?.value !== NO_FAULT,

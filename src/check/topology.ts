@@ -22,7 +22,10 @@ import { checkNames } from './names.js';
 import { FieldTraffic } from './traffic.js';
 import { checkedPartitionsOf } from './partition.js';
 
-/** Checks a built topology from its files alone. The value is its manifest, if that can be read, whatever was found. */
+/**
+ * Checks a built topology from its files alone. The value is the manifest if it is readable, even when there are
+ * errors.
+ */
 export function checkTopology(dir: string, host: Host): Result<Manifest> & { readonly topology?: Topology } {
   const { value: manifest, diagnostics } = loadManifest(dir, host);
   if (!manifest) return { diagnostics };

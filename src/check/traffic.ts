@@ -8,7 +8,7 @@ import type { MessageActivity, CheckedPartition } from './partition.js';
 export const FAULT_FIELD = 'fault';
 export const NO_FAULT = 'none';
 
-/** Who packs and who reads each field of each protocol message, over the whole topology. */
+/** The writes and reads of each field of each protocol message, over the whole topology. */
 export class FieldTraffic {
   readonly uses: ReadonlyMap<CheckedPartition, FieldUses>;
   /** The variables that are sent, each with an exchange that sends it. */
@@ -56,7 +56,7 @@ export class FieldTraffic {
     return this.reads.get(`${message} ${field}`) ?? [];
   }
 
-  /** The senders of a message, or just these, that never fill a field. */
+  /** The senders of a message that never fill a field. `senders` limits which ones are considered. */
   sendersWithout(message: QName, field: string, senders = this.sendersOf(message)): MessageActivity[] {
     const packing = new Set(this.packsOf(message, field).map(({ envelope }) => envelope));
     return senders.filter((each) => !packing.has(each)).map((each) => this.sent.get(each)!);

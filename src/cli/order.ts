@@ -26,7 +26,7 @@ export const orderCommand = (): Command =>
     .option(...JSON_FLAG)
     .action(runOrder);
 
-/** An emitted process is there to be edited, so it is not replaced unasked. */
+/** Users edit an emitted process, so a file that differs is replaced only with `--force`. */
 function writeFiles(out: string, files: ReadonlyMap<string, string>, force = false): Diagnostic[] {
   try {
     const paths = [...files].map(([name, text]) => ({ path: join(out, name), text }));

@@ -13,10 +13,10 @@ export function safeName(name: string): string {
 export const isInnerPath = (path: string): boolean =>
   path.split('/').every((name) => /^[^\p{Cc}\\:*?"<>|]+$/u.test(name) && !/[. ]$/.test(name) && !DEVICE.test(name));
 
-/** Equal for names that a disk which ignores letter case, or the form of accents, cannot tell apart. */
+/** A key that is equal for names that differ only in letter case or Unicode normalisation, as on some file systems. */
 export const diskKey = (name: string): string => name.normalize().toUpperCase().toLowerCase();
 
-/** Hands out names that differ on every disk. */
+/** Hands out names that are distinct on every file system. */
 export class DistinctNames {
   private readonly taken = new Set<string>();
   private readonly counts = new Map<string, number>();

@@ -55,7 +55,7 @@ const constraints = z.object({
 
 const volume = { messages: z.number().min(0), bytes: z.number().min(0) };
 
-/** Its own `messages` and `bytes` are those between sites, without the client's. */
+/** `messages` and `bytes` count the traffic between sites, without the client's. */
 const forecast = z.object({
   requestsPerSecond: z.number().min(0),
   /** The site that sets that rate. */
@@ -89,7 +89,7 @@ export const manifestSchema = z.object({
   /** The root partition first. */
   partitions: z.array(partition).min(1),
   pins: z.array(pin),
-  /** Those of the settings, for `check` to prove. */
+  /** The constraints from the settings, for `check` to prove. */
   constraints: constraints.optional(),
   /** What the cost model expects of one successful request. */
   traffic: traffic.optional(),
@@ -103,7 +103,7 @@ export const manifestSchema = z.object({
   delivery: z.array(delivery).optional(),
   /** Whether the settings' recovery policies or outcome changed what the process does. */
   hasPolicies: z.literal(true).optional(),
-  /** Of the upgrade to 2.0, for `verify`. Without it, 1. */
+  /** The revision of the upgrade to 2.0, for `verify`. The default is 1. */
   upgradeRevision: z.int().positive().optional(),
   /** Stylesheets whose location in an expression had to change. */
   movedStylesheets: z.array(z.object({ from: z.string(), to: z.string() })),

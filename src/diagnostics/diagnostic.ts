@@ -34,7 +34,7 @@ export function diagnostic<C extends Code>(code: C, details: DetailsOf<C>, span?
 export const hasErrors = (diagnostics: readonly Diagnostic[]): boolean =>
   diagnostics.some(({ severity }) => severity === 'error');
 
-/** Without the repeats of one finding at one place. */
+/** Drops duplicate diagnostics at the same place. */
 export const distinctDiagnostics = (diagnostics: readonly Diagnostic[]): Diagnostic[] => [
   ...new Map(diagnostics.map((each) => [JSON.stringify([each.code, each.message, each.span]), each])).values(),
 ];

@@ -15,21 +15,21 @@ import { AstBuilder } from './ast-builder.js';
 
 export { declareLinks } from './partner-links.js';
 
-/** What the policies have added to a process, for those who must tell it from the user's own. */
+/** The code that recovery added to a process, so that later passes can tell it from the user's code. */
 export interface RecoveryAdditions {
-  /** The variables that count and steer, and hold nothing of the user's. */
+  /** Generated counters and state variables. They hold no user data. */
   readonly controlVariables: ReadonlySet<string>;
   /** The names of the throws that end an attempt at its time-out. */
   readonly timeOuts: ReadonlySet<string>;
-  /** The calls that tell the outcome, by the name of the invoke. */
+  /** The outcome notifications, by the name of the invoke. */
   readonly outcomeNotifications: ReadonlyMap<string, OutcomeNotification>;
   /** The messages that start a request. A fault in answer to one aborts it. */
   readonly requests: readonly Inbound[];
-  /** Findings that hold only where the target is ODE. */
+  /** Diagnostics that apply only when the target is ODE. */
   readonly odeDiagnostics: readonly Diagnostic[];
 }
 
-/** Traces know activities by name, and would take an unnamed one for the user's. */
+/** Traces identify generated activities by name, so an unnamed one would look like user code. */
 const nameGeneratedActivities = (builder: AstBuilder, root: Scope): Scope =>
   mapDescendants(root, (each) =>
     (each.kind === 'assign' || each.kind === 'scope') && !each.span && each.name === undefined
@@ -37,7 +37,9 @@ const nameGeneratedActivities = (builder: AstBuilder, root: Scope): Scope =>
       : each,
   );
 
-/** Rewrites a process into plain BPEL of its own dialect that carries out the settings' policies and tells the outcome. */
+/**
+ * Rewrites a process into plain BPEL of the same dialect that applies the recovery policies and reports the outcome.
+ */
 export function applyPolicies(
   project: Project,
   settings: Settings,

@@ -25,10 +25,13 @@ function prefixFor({ scope }: Process): string {
   return prefix;
 }
 
-/** What the rewrites of one process share: fresh names, XPath in its dialect, and the findings about the settings. */
+/**
+ * Builds the AST nodes that recovery adds to one process, with fresh names and XPath in its dialect. It also collects
+ * diagnostics.
+ */
 export class AstBuilder {
   readonly diagnostics: Diagnostic[] = [];
-  /** The generated variables that steer, and hold nothing of the user's. */
+  /** Generated counters and state variables. They hold no user data. */
   readonly controlVariables = new Set<string>();
   /** The names of the throws that end an attempt at its time-out. */
   readonly timeOuts = new Set<string>();
@@ -41,7 +44,7 @@ export class AstBuilder {
   /** For the XPath and XML in the settings: their own prefixes, and those of the process. */
   readonly namespaces: Namespaces;
   readonly locate: Locate;
-  /** Whether the settings keep any data from any site. */
+  /** Whether the settings have data constraints. */
   readonly protectsData: boolean;
   private readonly prefix: string;
 
@@ -84,7 +87,7 @@ export class AstBuilder {
     return `bpws:getVariableData('${name}'${part === undefined ? '' : `, '${part}'`})`;
   }
 
-  /** The XPath for whether a control has one of these values. */
+  /** The XPath that tests whether a control variable has one of these values. */
   isAny(controlVariable: Variable, values: readonly string[]): string {
     return values.map((value) => `${this.get(controlVariable)} = '${value}'`).join(' or ');
   }
@@ -97,7 +100,7 @@ export class AstBuilder {
     return copy({ kind: 'expression', expression: this.xpath(xpath) }, { kind: 'variable', variable: name });
   }
 
-  /** A name that the settings write as `prefix:name` or `{namespace}name`. */
+  /** Resolves a name that the settings write as `prefix:name` or `{namespace}name`. */
   resolveName(written: string, at: DataPath): QName | undefined {
     const [, braces, prefix, local = ''] = /^(?:(\{.*\})|([^:]+):)?(.*)$/s.exec(written) ?? [];
     if (!isNCName(local) || !(braces ?? prefix)) {

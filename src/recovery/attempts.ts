@@ -56,8 +56,8 @@ function pauseBeforeRetry(
 }
 
 /**
- * Wait, Retry and RetryUntil, with one count of retries for each class. It ends with the state at `ANSWERED`, or at the
- * fault of the last attempt.
+ * Writes the retry loop for Wait, Retry and RetryUntil, with one counter for each fault class. Afterwards `state` holds
+ * `ANSWERED`, or the id of the last attempt's fault.
  */
 export function writeAttempts(
   builder: AstBuilder,

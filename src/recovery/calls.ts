@@ -55,7 +55,7 @@ function findPolicyCalls(context: RecoveryContext, analysis: Analysis): PolicyCa
   return found;
 }
 
-/** Puts each call that has a policy in its unit, and makes its undoing follow the way that it took. */
+/** Wraps each call that has a policy in a policy scope, and routes its undo call to the partner that took the call. */
 export function applyCallPolicies(context: RecoveryContext, analysis: Analysis): Scope {
   const { builder, policyWriter, budgetTimers } = context;
   const all = findPolicyCalls(context, analysis);
@@ -98,14 +98,14 @@ export function applyCallPolicies(context: RecoveryContext, analysis: Analysis):
       const route = top.undoing?.owner === top.inline ? undefined : top.undoing?.route;
       written = budgetTimers.ifWithinBudget(top.plan.budget, written, policyWriter.skip(top.plan, route));
     }
-    // The way of one turn of a loop must not be taken for the next one's.
+    // Reset the route in each iteration, so that one iteration's route does not leak into the next.
     if (top?.undoing && repeatsIn(top.undoing.owner, top.statement))
       written = sequence(assign(builder.set(top.undoing.route, `'primary'`)), written);
     return undone ? routeUndo(builder, policyWriter, undone.undoing, undone.undo, written) : written;
   }
 
   const scope = rewriteScope(analysis.process.scope);
-  // Only now is it known what the settings' messages read.
+  // These checks need the variables that the message templates read, which the rewrite has just collected.
   for (const each of all) {
     checkSkipHasDefault(builder, analysis, each);
     checkLostCallback(builder, analysis, each);

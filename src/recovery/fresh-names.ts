@@ -1,4 +1,7 @@
-/** Makes names that are safe in XML, XPath and FSP, and gives none twice. */
+/**
+ * Makes names that are safe in XML, XPath and FSP, and never the same one twice. Unlike `NameTable`, it is
+ * case-sensitive, has no keys and shortens each word on its own.
+ */
 export class FreshNames {
   /** For each name in use, the next number to try after it. */
   private readonly taken = new Map<string, number>();

@@ -9,7 +9,7 @@ import type { AstBuilder } from './ast-builder.js';
 
 export const partOf = ({ name }: Variable, part?: string): VariableSpec => ({ kind: 'variable', variable: name, part });
 
-/** Part by part, since ODE shares a message that is copied whole. */
+/** Copies a message part by part, because ODE aliases a message that is copied whole. */
 export const copyByParts = ({ definitions }: AstBuilder, from: Variable, to: Variable): Copy[] =>
   partsOf(definitions, from.type)?.map(({ name }) => copy(partOf(from, name), partOf(to, name))) ?? [
     copy(partOf(from), partOf(to)),
@@ -24,7 +24,7 @@ export const operationsOf = (
   return (declared && portTypeOf(definitions, declared, 'partnerRole')?.operations) ?? [];
 };
 
-/** An operation that the settings need, with the definitions of all its messages. */
+/** Finds an operation that the settings name. Reports an error if it or one of its messages is not defined. */
 export function findOperation(
   builder: AstBuilder,
   scope: LexicalEnvironment,

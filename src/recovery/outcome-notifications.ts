@@ -13,7 +13,7 @@ import { assignBestEffort, compileMessageTemplate } from './templates/message.js
 
 export type RequestOutcome = 'committed' | 'aborted';
 
-/** A call that tells a partner the outcome. */
+/** A call that notifies a partner of the request's outcome. */
 export interface OutcomeNotification {
   readonly partnerLink: string;
   readonly operation: string;
@@ -22,7 +22,9 @@ export interface OutcomeNotification {
   readonly isRetried: boolean;
 }
 
-/** Writes the calls that tell the listeners an outcome. None of them can fault, so none keeps another from being made. */
+/**
+ * Writes the calls that notify the listeners. Each call swallows its faults, so one failure does not block the others.
+ */
 export class NotificationWriter {
   /** By the name of the invoke. */
   readonly written = new Map<string, OutcomeNotification>();
@@ -31,7 +33,7 @@ export class NotificationWriter {
     private readonly context: RecoveryContext,
     private readonly listeners: ReadonlyMap<string, OutcomeListener>,
     private readonly environment: LexicalEnvironment,
-    /** Of the process, where the calls are said to stand. */
+    /** The span of the process, which the generated calls use as theirs. */
     private readonly span: Span | undefined,
   ) {
     for (const [link, listener] of listeners) {
@@ -78,7 +80,7 @@ export class NotificationWriter {
     };
     const withPolicy = policyWriter.writeAdded(call, environment, 'notification');
     this.written.set(call.name!, { partnerLink, operation: name, outcome, isRetried: withPolicy !== call });
-    // After a fault a value may be missing. It is then left empty, and the partner is told all the same.
+    // After a fault a value may be missing. It is left empty, and the partner is still notified.
     const steps = sequence(assignBestEffort(copies), withPolicy);
     return {
       ...ignoringFaults(steps, `Tell ${partnerLink} that the request has ${outcome}.`),

@@ -26,7 +26,10 @@ const STANDARD_FAULTS = `selectionFailure conflictingReceive conflictingRequest 
   correlationViolation uninitializedVariable repeatedCompensation invalidReply subLanguageExecutionFault
   invalidExpressionValue`.split(/\s+/);
 
-/** An exit ends the instance at once, so the outcome is told just before it. That must be the only way to the end. */
+/**
+ * An exit ends the instance at once, so the outcome is sent just before it. Reports the cases where that is not
+ * reliable.
+ */
 function checkExits(builder: AstBuilder, { statements, root, names, process }: Analysis): void {
   const outermost = names.inside(process.scope);
   for (const statement of statements) {
@@ -61,7 +64,7 @@ function faultsOf({ definitions }: AstBuilder, process: Process): RecordedFaultT
   return [...raised, ...builtIn.map((name) => ({ name }))];
 }
 
-/** `work`, then `tell`, and then whatever fault has left `work`. */
+/** Runs `work`, then `notify`, and then rethrows any fault that `work` raised. */
 function notifyThenRethrow(
   builder: AstBuilder,
   faults: RecordedFaultType[],
@@ -83,8 +86,9 @@ function notifyThenRethrow(
 }
 
 /**
- * Tells the listeners how the request ended, after any compensation. It is aborted if a fault reaches the process, the
- * client gets a fault, or the process exits. `analysis` is of the process as written, and `root` its scope by now.
+ * Adds the calls that notify the listeners of the outcome, after any compensation. The request is aborted if a fault
+ * reaches the process, the client gets a fault, or the process exits. `analysis` describes the original process, and
+ * `root` is its rewritten scope.
  */
 export function addOutcomeNotifications(
   context: RecoveryContext,

@@ -13,7 +13,7 @@ export interface CallInScope {
 export const storesOutput = ({ outputVariable, fromParts = [] }: Invoke): boolean =>
   outputVariable !== undefined || fromParts.length > 0;
 
-/** Puts a response where the call would have put it. */
+/** Copies a response to the call's output variable or `fromParts`. */
 export function copyToOutput(
   { definitions }: AstBuilder,
   { call, environment }: CallInScope,

@@ -14,8 +14,8 @@ const withLinks = (process: Process, links: readonly PartnerLink[]): Process => 
 });
 
 /**
- * Declares the partner links that only the settings know of: alternates, and listeners for the outcome. Their
- * definitions are searched for as the process's own are.
+ * Declares the partner links that appear only in the settings: alternates and outcome listeners. Their definitions are
+ * loaded like those of the process.
  */
 export function declareLinks(project: Project, settings: Settings, options: LoadOptions): Result<Project> {
   const { recovery = [], outcome } = settings;

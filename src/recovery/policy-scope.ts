@@ -15,23 +15,23 @@ import { templateContextFor } from './templates/bindings.js';
 import { copiesOf, compileMessageTemplate } from './templates/message.js';
 import type { AstBuilder } from './ast-builder.js';
 
-/** How a call came to an end, which decides how it is undone. */
+/** Which partner took a call, if any. This decides how the call is undone. */
 export type CallRoute = 'primary' | 'alternate' | 'skipped';
 
-/** Writes the scope that stands for one call with its policy. */
+/** Writes the policy scope that replaces one call. */
 export class PolicyScopeWriter {
   constructor(
     private readonly builder: AstBuilder,
     private readonly planner: CallPlanner,
   ) {}
 
-  /** A call that the settings add, with the retries that they give it. */
+  /** Writes a call that the settings introduce, with any retries that they give it. */
   writeAdded(call: Invoke, environment: LexicalEnvironment, purpose: 'added' | 'notification' = 'added'): Activity {
     const plan = this.planner.plan(call, environment, purpose);
     return plan ? this.write(plan) : call;
   }
 
-  /** What is done in place of a call that is skipped. `way` is the variable that its undoing reads. */
+  /** Writes the code that replaces a skipped call. `route` is the variable that the undo call reads. */
   skip(plan: CallPlan, route?: Variable): Activity {
     const { builder } = this;
     const { call, operation, policy } = plan;
@@ -61,7 +61,7 @@ export class PolicyScopeWriter {
     // The output is written only once a call has succeeded, so an attempt that timed out leaves no trace in it.
     const response =
       operation.output && storesOutput(call) && builder.messageVariable(operation.output, label, 'response');
-    // With a request of their own too, the attempts can move even where the process's variables cannot.
+    // With their own copy of the request, the attempts can move to another site even if the process's variables cannot.
     const input = plan.environment.variable(call.inputVariable ?? '');
     const request = input && { name: builder.freshName(label, 'request'), type: input.type };
     const copyInput = input && request && assign(copyByParts(builder, input, request));

@@ -11,7 +11,7 @@ export interface RecordedFaultType {
 }
 
 export interface RecordedFault extends RecordedFaultType {
-  /** What the state is set to when it is caught. */
+  /** The value of the state variable after this fault is caught. */
   readonly id: string;
   readonly data?: Variable;
 }
@@ -68,7 +68,7 @@ export class RecordedFaults<S extends RecordedFaultType> {
     });
   }
 
-  /** Throws the one that the state names. With no `otherwise`, the state is sure to name one of them. */
+  /** Throws the fault that the state variable names. Without `otherwise`, the state must name one of `faults`. */
   rethrow(faults: readonly RecordedFault[], otherwise?: Activity): Activity {
     const branches = faults.map(({ name: faultName, id, data }) => ({
       condition: this.builder.is(this.state, id),

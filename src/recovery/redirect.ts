@@ -16,7 +16,10 @@ export interface RedirectedCall {
   readonly variables: readonly Variable[];
   readonly before?: Activity;
   readonly call: Invoke;
-  /** They leave the output as the original call would have. The partner has acted, so no missing value fails them. */
+  /**
+   * These steps fill the original call's output. The partner has already acted, so a missing value must not make them
+   * fault.
+   */
   readonly after: readonly Activity[];
 }
 

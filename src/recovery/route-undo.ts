@@ -31,7 +31,9 @@ function undoAtAlternate(
   return scopeAround(steps, { variables: other.variables });
 }
 
-/** Sends the undoing to whoever took the call. `written` is what it would be with no alternate and no skip. */
+/**
+ * Routes an undo call to the partner that took the original call. `written` is the undo call for the primary partner.
+ */
 export const routeUndo = (
   builder: AstBuilder,
   policyWriter: PolicyScopeWriter,

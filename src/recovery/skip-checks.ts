@@ -1,4 +1,4 @@
-// What the rest of the process misses when a call is skipped, or goes to another partner.
+// Checks that the rest of the process still works when a call is skipped or goes to its alternate.
 import type { Analysis } from '../analysis/analyse.js';
 import { compensationAround, is, startsInstance, type Statement } from '../analysis/statements.js';
 import type { PolicyCall } from './calls.js';

@@ -11,11 +11,11 @@ export const hasOneStart = (scope: Scope): boolean => descendants(scope).filter(
 
 export const requestsOf = (scope: Scope): Inbound[] => descendants(scope).filter(isStart).flatMap(inboundOf);
 
-/** Steps that take an activity's place. Its links lead to and from them all. */
+/** Replaces an activity with several steps. The activity's links move to the steps as a whole. */
 export const replaceWithSteps = (activity: Activity, steps: (bare: Activity) => Activity[]): Activity =>
   hasLinkEnds(activity) ? inPlaceOf(activity, steps) : sequence(steps(activity));
 
-/** The process goes on, whatever fault the activity raises. */
+/** Wraps an activity in a scope that swallows every fault. */
 export const ignoringFaults = (activity: Activity, comment?: string): Scope =>
   scopeAround(activity, { comment, catchAll: { activity: EMPTY } });
 
@@ -23,7 +23,10 @@ export const ignoringFaults = (activity: Activity, comment?: string): Scope =>
 export const mapDescendants = <A extends Activity>(root: A, change: (activity: Activity) => Activity): A =>
   mapChildren(root, (child) => change(mapDescendants(child, change)));
 
-/** Makes the copies as the scope begins or, since nothing may come before a start activity, just after that. */
+/**
+ * Runs the copies when the scope begins. If the scope has a start activity, they run just after it, since nothing may
+ * precede it.
+ */
 export function withInitialCopies(scope: Scope, copies: readonly Copy[]): Scope {
   if (!descendants(scope).some(isStart)) return { ...scope, activity: sequence(assign(copies), scope.activity) };
   return mapDescendants(scope, (each) => {
@@ -35,8 +38,8 @@ export function withInitialCopies(scope: Scope, copies: readonly Copy[]): Scope 
 }
 
 /**
- * Moves the process's activity and handlers into a scope of their own, for `wrap` to put something around. The
- * declarations stay outside, but for the links that take requests: the inner scope is still the one to miss a reply.
+ * Moves the process's activity and handlers into an inner scope, and lets `wrap` put code around it. Declarations stay
+ * outside, except the partner links that receive requests: the inner scope must still raise `missingReply`.
  */
 export function wrapProcess(
   dialect: Dialect,

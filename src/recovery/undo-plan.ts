@@ -14,21 +14,21 @@ import type { CallPlan } from './policies/plan.js';
 import { labelOf } from './policies/select.js';
 import type { AstBuilder } from './ast-builder.js';
 
-/** Where a call that may go to its alternate, or be skipped, is undone. */
+/** How to undo a call that may go to its alternate or be skipped. */
 export interface UndoPlan {
   readonly plan: CallPlan;
-  /** The nearest scope that holds both the call and its undoing. */
+  /** The nearest scope that contains both the call and its undo calls. */
   readonly owner: Statement<Scope>;
   /** The calls that undo it. */
   readonly calls: readonly Statement<Invoke>[];
-  /** Holds the `Way` in which the call ended. It is the owner's, so each snapshot has its own. */
+  /** Holds the call's `CallRoute`. The owner declares it, so each compensation snapshot has its own value. */
   readonly route: Variable;
 }
 
-/** A call that may be the undoing. */
+/** An invoke that may be the undo call. */
 interface UndoCandidate {
   readonly undo: Statement<Invoke>;
-  /** The scope around the call in whose handler it stands. Undefined for one that merely comes later. */
+  /** The enclosing scope whose handler contains the candidate. Undefined if the candidate merely comes later. */
   readonly scope?: Statement<Scope>;
   readonly isCertain: boolean;
 }
@@ -63,7 +63,7 @@ function candidatesFor(analysis: Analysis, call: Statement<Invoke>, { undoneBy }
         .map((undo) => ({ scope, undo, isCertain: Boolean(undoneBy) || handler.role === 'compensationHandler' })),
     );
 
-  // Another scope's handler is taken to be about that scope's own calls, if it makes any to this partner.
+  // A handler of another scope is assumed to undo that scope's own calls, if the scope calls this partner.
   const mayBeAboutCall = (later: Statement<Invoke>): boolean => {
     const { handler, activity } = later;
     if (!handler || contains(handler, call)) return Boolean(undoneBy);
@@ -79,7 +79,7 @@ function candidatesFor(analysis: Analysis, call: Statement<Invoke>, { undoneBy }
   return [...around, ...later.map((undo) => ({ undo, isCertain: Boolean(undoneBy) }))];
 }
 
-/** A compensation handler that has only this call to undo, and calls some other partner link. */
+/** Finds an invoke of another partner link in a compensation handler whose scope contains only this call. */
 function undoAtOtherPartner(
   analysis: Analysis,
   call: Statement<Invoke>,
@@ -92,7 +92,7 @@ function undoAtOtherPartner(
   return callsIn(analysis, body).length === 1 ? callsIn(analysis, handler)[0] : undefined;
 }
 
-/** Whether each turn of the loop around the call has its own undoing, before the next begins. */
+/** Whether each iteration of the enclosing loop undoes its own call before the next iteration begins. */
 const isUndoneInSameIteration = ({ loop }: Statement, calls: readonly Statement[]): boolean =>
   loop !== undefined && !is(loop, 'scope') && calls.every((each) => contains(loop, each) && !compensationAround(each));
 

@@ -1,6 +1,6 @@
 import type { MessageFacts, ActivityOrigin, Party, RunEvent } from '../runtime/run/result.js';
 
-/** The others either hold activities, or show as the message or the fault that they give. */
+/** The activity kinds that a trace lists. The others contain activities, or appear as their message or fault. */
 const SHOWN_WHEN_RUN: ReadonlySet<string | undefined> = new Set([
   'assign',
   'validate',

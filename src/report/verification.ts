@@ -61,7 +61,7 @@ export function renderBuildVerification({ coverage, bounds, states }: BuildVerif
 export const renderDifference = (difference: Difference): string =>
   traceLinesOf(difference, 'A shortest run').join('\n');
 
-/** The lines that tell the run behind a difference, if it has one. */
+/** The lines that describe the run behind a difference, if it has one. */
 export function traceLinesOf({ summary, trace, expected, check }: Difference, heading = 'A run'): string[] {
   if (check === 'files') return [];
   const width = Math.max(0, ...trace.map(({ partition = '' }) => partition.length));

@@ -5,7 +5,9 @@ import type { XmlAttribute, XmlElement } from './tree.js';
 
 export interface InScope {
   readonly bound: ReadonlyMap<string, string>;
-  /** Known to be wholly in `bound`. Parsed elements share the object, which saves comparing it again. */
+  /**
+   * Declarations that are known to be in `bound`. Parsed elements share this object, which saves comparing it again.
+   */
   readonly satisfied?: Namespaces;
 }
 

@@ -21,7 +21,7 @@ const train = (content: string) => mapping(`<bookTrain xmlns="urn:example:holida
 test.each<[object, RegExp, string?]>([
   [
     { on: { system: { skip: true } }, optional: true },
-    /^action-not-allowed: skip is no answer to system/,
+    /^action-not-allowed: The action skip is not allowed for system/,
     call('bookFlight'),
   ],
   [{ on: { qos: { retry: 1 } }, faults: { noSeats: 'qos' } }, /^action-not-allowed.*ignore, skip/],

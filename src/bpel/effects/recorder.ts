@@ -5,23 +5,23 @@ import { aliasOf, hasPart, partsOf } from '../lookup.js';
 import type { LexicalEnvironment } from '../resolve.js';
 import { expressionFacts, type ExpressionFacts, type Reference } from '../xpath/facts.js';
 
-/** Without a part, it stands for all of them. */
+/** A read or write of a variable. Without `part`, it covers all parts. */
 export interface VariableAccess {
   readonly variable: Variable;
   readonly part?: string;
 }
 
 export interface VariableWrite extends VariableAccess {
-  /** It replaces the value. Otherwise it changes something inside, and the rest of the old value lives on. */
+  /** Whether the write replaces the value. Otherwise part of the old value survives. */
   readonly whole: boolean;
-  /** The activity can complete without it, as a `pick` does when another of its messages comes. */
+  /** The activity can complete without this write, as a `pick` does when another of its messages arrives. */
   readonly conditional?: true;
 }
 
 export interface ActivityEffects {
   readonly reads: VariableAccess[];
   readonly writes: VariableWrite[];
-  /** It may also read and write anything else in scope. */
+  /** Whether the activity may also read and write anything else in scope. */
   unknown: boolean;
   /** Endpoint references that are copied. Sending and receiving do not count. */
   readonly partnerLinksRead: PartnerLink[];
@@ -34,7 +34,7 @@ export interface ActivityEffects {
 const CHANGES_ARGUMENTS =
   /}(appendToList|copyList|setNodeValue|setVariableData|addChildNode|mergeChildNodes|clearTaskAssignees)$/;
 
-/** Collects effects, with names resolved in one environment. A name that is not declared has none. */
+/** Collects effects, with names resolved in one environment. Undeclared names are ignored. */
 export class EffectRecorder {
   constructor(
     readonly dialect: Dialect,

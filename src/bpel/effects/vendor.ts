@@ -59,7 +59,10 @@ function recordChild(element: XmlElement, recorder: EffectRecorder): void {
   else recordUnknown(element, recorder);
 }
 
-/** Code, or an element of unknown meaning. What it visibly names is recorded too. */
+/**
+ * Records embedded code or an unknown element as having unknown effects, along with the variables that it visibly
+ * names.
+ */
 export function recordUnknown(element: XmlElement, recorder: EffectRecorder): void {
   recorder.effects.unknown = true;
   const pending = [element];

@@ -18,7 +18,10 @@ ${['code', 'summary', 'detail'].map((name) => `    <wsdl:part name="${name}" typ
 </wsdl:definitions>
 `;
 
-/** Oracle's engine has this message itself, so projects leave it out. Missing, it would pin every call under its catch. */
+/**
+ * Supplies a message that is built into Oracle's engine, so projects omit it. Without it, every call under its catch
+ * would be pinned.
+ */
 export function useBuiltIns(loader: DefinitionLoader, references: ProcessReferences, folder: string): void {
   const { missing } = resolveReferencedDefinitions(references, loader.library.definitions);
   const ref = missing.find(({ kind, name }) => kind === 'message' && name === qname(ORACLE_NS, MESSAGE));

@@ -6,7 +6,7 @@ import { localFile, under } from './paths.js';
 import { asWarnings, type SourceDocuments } from './sources.js';
 import { trimmedAttribute } from './wsdl-names.js';
 
-/** Sends locations elsewhere. */
+/** A rule that maps a location to another. */
 export interface Redirect {
   readonly match: 'exact' | 'prefix' | 'suffix';
   readonly from: string;

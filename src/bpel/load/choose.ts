@@ -19,14 +19,14 @@ interface SearchContext {
 interface Candidate {
   readonly source: SourceDocument;
   readonly declaration: XmlElement;
-  /** Weightiest first, and the higher the better. */
+  /** The scores, most important first. Higher is better. */
   readonly scores: readonly number[];
 }
 
 const bestFirst = (a: Candidate, b: Candidate): number =>
   a.scores.map((each, i) => b.scores[i]! - each).find(Boolean) ?? 0;
 
-/** Of the nearby files that define a name, the one that the process most likely means. Warns if nothing tells. */
+/** Chooses the nearby file that most likely holds the definition that the process means. Warns on a tie. */
 export function chooseSource(
   ref: DefinitionRef,
   loader: DefinitionLoader,

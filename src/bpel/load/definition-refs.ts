@@ -23,7 +23,7 @@ export interface DefinitionRef {
   readonly span?: Span;
 }
 
-/** What a process names. */
+/** The definitions and stylesheets that a process refers to. */
 export interface ProcessReferences {
   readonly definitionRefs: readonly DefinitionRef[];
   /** The roles, operations and parts that it uses, which tell two definitions of one name apart. */
@@ -84,7 +84,9 @@ export function referencesOf(
   return { definitionRefs, members, stylesheets };
 }
 
-/** Follows the wants through the definitions so far, and parts them into those that are there and those that are not. */
+/**
+ * Follows the references transitively through the definitions loaded so far, and splits them into found and missing.
+ */
 export function resolveReferencedDefinitions(
   { definitionRefs, members }: ProcessReferences,
   definitions: Definitions,

@@ -11,9 +11,9 @@ import { trimmedAttribute } from './wsdl-names.js';
 /** What a deployment descriptor says about one process. */
 export interface Descriptor {
   readonly file: string;
-  /** Of the process's own WSDLs. */
+  /** The locations of the process's own WSDLs. */
   readonly locations: readonly string[];
-  /** Of WSDLs that may be for other processes. */
+  /** The locations of WSDLs that may belong to other processes. */
   readonly hints: readonly string[];
   readonly endpoints: readonly Endpoint[];
 }

@@ -18,14 +18,14 @@ export class FileFinder {
   readonly preferred: string[] = [];
   /** Folders to search in full. */
   readonly folders: string[] = [];
-  /** Files outside the project's folders that a location or a neighbour in use points to. */
+  /** Files outside the project's folders that a location names, or that lie beside a file in use. */
   private readonly externalFiles = new Set<string>();
   private readonly searchHints: { location?: string; beside?: string }[] = [];
   private readonly texts = new Map<string, string>();
 
   private searchedBytes = 0;
   private catalogs?: Redirect[];
-  /** The candidates, as they were when so many files and folders had been named. */
+  /** The cached candidate files. `named` counts the preferred files and folders at that time. */
   private listed?: { readonly named: number; readonly files: readonly string[] };
 
   constructor(
@@ -45,7 +45,7 @@ export class FileFinder {
     return (key ? redirected(redirects, key) : []).map(({ folder, to }) => this.local(folder, to)).find(Boolean);
   }
 
-  /** The file that the settings, the location itself or a catalog gives. */
+  /** Resolves a location through the settings, as a path, or through a catalog. */
   findByLocation({ location, namespace, isInclude }: ImportQuery, from: string): string | undefined {
     const mapped = this.follow(this.locations, location);
     const [target] = location && !mapped ? redirected(this.locations, location) : [];
@@ -72,7 +72,7 @@ export class FileFinder {
     this.searchHints.push({ beside: file });
   }
 
-  /** A file with the location's name and the right namespace. The more of its path agrees, the better. */
+  /** Finds a file with the location's file name and the right namespace, preferring the most similar path. */
   findByFileName(wanted: ImportQuery, from: string): SourceDocument | undefined {
     const segments = segmentsOf(wanted.location ?? '')
       .map(caseFolded)
@@ -88,7 +88,7 @@ export class FileFinder {
     return ranked.map((file) => this.usable(file)).find((source) => source && fits(source, wanted, from));
   }
 
-  /** The well-formed WSDLs and schemas whose text has a word, best placed first. */
+  /** The well-formed WSDLs and schemas whose text contains a word, preferred files first. */
   filesContaining(word: string): SourceDocument[] {
     const files = this.candidates().filter((file) => !/\.xslt?$/i.test(file) && this.textOf(file).includes(word));
     return files.flatMap((file) => this.usable(file) ?? []);

@@ -41,7 +41,7 @@ export class DefinitionLibrary {
 
   constructor(private readonly diagnostics: Diagnostic[]) {}
 
-  /** `adopted` is the namespace of the schema that includes this one. */
+  /** `includingNamespace` is the namespace of the schema that includes this one. */
   add(source: SourceDocument, origin: DocumentOrigin, includingNamespace = ''): Entry {
     const entry = this.entries.get(source) ?? this.addDocument(source, origin);
     if (entry.namespaces.has(source.targetNamespace || includingNamespace)) return entry;

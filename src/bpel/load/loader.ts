@@ -31,7 +31,7 @@ export interface ImportRequest extends Omit<ImportPointer, 'element'> {
   readonly onFound?: (source: SourceDocument) => void;
 }
 
-/** Brings files into a library, with all that they import. */
+/** Loads files into a library, with everything that they import. */
 export class DefinitionLoader {
   readonly diagnostics: Diagnostic[] = [];
   readonly library = new DefinitionLibrary(this.diagnostics);
@@ -39,7 +39,7 @@ export class DefinitionLoader {
   readonly nearby: ProjectFiles;
   readonly finder: FileFinder;
   private readonly pending: ImportRequest[] = [];
-  /** Requests with no file so far, which one that is loaded for its definitions may yet meet. */
+  /** Imports with no file yet. A file that is loaded later may still match them by namespace. */
   private unresolved: ImportRequest[] = [];
   private readonly reported = new Set<string>();
 
@@ -125,7 +125,7 @@ export class DefinitionLoader {
     if (value) this.accept(request, value, false);
   }
 
-  /** Meets what requests it can by namespace alone, and tells whether it met any. */
+  /** Resolves the remaining imports by namespace alone. Returns whether any was resolved. */
   matchByNamespace(): boolean {
     const waiting = this.unresolved;
     const used = [...this.library.entries.keys()];
@@ -147,7 +147,7 @@ export class DefinitionLoader {
     return left.length < waiting.length;
   }
 
-  /** A file that imports another is no copy of what that one imports. */
+  /** Whether `source` imports `file`. If so, it cannot be the file that `file` is looking for. */
   private leadsTo(source: SourceDocument, file: string): boolean {
     return this.library.entries.get(source)?.references.some((each) => each.file === file) ?? false;
   }

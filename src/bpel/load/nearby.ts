@@ -12,7 +12,9 @@ const INNER_FOLDER = /^(bpel|bpelcontent|process|processes|src|main|resources|so
 const DEFINITIONS_FOLDER = /^(wsdls?|xsds?|schemas?|interfaces?)$/i;
 const PROJECT_MARK = /^(\.project|nbproject|pom\.xml|.*\.jpr)$/;
 
-/** The temporary folder, the home folder and all above them hold things that have nothing to do with each other. */
+/**
+ * The temporary folder, the home folder and their ancestors hold unrelated files, so they are never searched in depth.
+ */
 const isSharedFolder = (folder: string): boolean => {
   const path = resolve(folder);
   return (
@@ -46,7 +48,10 @@ export class ProjectFiles {
     return this.list(folder).some(({ name }) => pattern.test(name));
   }
 
-  /** The process's folder and those above it, up to a repository's root or a build's output, short of shared ones. */
+  /**
+   * The process's folder and its ancestors. Stops at a repository root or a build's output, and before any shared
+   * folder.
+   */
   ancestors(): string[] {
     const folders = [this.folder];
     while (folders.length <= SEARCH_LIMITS.ancestors && !this.holds(folders.at(-1)!, /^(\.git|topology\.json)$/)) {
@@ -107,7 +112,10 @@ export class ProjectFiles {
     return this.filesUnder(root, SEARCH_LIMITS.depth, /\.bpel$/i);
   }
 
-  /** Those of the project's folders, then those that the process shares with its siblings: one level up, or in ../wsdl. */
+  /**
+   * The files in the project's folders, then those that the process shares with its siblings: one level up, or in
+   * ../wsdl.
+   */
   projectFiles(): string[] {
     const [, parent] = this.ancestors();
     const own = this.projectFolders().flatMap((folder) => this.filesUnder(folder));

@@ -25,14 +25,14 @@ export function normaliseMessaging(process: Process, definitions: Definitions): 
 const mayNeedRewriting = (activity: Activity): boolean =>
   activity.kind === 'invoke' || (activity.kind === 'scope' && activity.onEvents.length > 0);
 
-/** The operation decides. Where its definition is missing, a place for the answer does. */
+/** Whether the operation has an output. If its definition is missing, whether the invoke stores a response. */
 function awaitsAnswer(invoke: Invoke, names: ResolvedNames, definitions: Definitions): boolean {
   const link = names.at(invoke).partnerLink(invoke.partnerLink);
   const operation = operationUsed(definitions, link, 'partnerRole', invoke);
   return Boolean(operation ? operation.output : (invoke.outputVariable ?? invoke.fromParts));
 }
 
-/** It writes nothing, and has only its request to correlate on. */
+/** A one-way invoke has no output, and correlates only on its request. */
 function asOneWay({ outputVariable: _, fromParts: __, ...invoke }: Invoke): Invoke {
   const correlations = invoke.correlations.map((each) =>
     each.pattern ? { ...each, pattern: 'request' as const } : each,

@@ -15,7 +15,7 @@ import { referencesOf } from './definition-refs.js';
 
 export type { LoadOptions } from './loader.js';
 
-/** More checks. They get the best reading of a project with errors too, so that all findings come in one run. */
+/** Extra checks. They also run on a project that has errors, so that one run reports everything. */
 type Inspection = (project: Project) => readonly Diagnostic[];
 
 /** Reads a process and finds its definitions. A definition that is missing is a warning. It never uses the network. */
@@ -74,7 +74,7 @@ function findDefinitions(file: string, process: Process, options: LoadOptions, l
   if (options.nearby !== false) useBuiltIns(loader, references, dirname(file));
   for (const [location, span] of references.stylesheets) loadStylesheet(location, span, file, loader);
   loader.reportUnresolved();
-  // What a broken file would have defined is not missing.
+  // After an error, do not report missing definitions: the broken file may contain them.
   if (!hasErrors(diagnostics)) reportMissing(loader, references);
   return { file, process, definitions: loader.library.definitions, importedFiles, endpoints };
 }
@@ -88,7 +88,7 @@ export function loadDefinitions(files: readonly string[], options: LoadOptions =
   return resultOf(loader.library.definitions, loader.diagnostics);
 }
 
-/** A broken file is met once for each way that leads to it, and is reported once, as an error if any way needs it. */
+/** Reports a broken file once, however many imports lead to it. It is an error if any of those imports is essential. */
 function resultOf<T>(value: T, found: readonly Diagnostic[]): Result<T> {
   const distinct = new Map<string, Diagnostic>();
   for (const each of found) {

@@ -14,7 +14,7 @@ import { readWsdl, type Wsdl } from './wsdl.js';
 export const isSchemaNamespace = (namespace: string): boolean =>
   /^http:\/\/www\.w3\.org\/(2001|2000\/10|1999)\/XMLSchema$/.test(namespace);
 
-/** A file's pointer to another. */
+/** An import or include in a file. */
 export interface ImportPointer {
   readonly element: XmlElement;
   readonly location?: string;
@@ -54,7 +54,7 @@ export class SourceDocuments {
     return this.contents.get(key);
   }
 
-  /** Makes up a file, under a name that no real one has. */
+  /** Adds a generated file, under a name that no real file has. */
   addSynthetic(preferredName: string, text: string): SourceDocument {
     let file = preferredName;
     while (this.bytes(file)) file = file.replace(/\.\w+$/, '_$&');
@@ -165,6 +165,6 @@ export function fingerprint(element: XmlElement): string {
   return `${element.local}(${attributes.sort()}|${children.map(fingerprint)})`;
 }
 
-/** For a file that the process can do without. */
+/** Downgrades diagnostics to warnings, for a file that the process does not need. */
 export const asWarnings = (diagnostics: readonly Diagnostic[]): Diagnostic[] =>
   diagnostics.map((each) => ({ ...each, severity: 'warning' }));

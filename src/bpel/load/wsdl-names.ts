@@ -3,7 +3,7 @@ import { localOf, namespaceOf, type QName, qname, resolveQName } from '../../xml
 import { attribute, type XmlElement } from '../../xml/tree.js';
 import { WSDL_NS } from '../namespaces.js';
 
-/** An attribute's value without the white space around it, unless nothing is left. */
+/** An attribute's trimmed value. Undefined if the attribute is missing or blank. */
 export const trimmedAttribute = (element: XmlElement | undefined, name: string): string | undefined =>
   (element && attribute(element, name)?.trim()) || undefined;
 

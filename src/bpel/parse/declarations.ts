@@ -20,7 +20,7 @@ export function readDeclarations(
   };
 }
 
-/** Without those that were added in a designer and then forgotten: they have no type, and nothing uses them. */
+/** The declarations, without designer leftovers that have no type and are never used. */
 function declared(scope: Reader, kind: string, types: readonly string[]): Reader[] {
   return scope.list(`${kind}s`, kind).filter((each) => {
     const name = each.optional('name');

@@ -7,7 +7,10 @@ import { readDeclarations, readTypes } from './declarations.js';
 import { readInbound } from './messaging.js';
 import { compact, type Reader } from './reader.js';
 
-/** Given to a catch that can take no fault, so that no later pass has that case. Its handler is still checked. */
+/**
+ * The fault name given to a catch that can match nothing, so that later passes need no special case. Its handler is
+ * still checked.
+ */
 const NEVER_THROWN = qname(ENGINE_NS, 'neverThrown');
 
 /** What a scope and the process share. */
@@ -57,7 +60,7 @@ export function readCatch(reader: Reader): Catch {
       'It never runs',
       'Write <catchAll>, or remove it',
     );
-  // Half a declaration declares nothing.
+  // A fault type without a variable declares nothing.
   const typed = faultVariable ? { faultVariable, faultType } : {};
   return reader.node({ faultName: takesNothing ? NEVER_THROWN : faultName, ...typed, activity: readBody(reader) });
 }

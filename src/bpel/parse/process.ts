@@ -16,7 +16,7 @@ export function parseProcess(root: XmlElement): Result<Process> {
   return hasErrors(diagnostics) ? { diagnostics } : { value: process, diagnostics };
 }
 
-/** As `parseProcess`, but after an error it still gives its best reading, in which further checks can find more. */
+/** Like `parseProcess`, but it returns a best-effort tree after an error, so that later checks can report more. */
 export function readProcess(root: XmlElement): { process?: Process; diagnostics: Diagnostic[] } {
   const dialect = (Object.keys(BPEL_NS) as Dialect[]).find((each) => BPEL_NS[each] === root.namespace);
   if (

@@ -18,7 +18,7 @@ export interface ParseContext {
   readonly queryLanguage?: string;
 }
 
-/** Without its undefined fields, so that a node holds only what was written. */
+/** Drops undefined fields, so that a node holds only what was written. */
 export function compact<T extends object>(node: T): T {
   const kept: Partial<T> = {};
   for (const key in node) if (node[key] !== undefined) kept[key] = node[key];
@@ -27,7 +27,9 @@ export function compact<T extends object>(node: T): T {
 
 export const unlessEmpty = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
 
-/** Takes one BPEL element apart. What nobody takes is an extension or a mistake, and `finish` tells which. */
+/**
+ * Reads the attributes and children of one BPEL element. `finish` treats whatever is left as an extension or a mistake.
+ */
 export class Reader {
   private readonly askedAttributes: string[] = [];
   private readonly askedChildren: string[] = [];
@@ -219,7 +221,7 @@ export class Reader {
     });
   }
 
-  /** What every node has. Call it last. */
+  /** Returns the fields that every node has. Call it last. */
   finish(): Node {
     const { element, comment, ofChildren, askedAttributes } = this;
     const isAsked = ({ namespace, local }: XmlAttribute): boolean => !namespace && askedAttributes.includes(local);

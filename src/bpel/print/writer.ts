@@ -13,7 +13,7 @@ const PLAIN: Node = {};
 export const yesOrNo = (flag: boolean | undefined): string | undefined =>
   flag === undefined ? undefined : flag ? 'yes' : 'no';
 
-/** What stands for a child that has no node of its own. */
+/** A node that carries the extensions of a child element that has no AST node. */
 export const ofChild = ({ extensions }: Node, local: string): Node =>
   extensions ? { extensions: extensions.ofChildren?.[local] } : PLAIN;
 

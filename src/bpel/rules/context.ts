@@ -5,7 +5,7 @@ import type { Definitions, Project } from '../definitions.js';
 import { nearest, type ActivityNode, activityNodesOf } from '../activity-tree.js';
 import { type ResolvedNames, resolveNames } from '../resolve.js';
 
-/** A guess reads every candidate, so a process with thousands of mistakes gets one for the first few. */
+/** A suggestion compares every candidate, so only the first mistakes in a process get one. */
 const MAX_GUESSES = 200;
 
 /** The project that the rules examine, and what they have found. */
@@ -49,7 +49,10 @@ type Declared = keyof Pick<Scope, 'variables' | 'partnerLinks' | 'correlationSet
 
 export const namesOf = (items: readonly { readonly name: string }[]): string[] => items.map(({ name }) => name);
 
-/** Each item that has the key of an earlier one, with that one. The empty key is that of a name already reported missing. */
+/**
+ * Pairs each duplicate with the first item that has its key. Empty keys are skipped, since a missing name is already
+ * reported.
+ */
 export function duplicatesAmong<T>(items: readonly T[], keyOf: (item: T) => string): [item: T, first: T][] {
   const firsts = new Map<string, T>();
   return items.flatMap((item): [T, T][] => {

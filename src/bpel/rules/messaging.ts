@@ -72,7 +72,7 @@ function checkExchange(
 ): void {
   const { context, environment, place } = references;
   const exchange = name === undefined ? undefined : environment.messageExchange(name);
-  // One with no place in the file was added by the parser.
+  // An exchange with no span was added by the parser.
   if (name === undefined || exchange?.span) return;
   const details = context.undeclared(name, place, 'messageExchanges');
   context.report(exchange ? 'implied-exchange' : 'undeclared-exchange', details, span);

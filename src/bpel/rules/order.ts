@@ -3,7 +3,7 @@ import { startsInstance } from '../walk.js';
 import type { ConnectedLink } from './links.js';
 import type { RuleContext } from './context.js';
 
-/** What must happen before what. Each place has two nodes: its beginning and its end. */
+/** The happens-before graph. Each activity has two nodes: its beginning and its end. */
 type Graph = readonly (readonly number[])[];
 
 const begin = ({ order }: ActivityNode): number => 2 * order;

@@ -9,7 +9,7 @@ import { namesOf } from './context.js';
 export interface MessageUse {
   readonly message?: QName;
   readonly variable?: string;
-  /** The one that an `onEvent` states. */
+  /** The type that an `onEvent` states. */
   readonly type?: DataType;
   readonly toParts?: readonly PartBinding[];
   readonly fromParts?: readonly PartBinding[];

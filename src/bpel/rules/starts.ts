@@ -48,7 +48,7 @@ function checkPairs(context: RuleContext): void {
       context.report('exchange-mismatch', { name, other: isReply ? 'request' : 'reply' }, span);
 }
 
-/** Only what is certain: two receives in a row of basic activities, with no reply between them. */
+/** Reports only certain overlaps: two receives in a run of basic activities, with no reply between them. */
 function checkOverlap(steps: readonly Activity[], context: RuleContext): void {
   const open = new Set<string>();
   for (const step of steps) {

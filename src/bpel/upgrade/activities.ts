@@ -10,10 +10,10 @@ import { upgradeCall, upgradeScope } from './scopes.js';
 import { selectionGuard, inOrder, selectionFailure } from './builders.js';
 import { upgradeExtension, upgradeExtensions } from './vendors.js';
 
-/** A handler may have to stand twice, and so may each handler inside it. */
+/** The most activities that an upgrade may add. Duplicating nested handlers can grow a process exponentially. */
 export const MAX_ADDED = 50_000;
 
-/** The activity in 2.0. What it grows into takes over its links. */
+/** Upgrades an activity to 2.0. If it becomes several activities, their wrapper takes over its links. */
 export function upgradeActivity(original: Activity, around: UpgradeContext): Activity {
   const context = around.at(original);
   const { upgrade } = context;
@@ -50,7 +50,7 @@ function upgradeOwn(activity: Activity, place: ActivityNode, context: UpgradeCon
   const withChildren = <A extends Activity>(parent: A) =>
     mapChildren(parent, (child) => upgradeActivity(child, context));
   const plain = (expression: Expression) => upgradeExpression(expression, context).expression;
-  // The exchanges are known by the nodes of the original.
+  // Message exchanges are looked up by the original node, not by its copy.
   const messageExchange =
     'operation' in place.activity ? context.upgrade.requests.exchangeOf(place.activity) : undefined;
   switch (activity.kind) {

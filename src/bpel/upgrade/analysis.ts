@@ -20,7 +20,7 @@ export interface VariableUse {
 export class UpgradeAnalysis {
   readonly names: ResolvedNames;
   readonly places: readonly ActivityNode[];
-  /** Those that may read and write anything. */
+  /** The activities that may read and write any variable. */
   readonly opaque: ActivityNode[] = [];
   private readonly byActivity: ReadonlyMap<Activity, ActivityNode>;
   private readonly owners = new Map<Variable, ActivityNode>();
@@ -63,7 +63,7 @@ export class UpgradeAnalysis {
     return [...kinds.values()];
   }
 
-  /** Whether only the handlers that it arrives in use the variable, so that each can have one of its own. */
+  /** Whether the variable is used only inside the handlers that receive into it, so that each can declare its own. */
   isPrivate(variable: Variable): boolean {
     if (!this.privacy.has(variable)) {
       const uses = this.usesOf(variable);

@@ -22,7 +22,7 @@ export const builtInVariable = (name: string, type: string): Variable => ({
   type: { kind: 'type', name: qname(XSD_NS, type) },
 });
 
-/** Undefined stands for the whole of a variable with no known parts. */
+/** The part names of a type, or `[undefined]` for a variable with no known parts. */
 export const partNamesOf = (definitions: Definitions, type: DataType): (string | undefined)[] =>
   partsOf(definitions, type)?.map(({ name }) => name) ?? [undefined];
 

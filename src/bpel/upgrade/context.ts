@@ -7,16 +7,16 @@ import { RequestReplyPairs } from './requests.js';
 import { UPGRADE_REVISION } from './revision.js';
 import { UpgradeAnalysis } from './analysis.js';
 
-/** What one upgrade shares. */
+/** The state of one upgrade. */
 export class UpgradeState {
   readonly analysis: UpgradeAnalysis;
   readonly requests: RequestReplyPairs;
   readonly diagnostics: Diagnostic[] = [];
   /** False for the draft, which differs from 2.0 in its spelling alone. */
   readonly isVersion11: boolean;
-  /** Of the vendors' steps, which 2.0 wants declared. */
+  /** The namespaces of vendor extensions, which 2.0 requires the process to declare. */
   readonly extensionNamespaces = new Set<string>();
-  /** For the process to declare. */
+  /** Variables that the upgrade adds to the process. */
   readonly variables: Variable[] = [];
   /** How many activities have been written. */
   written = 0;
@@ -38,7 +38,7 @@ export class UpgradeState {
     this.requests = new RequestReplyPairs(this);
   }
 
-  /** A name like the wish that no variable or activity has. */
+  /** A name based on `preferredName` that no variable or activity has. */
   fresh(preferredName: string): string {
     const plain = preferredName.replace(/[^\p{L}\p{Nd}_-]/gu, '_');
     const stem = isNCName(plain) ? plain : `_${plain.replace(/\W/g, '_')}`;
@@ -55,7 +55,7 @@ export class UpgradeState {
   }
 }
 
-/** One point of the original, and what its names become there. */
+/** A position in the original process, with the mapping from its variable names to the upgraded ones. */
 export class UpgradeContext {
   constructor(
     readonly upgrade: UpgradeState,

@@ -9,7 +9,7 @@ import { queryRootOf, rebased } from './queries.js';
 import { builtInVariable, expressionSpec, DEMANDS_ONE_NODE, variableSpec } from './builders.js';
 import { upgradeOperation } from './vendors.js';
 
-/** Gives a variable that lives only as long as one assign. */
+/** Declares a temporary variable for one assign, and returns its name. */
 export type TemporaryFactory = (preferredName: string, type: string) => string;
 
 export function upgradeAssign(assign: Assign, context: UpgradeContext): Activity {
@@ -51,7 +51,7 @@ export function upgradeAssign(assign: Assign, context: UpgradeContext): Activity
     : upgraded;
 }
 
-/** `evaluated` gets its expression or query. */
+/** Upgrades a `from` or `to`, and adds its expression or query to `evaluated`. */
 export function upgradeSpec(spec: From, context: UpgradeContext, evaluated: UpgradedExpression[] = []): From {
   switch (spec.kind) {
     case 'variable':

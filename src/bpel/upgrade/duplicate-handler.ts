@@ -2,7 +2,10 @@ import type { Activity } from '../ast.js';
 import { hasInlineHandlers, mapChildren } from '../walk.js';
 import type { UpgradeState } from './context.js';
 
-/** A handler that must stand twice. A link has one source, and no two scopes directly in one scope share a name. */
+/**
+ * Copies a handler that 2.0 needs twice. The copy drops outgoing links and renames its scopes, since both must be
+ * unique.
+ */
 export function duplicateHandler(handler: Activity, upgrade: UpgradeState): Activity {
   const visit = (activity: Activity, links: ReadonlySet<string>, isDirect: boolean): Activity => {
     const sources = activity.sources?.filter(({ link }) => links.has(link));

@@ -59,7 +59,9 @@ const isAssigned = (partnerLink: string, { upgrade }: UpgradeContext): boolean =
     ),
   );
 
-/** Anything else may be a bare address, which engines take as it is. */
+/**
+ * Whether the source holds an endpoint reference. Anything else may be a bare address, which engines accept as it is.
+ */
 function holdsReference(from: From, { upgrade, environment }: UpgradeContext): boolean {
   if (from.kind !== 'variable') return false;
   if (from.query) return /EndpointReference\s*$/i.test(from.query.text);

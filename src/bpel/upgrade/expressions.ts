@@ -22,7 +22,7 @@ const XPATH_2 = 'urn:oasis:names:tc:wsbpel:2.0:sublang:xpath2.0';
 export const upgradedLanguage = (language: string | undefined): string | undefined =>
   !isXPath(language) ? language : /xpath[-_ ]?2/i.test(language ?? '') ? XPATH_2 : undefined;
 
-/** `isSource`: it is all of a `from` or a `to`, which demands one node by itself. */
+/** `isSource` means that the expression is a whole `from` or `to`, which already requires exactly one node. */
 export function upgradeExpression(original: Expression, context: UpgradeContext, isSource = false): UpgradedExpression {
   const language = upgradedLanguage(original.language);
   const rewriter = new Rewriter(original, context);

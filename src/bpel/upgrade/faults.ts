@@ -95,7 +95,7 @@ export function upgradeFaultHandlers(scope: Handlers, place: ActivityNode, conte
 
 const NO_DATA: DataType = { kind: 'type', name: '{}' };
 
-/** Only a fault in something that runs beside it terminates a scope. Whoever compensates may have such a neighbour. */
+/** A scope is terminated only by a fault in a concurrent activity. A compensation handler may always have one. */
 function canBeTerminated(place: ActivityNode): boolean {
   const hasNeighbour = ({ parent, role }: ActivityNode): boolean =>
     role === 'compensationHandler' ||

@@ -39,15 +39,18 @@ export function spliced(text: string, node: XPath, replace: (child: XPath, index
   return result + text.slice(at, node.end);
 }
 
-/** How to reach the holder's element: at the top of the query, where it may be the context, and in a predicate. */
+/**
+ * The XPath for the query's root element: at the top of the query, where it may be the context node, and in a
+ * predicate.
+ */
 export interface QueryBase {
   readonly top: string;
   readonly inner: string;
 }
 
 /**
- * A query whose paths start at the holder's element, as 2.0 has it. Before 2.0 an absolute path names that element
- * first or, with some tools, starts inside it. Undefined if it does not parse.
+ * Rewrites a query so that its paths start at the root element, as 2.0 requires. Before 2.0 an absolute path names that
+ * element first or, with some tools, starts inside it. Undefined if the query does not parse.
  */
 export function rebased(
   text: string,
@@ -62,7 +65,7 @@ export function rebased(
   };
   const inner = (node: XPath) => visit(node, false);
 
-  /** What follows the holder's element in an absolute path: nothing, or a text that starts with a slash. */
+  /** The rest of an absolute path after the root element: empty, or starting with a slash. */
   function below(path: XPath & { kind: 'path' }): string {
     const [first, second] = path.steps;
     const from = (start: number, skipped: number) =>

@@ -8,12 +8,12 @@ import type { UpgradeContext } from './context.js';
 import type { VariableUse } from './analysis.js';
 import { partNamesOf, inOrder, variableSpec } from './builders.js';
 
-/** What makes a 2.0 compensation handler see, like a 1.1 one, every variable as it was when its scope completed. */
+/** Variable copies that let a 2.0 compensation handler see the values from when its scope completed, as in 1.1. */
 export interface CompensationSnapshot {
-  /** For the scope to declare, since 2.0 keeps a scope's own variables for its handler. */
+  /** The copies. The scope declares them, because 2.0 preserves a scope's own variables for its handler. */
   readonly variables: readonly Variable[];
   readonly snapshotNames: ReadonlyMap<Variable, string>;
-  /** Fills them. Each call gives new nodes. */
+  /** The activity that fills the copies. Each call returns new nodes. */
   take(): Activity | undefined;
 }
 

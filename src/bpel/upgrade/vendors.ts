@@ -11,7 +11,7 @@ const namesVariable = (local: string): boolean => /variable$/i.test(local);
 export function upgradeExtensions({ extensions }: Activity, context: UpgradeContext): Extensions | undefined {
   if (!extensions) return undefined;
   const attributes = extensions.attributes
-    // Both speak of the earlier dialect alone.
+    // These two attributes apply only to the earlier dialect.
     .filter(({ namespace, local }) => local !== (namespace ? 'schemaLocation' : 'enableInstanceCompensation'))
     .map((each) => {
       if (namesVariable(each.local)) return { ...each, value: context.nameOf(each.value) };

@@ -8,7 +8,7 @@ import { queryRootOf, rebased } from './queries.js';
 
 const HEADING = 'Copied by bpel-partition, with its partner link types, properties and aliases in WS-BPEL 2.0.';
 
-/** An alias's query has no variable to name its holder by. */
+/** An alias's query has no variable through which to refer to its root element. */
 const FROM_THE_TOP = { top: '', inner: 'ancestor-or-self::*[last()]' };
 
 /** The WSDLs with BPEL's own elements in their 2.0 form. A file that has none to change keeps its bytes. */
@@ -47,7 +47,7 @@ export function upgradeDefinitions(definitions: Definitions): Definitions {
   return { ...definitions, aliases, documents };
 }
 
-/** It keeps its prefixes, but for the one that now names it. */
+/** Moves an element into its 2.0 namespace under a new prefix. Its other prefixes stay. */
 function moved(node: XmlElement, namespaces: typeof PROPERTY_NS, preferredName: string): XmlElement {
   let prefix = preferredName;
   while (!isBpelNamespace(node.namespaces?.[prefix] ?? namespaces['2.0'])) prefix += '2';

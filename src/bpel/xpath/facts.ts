@@ -20,7 +20,10 @@ export interface ExpressionFacts {
   /** The string literals passed to those functions. One that names a variable in scope may read it. */
   readonly mentions: string[];
   readonly stylesheets: string[];
-  /** It may read anything: its language is unknown, it does not parse, or it computes a variable's name. */
+  /**
+   * Whether the expression may read anything: its language is unknown, it does not parse, or it computes a variable's
+   * name.
+   */
   readonly opaque: boolean;
   /** A plain string or number, `true()` or `false()`, which cannot fault. */
   readonly constant: boolean;
@@ -29,7 +32,7 @@ export interface ExpressionFacts {
 export interface CopyTarget extends Reference {
   /** Whether the expression selects the variable or part itself, rather than something inside it. */
   readonly whole: boolean;
-  /** What it reads besides, in order to find the place. */
+  /** What else the expression reads in order to select its target. */
   readonly facts: ExpressionFacts;
 }
 
@@ -37,7 +40,7 @@ export interface CopyTarget extends Reference {
 const TRANSFORMS = /^(processXSLT|doXSLTransform|doXSLTransformForDoc)$/;
 const TAKES_VARIABLE_NAME = /^(countNodes|getElement|getNodes|getNodeValue|appendToList|copyList)$/;
 
-/** An expression never changes, and several passes ask about each. */
+/** Memoises a function of an expression. Expressions are immutable, and several passes ask about each one. */
 function once<T>(compute: (expression: Expression) => T): (expression: Expression, dialect?: Dialect) => T {
   const known = new WeakMap<Expression, T>();
   return (expression) => (known.has(expression) ? known : known.set(expression, compute(expression))).get(expression)!;

@@ -18,7 +18,10 @@ const faultVariablesOf = (partition: CheckedPartition, scope: Scope): CatchVaria
     return variable ? [{ name: each.faultName, variable }] : [];
   });
 
-/** The catches with a variable, of whatever type, that a fault from the activity may get to, and whether it may pass all. */
+/**
+ * Finds the catch variables, of any type, that a fault from the activity may reach, and whether the fault may escape
+ * them all.
+ */
 export function catchesAround(
   partition: CheckedPartition,
   raiser: Activity,

@@ -9,7 +9,7 @@ import { catchesAround } from './catches.js';
 import { type FlowNode, DataFlowGraph } from './graph.js';
 import { type DataTransfer, TransferReader } from './transfers.js';
 
-/** A place where data may begin: it comes in over a partner link, or is written to a variable. */
+/** A source of data: a message that arrives over a partner link, or a write to a variable. */
 export interface TaintSource extends Partial<VariableAccess> {
   readonly partner?: string;
   readonly nodes: readonly FlowNode[];
@@ -23,11 +23,11 @@ interface Fault {
   readonly type: DataType;
 }
 
-/** How data can move in a built topology, from its files alone. */
+/** Builds the data flow graph of a topology from its files alone. */
 export class DataFlowAnalysis {
   readonly graph: DataFlowGraph;
   readonly sources: TaintSource[] = [];
-  /** The types of fault data that something is known to raise. Any other may come from any partner. */
+  /** The fault data types that an operation or a throw declares. Data of any other type may come from any partner. */
   private readonly declared = new Set<string>();
   private readonly uncaught = new Map<CheckedPartition, FlowNode>();
 
@@ -90,7 +90,10 @@ export class DataFlowAnalysis {
     this.sources.push({ partner, nodes: to, span });
   }
 
-  /** Where a message from outside lands. One that no variable keeps is at the site all the same. */
+  /**
+   * The nodes that an incoming message is written to. A message that no variable stores still counts as reaching the
+   * site.
+   */
   private receivedInto({ partition, node, environment, kind, operation }: MessageActivity): Written {
     const { outputVariable, variable, fromParts = [] } = node as Invoke & { variable?: string };
     const names = [outputVariable, variable, ...fromParts.map((each) => each.variable)];
@@ -100,13 +103,13 @@ export class DataFlowAnalysis {
     return { to: [{ name: `the message of ${node.operation}`, home: partition, edges: [] }], written: [] };
   }
 
-  /** A vendor's extensions may keep a message's headers. */
+  /** Vendor extensions may store a message's headers in variables. */
   private writtenByExtensions({ partition, node }: MessageActivity, transfers: TransferReader): Written {
     const written = 'kind' in node ? transfers.of(node as Activity).written : [];
     return { to: written.flatMap(({ variable, part }) => this.graph.of(partition, variable).write(part)), written };
   }
 
-  /** Where the data of a call's faults may land. */
+  /** The nodes that the data of a call's faults may be written to. */
   private faultTargetsOfCall(exchange: MessageActivity): Written {
     const { partition } = exchange;
     const call = exchange.node as Invoke;

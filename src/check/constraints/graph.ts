@@ -4,23 +4,23 @@ import { entryOf } from '../../util/collections.js';
 import { localOf, type QName } from '../../xml/qname.js';
 import type { CheckedPartition } from '../partition.js';
 
-/** A place that can hold data. */
+/** A node of the data flow graph: a variable, a part or a message field. */
 export interface FlowNode {
   readonly name: string;
-  /** The partition that has it, or else the protocol message that it is a field of. */
+  /** The partition that declares it, or the protocol message that it is a field of. */
   readonly home: CheckedPartition | QName;
   readonly edges: FlowEdge[];
 }
 
-/** What makes other cells out of this one. */
+/** An operation that copies data from one node into others. */
 export interface FlowEdge {
   readonly to: readonly FlowNode[];
   readonly span?: Span;
-  /** It is a message over this link, and `to` is the answer. */
+  /** Set if the edge is a call over this partner link. `to` is then the response. */
   readonly partner?: string;
 }
 
-/** A variable, a partner link or a message, with its parts or fields. Some steps take or give all of them. */
+/** The nodes of one variable, partner link or message. An edge may read or write one part, or all of them. */
 export class DataContainer {
   private readonly parts = new Map<string, FlowNode>();
   private readonly anyPart: FlowNode;
@@ -50,10 +50,10 @@ export class DataContainer {
   }
 }
 
-/** All variables of one protocol message count as that message, so what is sent is what is received. */
+/** All variables of one protocol message type share their nodes, which connects each sender to its receivers. */
 export class DataFlowGraph {
   private readonly containers = new Map<Variable | PartnerLink | QName, DataContainer>();
-  /** By protocol message: the partitions that take it. */
+  /** By protocol message, the partitions that receive it. */
   readonly receivers = new Map<QName, Set<CheckedPartition>>();
 
   constructor(partitions: readonly CheckedPartition[]) {

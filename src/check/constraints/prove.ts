@@ -17,7 +17,7 @@ interface PathStep {
   readonly previous?: PathStep;
 }
 
-/** Proves the constraints again. It shares none of the compiler's reasoning about where data goes. */
+/** Checks the constraints on the built files. It shares none of the compiler's data flow analysis. */
 export function checkConstraints(
   { constraints, rootSite }: Manifest,
   partitions: readonly CheckedPartition[],
@@ -35,7 +35,7 @@ export function checkConstraints(
   ];
 }
 
-/** One finding for each forbidden site that the data reaches, with the shortest way there. */
+/** Reports each forbidden site that the data reaches, with the shortest path to it. */
 function checkData(
   rule: DataRule,
   { sources, graph }: DataFlowAnalysis,
@@ -76,7 +76,7 @@ function checkData(
   return [...findings.values()];
 }
 
-/** A fault's text may quote anything that its site may know. */
+/** A fault's text may quote any data that its site is allowed to hold. */
 function checkFaultTexts(
   rule: DataRule,
   { graph }: DataFlowAnalysis,

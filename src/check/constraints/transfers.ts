@@ -11,14 +11,14 @@ export interface DataTransfer {
   readonly written: readonly VariableAccess[];
 }
 
-/** Nothing but one field of a protocol message: as a query, and inside an expression of 2.0 or of 1.1. */
+/** Matches a reference to exactly one field of a protocol message: as a query, or inside a 2.0 or 1.1 expression. */
 const FIELD_QUERY = /^\s*(?:\/\w+:\w+\/)?(\w[\w-]*)\s*$/;
 const FIELD_PATHS = [
   /\$(\w+)\.body\/(\w[\w-]*)(?=\s*(?:[,)]|$))/g,
   /\w+:getVariableData\('(\w+)', 'body', '\/\w+:\w+\/(\w[\w-]*)'\)(?=\s*(?:[,)]|$))/g,
 ];
 
-/** Reads the flow of data off the activities of one partition. */
+/** Finds the data transfers in the activities of one partition. */
 export class TransferReader {
   constructor(
     private readonly graph: DataFlowGraph,
@@ -49,7 +49,7 @@ export class TransferReader {
     };
   }
 
-  /** The same for one step of an assign, but fields and parts stay apart. */
+  /** The transfers of one operation of an assign, with fields and parts kept apart. */
   ofStep(step: Assign['operations'][number], assign: Assign): DataTransfer[] {
     const alone = (operation: typeof step): DataTransfer =>
       this.of({ kind: 'assign', operations: [operation] }, assign);

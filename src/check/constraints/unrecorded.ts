@@ -9,7 +9,10 @@ const asSet = (names?: readonly string[]): string | undefined => names && JSON.s
 const keyOf = ({ partner, variable, part, through, only, never }: Rule): string =>
   JSON.stringify([partner, variable, part, asSet(through ?? []), asSet(only), asSet(never)]);
 
-/** Only the manifest's constraints are proved, so a pass must not seem to cover others that the settings have. */
+/**
+ * Reports constraints that are in the settings but not in the manifest, since `check` proves only those of the
+ * manifest.
+ */
 export function findUnrecorded(dir: string, manifest: Manifest, { constraints = {}, locate }: Settings): Diagnostic[] {
   const { data = [], pin = [], together = [], apart = [] } = manifest.constraints ?? {};
   const rules = new Set(data.map(keyOf));

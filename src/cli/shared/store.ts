@@ -1,5 +1,5 @@
 import { Option } from 'commander';
 
-/** The variable keeps a password out of the list of processes. */
+/** The option has an environment variable, which keeps a password out of the process list. */
 export const storeOption = (description: string): Option =>
   new Option('--store <file|url>', description).env('BPEL_PARTITION_STORE');

@@ -4,7 +4,7 @@ import { setFlagsFromString } from 'node:v8';
 export function tuneForCompiling(): void {
   // By default the heap may grow to four times what is live, which takes a large build past 1 GB and saves no time.
   setFlagsFromString('--heap-growing-percent=25');
-  // Optimising all that is merely warm costs more than it wins back.
+  // Inlining costs more than it saves in code that runs this briefly.
   setFlagsFromString('--no-turbo-inlining');
   // Later versions lack this flag, and would complain of it.
   if (parseInt(process.versions.v8) === 11) setFlagsFromString('--interrupt-budget=600000');

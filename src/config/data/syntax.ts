@@ -18,7 +18,7 @@ export function parseJson(text: string): ParsedData {
   const json = load('jsonc-parser') as typeof Json;
   const errors: Json.ParseError[] = [];
   const tree = json.parseTree(text, errors, { disallowComments: true });
-  // Errors after the first are its echoes.
+  // Later errors are usually consequences of the first.
   const mistakes = errors.slice(0, 1).map(({ error, offset }) => ({
     cause: json
       .printParseErrorCode(error)

@@ -21,7 +21,7 @@ export const continuation = {
     `Give sites.${site}.address.`,
   ]),
   'partner-without-address': error(({ partnerLink }: { partnerLink: string }) => [
-    `An empty agent calls no address that comes with a definition, and it has none of its own for ${partnerLink}.`,
+    `An empty agent does not use the addresses in a fetched definition, and it has no address of its own for ${partnerLink}.`,
     `Give partners.${partnerLink}.address in the settings, or --partner ${partnerLink}=<url>.`,
   ]),
   'constraint-needs-partitions': error(({ why }: { why: string }) => [

@@ -17,7 +17,7 @@ const policies = {
     `${need}, or remove it.`,
   ]),
   'action-not-allowed': error(({ action, faults, allowed }: Words<'action' | 'faults' | 'allowed'>) => [
-    `${action} is no answer to ${faults} faults.`,
+    `The action ${action} is not allowed for ${faults} faults.`,
     `Choose from: ${allowed}.`,
   ]),
   'actions-conflict': error(({ action, other }: Words<'action' | 'other'>) => [
@@ -69,7 +69,7 @@ const policies = {
     'Initiate the set in another activity, or take that action out of the policy.',
   ]),
   'policy-loses-callback': warning(({ call, link, operation }: Words<'call' | 'link' | 'operation'>) => [
-    `${link} may never get ${call}, and the process would then wait for its ${operation} for ever.`,
+    `The partner ${link} may never receive the call ${call}, and the process would then wait for its ${operation} for ever.`,
     'Wait for it in a pick with an alarm, or take Alternate and Skip out of the policy.',
   ]),
   'policies-not-given': error(({ dir }: Words<'dir'>) => [
@@ -77,14 +77,14 @@ const policies = {
     'Give the settings that it was built with, as --config.',
   ]),
   'needs-one-start': error(({ what }: Words<'what'>) => [
-    `${what} needs the one place where a request begins, and this process has several start activities or none.`,
+    `${what} needs a single start activity, and this process has several or none.`,
     'Start with one receive or one pick.',
   ]),
 };
 
 const mappings = {
   'mapping-missing': error(({ key, message }: Words<'key' | 'message'>) => [
-    `${key} is missing, and nothing else gives the message ${message}.`,
+    `${key} is missing, and there is no other source for the message ${message}.`,
     'Write the message as XML, with XPath in braces where values go.',
   ]),
   'invalid-mapping': error(({ key, cause, remedy }: Words<'key' | 'cause' | 'remedy'>) => [
@@ -111,7 +111,7 @@ const outcome = {
     'Put {$outcome} in the message, or give "committed" and "aborted" operations of their own.',
   ]),
   'outcome-not-sure': error(({ cause }: Words<'cause'>) => [
-    `The outcome cannot be told exactly once, because ${cause}.`,
+    `The outcome cannot be reported exactly once, because ${cause}.`,
     'Throw a fault that reaches the process instead, or remove "outcome" from the settings.',
   ]),
   'outcome-disagrees': error(({ summary }: Words<'summary'>) => [
@@ -148,7 +148,7 @@ const ordering = {
   ]),
   'cheaper-order': note(({ now, best, cost, least }: Words<'now' | 'best' | 'cost' | 'least'>) => [
     `Undoing ${now} is expected to cost ${cost} a request. In the order ${best} it would cost ${least}.`,
-    'No data forbids that order. Reorder them, with the assigns that they need, if your business allows it.',
+    'No data dependence prevents that order. Reorder the calls, with the assigns that they need, if your business allows it.',
   ]),
 };
 

@@ -146,7 +146,7 @@ const expressions = {
     'SA00033',
   ),
   'part-of-no-message': warning<Words<'name'>>(
-    ({ name }) => [`${name} is no message, so it has no parts.`, 'Remove the part, or use a query.'],
+    ({ name }) => [`${name} is not a message, so it has no parts.`, 'Remove the part, or use a query.'],
     'SA00034',
   ),
   'copy-from-my-role': warning(lacksRole('myRole'), 'SA00035'),
@@ -174,14 +174,14 @@ const expressions = {
   ),
   'join-reads-other': error<Words<'name'>>(
     ({ name, guess }) => [
-      `The join condition reads ${name}, which is no link into this activity.`,
+      `The join condition reads ${name}, which is not an incoming link of this activity.`,
       orGuess(guess, 'Use only the status of its own links.'),
     ],
     'SA00073',
   ),
   'invalid-counter': note<Words<'value'>>(
     ({ value }) => [
-      `${value} is no xsd:unsignedInt, so this forEach faults.`,
+      `${value} is not an xsd:unsignedInt, so this forEach faults.`,
       'Use a whole number from 0 to 4294967295.',
     ],
     'SA00074',
@@ -205,7 +205,7 @@ const wrongType: Text<'name' | 'message'> = ({ name, message }) => [
 ];
 const bothForms =
   (attribute: string, parts: string): Text<never> =>
-  () => [`This has both ${attribute} and <${parts}>.`, 'Keep one of them.'];
+  () => [`This element has both ${attribute} and <${parts}>.`, 'Keep one of them.'];
 const noSuchPart: Text<'name' | 'message'> = ({ name, message, guess }) => [
   `The message ${message} has no part ${name}.`,
   orGuess(guess, 'Compare it with the WSDL.'),
@@ -229,7 +229,10 @@ const messaging = {
     'SA00046',
   ),
   'message-without-data': warning<Words<'message' | 'needs'>>(
-    ({ message, needs }) => [`The message ${message} has parts, but nothing here holds them.`, `Add ${needs}.`],
+    ({ message, needs }) => [
+      `The message ${message} has parts, but this activity names no variable for them.`,
+      `Add ${needs}.`,
+    ],
     'SA00047',
   ),
   'parts-without-message': warning<Words<'parts'>>(
@@ -257,7 +260,7 @@ const messaging = {
   'starts-do-not-join': warning<Words<'initiate'>>(
     ({ initiate }) => [
       `Start activities must share a correlation set, and each must have initiate="${initiate}" on the shared ones.`,
-      'Correlate them alike.',
+      'Give them the same correlations.',
     ],
     'SA00057',
   ),
@@ -283,7 +286,7 @@ const messaging = {
   ),
   'on-message-and-parts': error(bothForms('variable', 'fromParts'), 'SA00063'),
   'event-partner-link': warning<Words<'name'>>(
-    ({ name }) => [`The nearest partner link ${name} of ${EVENT_SCOPES} must have myRole.`, 'Declare it so.'],
+    ({ name }) => [`The nearest partner link ${name} of ${EVENT_SCOPES} must have myRole.`, 'Give it a myRole.'],
     'SA00084',
   ),
   'event-and-parts': warning(bothForms('a variable or its type', 'fromParts'), 'SA00085'),

@@ -92,7 +92,7 @@ const running = {
     'Give a scenario whose data leads to it.',
   ]),
   'message-not-sent': warning(({ operation }: Words<'operation'>) => [
-    `The ${operation} message was never sent: the process did not wait for it in its turn.`,
+    `The ${operation} message was never sent: the process was not waiting for it at that point.`,
     'Check the order of "messages", or give it a time with "at".',
   ]),
   'left-behind': error((counts: Counts) => [

@@ -75,7 +75,7 @@ const output = {
     'Make changes in the original process, its WSDLs or the settings.',
   ]),
   'edited-file-kept': warning(({ path }: Words<'path'>) => [
-    `${path} is no longer generated, but it was changed after it was, so it has been left.`,
+    `${path} is no longer generated, but it was edited, so it has not been removed.`,
     'Remove it before you deploy the folder.',
   ]),
   'stale-output': error(({ path, state }: Words<'path' | 'state'>) => [
@@ -95,7 +95,7 @@ const tool = {
   ]),
   'internal-error': error(({ cause }: Words<'cause'>) => [
     `bpel-partition itself failed: ${cause}`,
-    'This is no mistake of yours. Please report it, with the input and the output under BPEL_PARTITION_DEBUG=1.',
+    'This is a bug in bpel-partition. Please report it, with the input and the output under BPEL_PARTITION_DEBUG=1.',
   ]),
 };
 

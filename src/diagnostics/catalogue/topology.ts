@@ -36,7 +36,7 @@ const damage = <Details>(message: (details: Details) => string) =>
   error((details: Details) => [message(details), REBUILD]);
 
 const files = {
-  'missing-file': damage(({ path }: Words<'path'>) => `${path} is in the manifest, but not there.`),
+  'missing-file': damage(({ path }: Words<'path'>) => `${path} is listed in the manifest, but the file is missing.`),
   'changed-file': error(({ path }: Words<'path'>) => [
     `${path} has changed since it was generated.`,
     'Build again. If git changed its line ends, mark the folder as -text in .gitattributes.',
@@ -51,7 +51,7 @@ const files = {
   ]),
   'partition-differs': damage(
     ({ partition, cause }: Words<'partition' | 'cause'>) =>
-      `Against the manifest, the process in ${partition} ${cause}.`,
+      `Contrary to the manifest, the process in ${partition} ${cause}.`,
   ),
   'broken-location': damage(
     ({ location, site }: Words<'location' | 'site'>) =>
@@ -128,7 +128,7 @@ const faults = {
   'fault-never-sent': damage(({ partition }: Words<'partition'>) => `${partition} sends no fault to its host.`),
   'fault-without-path': damage(
     ({ partition, activity }: Words<'partition' | 'activity'>) =>
-      `A fault of ${activity} would end ${partition}, and its scope would never hear of it.`,
+      `A fault of ${activity} would end ${partition}, and would never reach its enclosing scope.`,
   ),
   'fault-not-caught': damage(
     ({ partition, fault, data }: Words<'partition' | 'fault'> & { data?: string }) =>

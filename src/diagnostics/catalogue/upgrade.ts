@@ -4,7 +4,7 @@ type Words<K extends string> = Readonly<Record<K, string>>;
 
 const DIFFERENCES = {
   'live-variables': [
-    'What this code reads is unknown, so in 2.0 it sees variables as they are, and not as its scope left them',
+    'The variables that this code reads are unknown, so in 2.0 it sees their current values, not those from when its scope completed',
     'Copy what it needs into variables of the scope.',
   ],
   'typed-fault': [
@@ -12,12 +12,12 @@ const DIFFERENCES = {
     'Give the fault variable a message type or an element.',
   ],
   'link-from-handler': [
-    'This handler stands twice in 2.0, and the link that leaves it stays false when the second copy runs',
-    'Give the handler a twin of your own, with a link of its own.',
+    'The upgrade duplicates this handler, and the link that leaves it stays false when the second copy runs',
+    'Write the second handler yourself, with a link of its own.',
   ],
   'instance-compensation': [
     '2.0 has no compensation handler for a whole process, so this one is left out',
-    'Offer the undoing as an operation of the process.',
+    'Add an operation to the process that undoes its work.',
   ],
   'event-scope': [
     '2.0 puts a scope around this event handler, which undoes the scopes inside it on a fault and hides their names',

@@ -5,11 +5,11 @@ import type { RollbackFigures } from './problem.js';
 export interface ServiceChain {
   readonly services: readonly RollbackFigures[];
   readonly after: AdjacencyList;
-  /** Whether the first one's failure undoes the second. Undefined where any failure undoes all before it. */
+  /** Whether a failure of `failed` undoes `done`. Undefined if any failure undoes all earlier services. */
   readonly undoes?: (failed: number, done: number) => boolean;
 }
 
-/** What undoing costs when this service fails, of the first `count` in the order. */
+/** The cost of undoing the first `count` services of `order` when `failed` fails. */
 export function costOfUndoing(
   { services, undoes }: ServiceChain,
   order: readonly number[],
@@ -22,7 +22,7 @@ export function costOfUndoing(
 }
 
 export interface FailureCost {
-  /** That the service is reached, and fails. */
+  /** The probability that the service is reached and fails. */
   readonly probability: number;
   readonly cost: number;
 }
@@ -40,7 +40,7 @@ export function failuresOf(chain: ServiceChain, order: readonly number[]): Failu
   });
 }
 
-/** Formula 2. */
+/** The expected cost of rolling back: formula 2 of the paper. */
 export const expectedCostOf = (failures: readonly FailureCost[]): number =>
   failures.reduce((sum, { probability, cost }) => sum + probability * cost, 0);
 

@@ -15,10 +15,10 @@ import { Reachability } from './reachability.js';
 /** One activity of a sequence. */
 interface SequenceStep {
   readonly statement: Statement;
-  /** Of what it holds that has figures. */
+  /** The name of the activity inside it that has rollback figures. */
   readonly name?: string;
   readonly reads: readonly unknown[];
-  /** With the partners that it calls, since two calls to one partner keep their order. */
+  /** Includes the partners that the step calls, because two calls to one partner must keep their order. */
   readonly writes: readonly unknown[];
   /** Nothing may be moved past it. */
   readonly isFixed: boolean;
@@ -44,7 +44,7 @@ function stepOf(
   const body = inside.filter((each) => !handlersAround(each).some((handler) => contains(statement, handler)));
   const named = body.filter(({ activity }) => figures.has(activity.name ?? ''));
   const [first] = named;
-  // Figures hold for something that runs exactly once, and for one thing only.
+  // Rollback figures apply only if the step has one rated activity, and runs it exactly once.
   const isOne =
     !first ||
     (named.every((each) => contains(first, each)) &&
@@ -68,7 +68,7 @@ function stepOf(
   };
 }
 
-/** For each step, the earlier ones that it must stay behind. */
+/** For each step, the earlier steps that it depends on. */
 function dependencesOf(steps: readonly SequenceStep[]): number[][] {
   const [writers, readers] = [new Map<unknown, number>(), new Map<unknown, number[]>()];
   return steps.map(({ reads, writes }, index) => {

@@ -7,7 +7,7 @@ export const MAX_JOINT_FAILURES_PER_SERVICE = 10;
 /** Orders tried, times the square of the number of services. */
 const MAX_SEARCH_EFFORT = 2_000_000;
 
-/** Two of its services of which one waits for the other, so that it cannot happen. */
+/** Finds two services of a joint failure where one waits for the other, which makes the joint failure impossible. */
 export function orderedPairIn(workflow: Workflow, { services }: JointFailure): [number, number] | undefined {
   for (const first of services)
     for (const second of services) if (workflow.precedes(first, second)) return [first, second];
@@ -57,7 +57,9 @@ const permutationsOf = (items: readonly number[]): number[][] =>
     ? [[]]
     : items.flatMap((first, i) => permutationsOf(items.toSpliced(i, 1)).map((rest) => [first, ...rest]));
 
-/** Joint failures tie the orders of several groups together, so those are all tried. Undefined if they are too many. */
+/**
+ * Joint failures couple the orders of several groups, so every combination is tried. Undefined if there are too many.
+ */
 export function cheapestWithJointFailures(first: Workflow, joints: readonly JointFailure[]): Workflow | undefined {
   const { problem, groups, chains } = first;
   const matters = (each: number) =>

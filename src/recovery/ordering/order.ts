@@ -37,11 +37,11 @@ export interface Ordering {
 export interface OrderingSolution {
   readonly ordering: Ordering;
   readonly workflow: Workflow;
-  /** Those that can happen. */
+  /** The joint failures that are possible. */
   readonly joints: readonly JointFailure[];
 }
 
-/** Without the noise of binary fractions, so that 21.4 is 21.4. */
+/** Rounds away floating-point noise, such as in 21.400000000000002. */
 const tidy = (value: number): number => Number(value.toPrecision(14));
 
 /** Builds the rollback graph, drops its redundant edges, and orders each cycle at the least expected cost. */

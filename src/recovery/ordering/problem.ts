@@ -25,7 +25,7 @@ export interface OrderingProblem {
   readonly joints: readonly JointFailure[];
 }
 
-/** Each misspelling is compared with every name. */
+/** Suggestions are limited, because each one compares a name with all the others. */
 const MAX_GUESSES = 20;
 
 function cycleIn(after: AdjacencyList): number[] | undefined {

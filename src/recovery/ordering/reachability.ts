@@ -52,7 +52,7 @@ export class Reachability {
       const row = new Uint32Array((index >> 5) + 1);
       row[index >> 5] = 1 << (index & 31);
       this.rows.push(row);
-      // Nearest first: whatever is reached by the time that its own edge comes needs no edge.
+      // Take the nearest targets first. An edge is redundant if an earlier edge already reaches its target.
       const targets = members.flatMap((each) => graph[each]!.map((to) => this.componentOf[to]!)).sort((a, b) => b - a);
       return targets.filter((target) => {
         if (this.leadsTo(index, target)) return false;
@@ -63,12 +63,12 @@ export class Reachability {
     });
   }
 
-  /** Between components. Each leads to itself. */
+  /** Whether one component reaches another. A component reaches itself. */
   leadsTo(from: number, to: number): boolean {
     return to <= from && ((this.rows[from]![to >> 5]! >>> (to & 31)) & 1) === 1;
   }
 
-  /** Between nodes. */
+  /** Whether one node reaches another. */
   reaches(from: number, to: number): boolean {
     return this.leadsTo(this.componentOf[from]!, this.componentOf[to]!);
   }

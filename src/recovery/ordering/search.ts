@@ -6,7 +6,7 @@ import { orderExactly } from './exact.js';
 const THOROUGH_SEARCH_LIMIT = 100;
 const MAX_PASSES = 20;
 
-/** The wishes in turn, each preceded by whatever it needs that has not come yet. */
+/** The preferred order, with each service's prerequisites moved in front of it. */
 function withPrerequisitesFirst(
   preferred: readonly number[],
   needsOf: (service: number) => readonly number[],
@@ -25,7 +25,7 @@ function withPrerequisitesFirst(
   return [...placed];
 }
 
-/** Each service, with the neighbours that cannot be parted from it, goes to the place where it costs least. */
+/** Moves each service, with the neighbours that `after` ties to it, to its cheapest position. */
 function moveEach(chain: ServiceChain, first: readonly number[]): readonly number[] {
   let [best, least] = [first, costOfOrder(chain, first)];
   for (const service of first)

@@ -3,9 +3,9 @@ import type { OrderingProblem } from './problem.js';
 import { Reachability } from './reachability.js';
 
 /**
- * A service is best run before those that its failure would undo, and must run after those that it names. Where these
- * wishes go round in a cycle, its services form a group that runs as a chain. The groups form a DAG, each edge of which
- * leads to a group that must succeed first.
+ * A service should run before those that its failure would undo, and must run after those in its `after`. Where these
+ * edges form a cycle, the services form a group that runs as a chain. The groups form a DAG whose edges lead to the
+ * groups that must succeed first.
  */
 export function groupsOf({ after, rollback }: OrderingProblem): Reachability {
   const earlier = after.map((each) => [...each]);
@@ -48,7 +48,7 @@ export class Workflow {
       : this.groups.reaches(second, first);
   }
 
-  /** Those after it in its chain. No other service's failure alone can find it done. */
+  /** The later services in the same chain. Only these can fail on their own after the service has succeeded. */
   followersOf(service: number): number[] {
     return this.chains[this.groups.componentOf[service]!]!.slice(this.positions[service]! + 1);
   }
@@ -61,7 +61,7 @@ export class Workflow {
     );
     const starts: number[] = [];
     return chains.flatMap((chain, group) => {
-      // The nearest group has counted all that is before itself.
+      // The nearest group's start probability already includes all of its own predecessors.
       const [nearest, ...others] = groups.reduced[group]!;
       let start = nearest === undefined ? 1 : starts[nearest]! * succeeds[nearest]!;
       for (let each = others[0] ?? -1; each >= 0 && start > 0; each--)

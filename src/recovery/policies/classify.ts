@@ -27,14 +27,14 @@ export interface ClassifiedFault extends RecordedFaultType {
   readonly class: FaultClass | 'none';
 }
 
-/** Sorts the faults of each call into classes, and afterwards reports the names that no call knew. */
+/** Classifies the faults of each call, and afterwards reports the fault names in the settings that matched no call. */
 export class FaultClassifier {
-  /** By the index of a policy, the plain names that its calls know. */
+  /** By policy index, the local names of the faults that the policy's calls can raise. */
   private readonly known = new Map<unknown, Set<string>>();
 
   constructor(private readonly builder: AstBuilder) {}
 
-  /** Only those that the policy has an answer to, and its own time-out. Any other goes its way untouched. */
+  /** The faults that the policy has an action for, and its own time-out. Other faults are not caught. */
   faultsOf(operation: Operation, policy: Policy): ClassifiedFault[] {
     const { builder } = this;
     const names = [...operation.faults.map(({ name }) => name), ...CALL_FAULTS.keys()];

@@ -9,7 +9,7 @@ import { checkActions, enabledActions, skipsOrIgnores, retryDelaysOf } from './a
 import { type ClassifiedFault, FaultClassifier, ODE_FAILURE, TIME_OUT } from './classify.js';
 import { FAULT_CLASSES, labelOf, PolicyMatcher, type Policy, type CallPurpose } from './select.js';
 
-/** A call that its policy changes. */
+/** How a policy changes one call. */
 export interface CallPlan {
   readonly call: Invoke;
   readonly environment: LexicalEnvironment;
@@ -18,21 +18,21 @@ export interface CallPlan {
   readonly faults: readonly ClassifiedFault[];
   readonly retries: boolean;
   readonly alternates: boolean;
-  /** After a fault, or for its budget. */
+  /** Whether the call may be skipped, after a fault or because its time budget is spent. */
   readonly skips: boolean;
   readonly budget?: number;
 }
 
-/** As ODE is shipped. */
+/** ODE's default time-out, in milliseconds. */
 const ODE_TIME_OUT = 120_000;
 
 /** Works out what each call's policy asks for, and whether that is safe. */
 export class CallPlanner {
-  /** Findings that hold only where the target is ODE. */
+  /** Diagnostics that apply only when the target is ODE. */
   readonly odeDiagnostics: Diagnostic[] = [];
   private readonly policies: PolicyMatcher;
   private readonly classifier: FaultClassifier;
-  /** By the place of a key in the settings: how to warn of it, unless some call has had a use for it. */
+  /** By the path of a settings key: the warning to give at the end, or undefined once a call has used the key. */
   private readonly unusedKeyWarnings = new Map<string, (() => void) | undefined>();
 
   constructor(
@@ -64,7 +64,7 @@ export class CallPlanner {
     return faults.length > 0 || budget !== undefined ? plan : undefined;
   }
 
-  /** What shows only once every call has been seen. */
+  /** Reports the policies, fault names and keys that no call used. Call it after every call has been planned. */
   finish(): void {
     this.policies.reportUnused(this.builder);
     this.classifier.reportUnknown(this.written);
@@ -76,7 +76,7 @@ export class CallPlanner {
     const call = labelOf(invoke);
     const pathOfClass = (matches: (each: (typeof FAULT_CLASSES)[number]) => unknown) =>
       policy.at('on', FAULT_CLASSES.find(matches)!);
-    // A time-out is no safer for being given another class.
+    // Retrying after a time-out is unsafe even if the policy puts the time-out in another class.
     const late = faults.find(
       (each) => (each.class === 'timeout' || each.name === TIME_OUT) && retryDelaysOf(policy.on[each.class]).length > 0,
     );

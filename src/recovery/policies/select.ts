@@ -7,16 +7,16 @@ import type { AstBuilder } from '../ast-builder.js';
 export const FAULT_CLASSES = ['system', 'inconsistent', 'timeout', 'qos'] as const;
 export type FaultClass = (typeof FAULT_CLASSES)[number];
 
-/** All that the settings say of one call. */
+/** The merged policy of one call. */
 export interface Policy extends Omit<WrittenPolicy, 'on'> {
   readonly on: Readonly<Partial<Record<FaultClass | 'none', PolicyActions>>>;
-  /** Where the value at this path is written. */
+  /** The path in the settings that supplies this value. */
   at(...path: DataPath): DataPath;
 }
 
 /**
- * Where a call stands. One that undoes another takes Alternate and Skip only from a policy that names it. One that the
- * settings add never does, and an outcome is told again only where a policy names its operation.
+ * Why a call is made. An `undoing` call takes Alternate and Skip only from a policy that names it. An `added` call,
+ * which the settings introduce, never takes them. A `notification` is retried only if a policy names its operation.
  */
 export type CallPurpose = 'business' | 'undoing' | 'added' | 'notification';
 

@@ -4,7 +4,7 @@ import type { DataPath } from '../../config/data/syntax.js';
 import type { AstBuilder } from '../ast-builder.js';
 import type { TemplateBinding, TemplateContext } from './expression.js';
 
-/** A setting may read the variables in scope, a call's request as `$input`, and whatever `more` names. */
+/** A template may read the variables in scope, the call's request as `$input`, and the bindings in `more`. */
 export function templateContextFor(
   builder: AstBuilder,
   { environment, call }: { readonly environment: LexicalEnvironment; readonly call?: Invoke },

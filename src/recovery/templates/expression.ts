@@ -15,7 +15,7 @@ export interface TemplateContext {
   readonly builder: AstBuilder;
   readonly at: DataPath;
   readonly bindings: ReadonlyMap<string, TemplateBinding>;
-  /** The call whose policy it is part of. */
+  /** The call whose policy contains the template. */
   readonly call?: Invoke;
 }
 
@@ -59,7 +59,9 @@ function referenceTo(context: TemplateContext, written: string): string | undefi
   return builder.get(bound, part);
 }
 
-/** XPath from the settings, which name variables as WS-BPEL 2.0 does, in the names and the dialect of the process. */
+/**
+ * Translates XPath from the settings, which use WS-BPEL 2.0 variable syntax, into the names and dialect of the process.
+ */
 export function translateXPath(context: TemplateContext, text: string, namespaces: Namespaces): Expression | undefined {
   const { tree, error } = parseXPath(text);
   if (!tree)
@@ -83,7 +85,10 @@ export function translateXPath(context: TemplateContext, text: string, namespace
   return context.builder.xpath(translated.trim(), used);
 }
 
-/** Text with XPath in braces, where `{{` and `}}` stand for braces. It gives plain text if nothing in it varies. */
+/**
+ * Compiles text with XPath in braces, where `{{` and `}}` are literal braces. Returns a string if the result is
+ * constant.
+ */
 export function interpolate(
   context: TemplateContext,
   text: string,

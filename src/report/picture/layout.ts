@@ -35,7 +35,7 @@ interface GraphvizOutput {
 
 const POINTS_AN_INCH = 72;
 const ROOM_FOR_ARROW = 24;
-/** A straight optional path would lie under the hand-off between the same two boxes. */
+/** How far to curve optional paths, which would otherwise lie under the hand-off between the same two boxes. */
 const CURVE_OFFSETS: Partial<Record<Arrow['kind'], number>> = { collection: 26, housekeeping: 14 };
 const COMMON = [
   line('node', { shape: 'box', fixedsize: 'true', label: '' }),

@@ -26,7 +26,7 @@ export async function renderSvg(picture: Picture, use: 'file' | 'page'): Promise
   const legend = drawLegend(kinds, [left + MARGIN, bottom + 8]);
   const width = Math.max(right - left, legend.width + 2 * MARGIN);
   const height = bottom - top + (kinds.length > 0 ? LEGEND.height : 0);
-  // The weightier paths are drawn last.
+  // The more important paths are drawn last, on top.
   const ordered = PATH_KINDS.toReversed().flatMap((kind) => arrows.filter((each) => each.kind === kind));
   return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="${left} ${top} ${width} ${height}" width="${width}" height="${height}" font-family="Helvetica, Arial, sans-serif" font-size="${FONT.row}" fill="${INK.text}" aria-label="The partitions of ${picture.title}">
 <rect x="${left}" y="${top}" width="${width}" height="${height}" fill="#fff"/>

@@ -23,14 +23,14 @@ import { CLIENT, type ProcessIdentity, writeInterface } from './wsdl.js';
 
 export interface EmitOptions {
   readonly name: string;
-  /** Where the paths in the services' file start. */
+  /** The base folder of the paths in the services file. */
   readonly folder: string;
-  /** Where the files will stand, which their imports start from. */
+  /** The output folder. Import locations are relative to it. */
   readonly out: string;
   readonly host?: Host;
 }
 
-/** An id goes into the names of variables, which may have no dot, and stands beside the process's own names. */
+/** An id becomes part of variable names, so it must have no dot and must not clash with the process's own names. */
 const isSafe = (name: string): boolean => isNCName(name) && !name.includes('.') && ![CLIENT, 'outcome'].includes(name);
 
 /** The workflow as a WS-BPEL 2.0 process and its WSDL, by file name. They import the services' own WSDLs. */

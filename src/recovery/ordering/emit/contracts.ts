@@ -11,7 +11,7 @@ export interface ServiceContract extends WorkflowStep {
   readonly definitions: Definitions;
   readonly portType: PortType;
   readonly operation: Operation;
-  /** Only if it may be rolled back. */
+  /** Set only if the service may be rolled back. */
   readonly undo?: Operation;
   readonly inputs: readonly Part[];
   readonly outputs: readonly Part[];

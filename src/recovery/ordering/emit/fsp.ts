@@ -6,7 +6,7 @@ type Definition = readonly [name: string, body: string];
 
 const actionOf = ({ kind, id }: WorkflowEvent): string => `${kind}_${id}`;
 
-/** Rule R1. */
+/** Rule R1: a service starts, then fails or succeeds, and may be rolled back after a success. */
 function service({ id, triggers }: WorkflowStep): Definition {
   const done = triggers.length > 0 ? `rollback_${id} -> STOP` : 'STOP';
   return [`Service_${id}`, `(start_${id} -> (fail_${id} -> STOP | succeed_${id} -> ${done}))`];
@@ -16,7 +16,9 @@ function service({ id, triggers }: WorkflowStep): Definition {
 const locks = ({ id, waitsFor }: WorkflowStep): Definition[] =>
   waitsFor.map((other, i) => [`Lock${i > 0 ? i + 1 : ''}_${id}`, `(succeed_${other} -> start_${id} -> STOP)`]);
 
-/** Rule R3. Where more than one event can happen, the lock notes each, so that it holds none of them up. */
+/**
+ * Rule R3: the lock that triggers a rollback. If several events can happen, it records each, so that it blocks none.
+ */
 function rollbackLock({ id, triggers }: WorkflowStep, isExclusive: boolean): Definition {
   const name = `RLock_${id}`;
   const actions = distinct(triggers.flat().map(actionOf));

@@ -78,7 +78,10 @@ function buildResult({ namespace }: ProcessIdentity, services: readonly ScopedSe
   );
 }
 
-/** Runs all that can run, then compensates what the failures call for, last first, and tells the client of each. */
+/**
+ * Builds the process: it runs the services, compensates in reverse order after a failure, and replies with each
+ * service's status.
+ */
 export function writeProcess(
   identity: ProcessIdentity,
   chains: readonly (readonly ScopedService[])[],

@@ -52,7 +52,7 @@ function takeInput(namespace: string, id: string, request: Variable, { name, typ
   );
 }
 
-/** A failure to undo is noted and goes no further, so that the other services are still undone. */
+/** A failed undo is recorded and not rethrown, so that the other services are still undone. */
 function undoActivity(
   builder: AstBuilder,
   contract: ServiceContract,

@@ -9,19 +9,19 @@ export interface WorkflowEvent {
 
 /** A service as FSP and BPEL both need it. */
 export interface WorkflowStep {
-  /** Its place in the input. */
+  /** The service's index in the input. */
   readonly index: number;
   readonly name: string;
   /** The name, made safe. */
   readonly id: string;
   readonly waitsFor: readonly string[];
-  /** It is undone once all the events of any one of these have happened. None if it never is. */
+  /** The service is undone once all events of any one trigger have happened. Empty if it is never undone. */
   readonly triggers: readonly (readonly WorkflowEvent[])[];
 }
 
 type IsSafe = (name: string) => boolean;
 
-/** A safe name is its own id, so no other service may be given that. */
+/** A service with a safe name keeps it as its id, so generated ids must avoid those names. */
 function idsOf(names: readonly string[], isSafe: IsSafe): string[] {
   const [fresh, kept] = [new FreshNames(), new Set(names.filter(isSafe))];
   return names.map((name) => {
@@ -32,7 +32,7 @@ function idsOf(names: readonly string[], isSafe: IsSafe): string[] {
   });
 }
 
-/** For a comment, where the id is not the name. */
+/** A comment that maps the id to the name, if they differ. */
 export const renamingOf = ({ id, name }: WorkflowStep): string | undefined =>
   id === name ? undefined : `${id} stands for ${JSON.stringify(name)}.`;
 
