@@ -1,5 +1,5 @@
 import type { DataType } from '../bpel/ast.js';
-import { distinct } from '../util/collections.js';
+import { distinctBy } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import type { MessageKind } from './kinds.js';
 
@@ -85,8 +85,14 @@ export const NO_FAULT = 'none';
 export const markerOf = ({ field }: ValueField): string => `${field}-set`;
 
 /** All that any sender may send. */
-export const valuesOn = ({ edges }: Channel): ValueField[] => [
-  ...new Map(edges.flatMap(({ values }) => values).map((each) => [each.field, each])).values(),
-];
+export const valuesOn = ({ edges }: Channel): ValueField[] =>
+  distinctBy(
+    edges.flatMap(({ values }) => values),
+    ({ field }) => field,
+  );
 
-export const faultsOn = ({ edges }: Channel): FaultCase[] => distinct(edges.flatMap(({ faults }) => faults));
+export const faultsOn = ({ edges }: Channel): FaultCase[] =>
+  distinctBy(
+    edges.flatMap(({ faults }) => faults),
+    ({ id }) => id,
+  );

@@ -4,6 +4,7 @@ import { withRestoredCause } from '../bpel/fault-causes.js';
 import { UNKNOWN_FAULT } from '../bpel/namespaces.js';
 import type { FaultCase } from '../protocol/channel.js';
 import type { XPathWriter } from '../protocol/xpath.js';
+import { distinctBy } from '../util/collections.js';
 
 /** What a `catchAll` has caught. */
 export const UNKNOWN_CASE: FaultCase = { id: 'unknownFault' };
@@ -21,7 +22,7 @@ export class FaultCode {
 
   variables(faults: readonly FaultCase[]): Variable[] {
     const all = faults.flatMap((each) => (each.data ? { name: this.variableOf(each)!, type: each.data.type } : []));
-    return [...new Map(all.map((each) => [each.name, each])).values()];
+    return distinctBy(all, ({ name }) => name);
   }
 
   catch(fault: FaultCase, activity: Activity): Catch {

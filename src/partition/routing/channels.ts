@@ -3,7 +3,7 @@ import { type CarriedValue, valuesReadBy, valuesWrittenBy } from '../../analysis
 import { is, type Statement, terminatorsOf } from '../../analysis/statements.js';
 import { type Channel, type ChannelEdge, markerOf, type MessageSchema } from '../../protocol/channel.js';
 import { type ControlField, MESSAGE_KINDS, type MessageKind } from '../../protocol/kinds.js';
-import { distinct, entryOf } from '../../util/collections.js';
+import { distinct, distinctBy, entryOf } from '../../util/collections.js';
 import { NameTable } from '../../util/name-table.js';
 import { localOf, qname } from '../../xml/qname.js';
 import { correlatedProperties } from '../calls.js';
@@ -156,13 +156,7 @@ export class Channels {
       const order = this.edge(host, 'success', wait, { values: valuesReadBy(analysis, wait) });
       this.add('Listen', wait, conversation, [order]);
       const fault = is(wait, 'pick') && wait.activity.onAlarms.length > 0;
-      const values = [
-        ...new Map(
-          messagesOf(analysis, wait)
-            .flat()
-            .map((each) => [each.slot, each]),
-        ).values(),
-      ];
+      const values = distinctBy(messagesOf(analysis, wait).flat(), ({ slot }) => slot);
       const heard = this.edge(conversation, 'success', wait, {
         values,
         faults: fault ? plan.faults.crossing(plan.faults.raisedBy(wait)) : [],
