@@ -112,8 +112,11 @@ export class UpgradeAnalysis {
     const hasHandlers = activity.kind === 'scope' || activity.kind === 'invoke';
     if (unknown) this.opaque.push(place);
     for (const { variable, part } of reads) note({ place, variable, part, kind: 'reads' });
-    for (const { variable, part, conditional } of writes)
-      if (!conditional || !hasHandlers) note({ place, variable, part, kind: conditional ? 'mayWrite' : 'writes' });
+    for (const { variable, part, conditional, whole } of writes) {
+      // Outside an assign, a partial write is that of a vendor's attribute, which may leave its variable unset.
+      const maySkip = conditional || (!whole && activity.kind !== 'assign');
+      if (!conditional || !hasHandlers) note({ place, variable, part, kind: maySkip ? 'mayWrite' : 'writes' });
+    }
     if (!hasHandlers) return;
 
     const inside = activity.kind === 'scope' ? this.names.inside(activity) : this.names.at(activity);
