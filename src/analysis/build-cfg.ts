@@ -19,7 +19,7 @@ interface Facts {
 const needsATrueLink = (joinCondition?: Expression): boolean =>
   !joinCondition || !/\b(not|true|false|boolean|number|string)\s*\(|[=<>]|^\s*[\d'"]/.test(joinCondition.text);
 
-/** Faults meet at one point a scope, and compensations at one more, which keeps the graph linear in size. */
+/** Each scope has one point for its faults and one for its compensations, which keeps the graph linear in size. */
 export function buildCfg({ statements, footprints, compensation, instanceStart, dialect }: Facts): Cfg {
   const cfg = new Cfg();
   const undoPoints = new Map<Statement, CfgPoint>();

@@ -2,7 +2,7 @@ import { XSD_NS } from '../bpel/namespaces.js';
 import { required } from '../diagnostics/invariant.js';
 import { qname } from '../xml/qname.js';
 import type { Slot, Slots } from './slots.js';
-import { commonAncestor, contains, is, type Statement, startsInstance } from './statements.js';
+import { commonAncestor, contains, is, startsInstance, type Statement } from './statements.js';
 
 /**
  * Nothing may run before an instance's start activity, so the request gets its id just after it. That moment is tracked
@@ -13,7 +13,7 @@ export interface InstanceStart {
   /** The smallest statement that holds every start activity. */
   readonly statement?: Statement;
   completesAfter(statement: Statement): boolean;
-  /** A branch of a starting pick, or a fault handler that may have cut the start short. */
+  /** Whether the id is set on entering the child: a starting pick's branch, or a handler of a fault in the start. */
   completesIn(child: Statement): boolean;
 }
 

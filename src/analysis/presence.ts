@@ -32,7 +32,7 @@ export function valuesReadBy(analysis: Analysis, statement: Statement): CarriedV
   }));
 }
 
-/** What comes back from there, of the `slots` that one of its messages writes. */
+/** What the other partition sends back, of the `slots` that one of its messages writes. */
 export function valuesWrittenBy(
   { footprintOf }: Analysis,
   statement: Statement,
@@ -68,8 +68,8 @@ function addPartialCopies({ statements, slots, cfg, reaching }: Analysis, untrac
 }
 
 /**
- * The slots for which a presence flag cannot tell whether they are set, so they must stay in one partition. A flag
- * only ever rises: a partition that holds an old value cannot be told to forget it.
+ * The slots for which a presence flag cannot tell whether they are set, so they must stay in one partition. A flag is
+ * never cleared, so a partition that holds an old value cannot learn that the slot is unset again.
  */
 export function findUntrackedSlots(analysis: Analysis): Set<Slot> {
   const { statements, slots, cfg, reaching, footprintOf } = analysis;

@@ -1,6 +1,6 @@
 import type { Cfg, CfgPoint } from './cfg.js';
 
-/** Visits the points in one direction until `update` reports no more change. A change wakes the next points that way. */
+/** Visits the points in one direction until `update` reports no more change. A change queues the next points again. */
 export function solve(cfg: Cfg, direction: 'forwards' | 'backwards', update: (point: CfgPoint) => boolean): void {
   const isForwards = direction === 'forwards';
   const order = isForwards ? postorder(cfg).reverse() : postorder(cfg);

@@ -30,7 +30,6 @@ export class UserFiles {
   private readonly aliases = new Map<QName, { on: QName; span?: Span }[]>();
   private readonly namedByAliases = new Map<string | undefined, DefinitionRef[]>();
   private readonly portFiles = new Map<QName, (Span | undefined)[]>();
-
   private readonly known = new Map<string, Pick<FileNeeds, 'imported' | 'companions'>>();
 
   constructor(private readonly definitions: Definitions) {
@@ -93,7 +92,7 @@ export class UserFiles {
     const names = new Set(found.map(({ name }) => name));
     const aliases = [...names].flatMap((name) => this.aliases.get(name) ?? []).filter(({ on }) => names.has(on));
 
-    // What the process names it must import itself. The rest it imports only where no other import leads there.
+    // The process imports the files of what it names. It imports any other file only if no import leads there.
     const imported = new Set([...defining(named), ...filesAt(aliases.map(({ span }) => span))]);
     const schemas = needsEverySchema ? filesAt(definitions.schemas.map(({ span }) => span)) : [];
     const reached = this.closure(imported, true);

@@ -42,7 +42,6 @@ export class SiteBuilder {
   readonly movedStylesheets: ReadonlyMap<string, string>;
   private readonly paths: SitePaths;
   private readonly userFiles: UserFiles;
-
   private readonly copies: ReadonlyMap<Document, Uint8Array>;
 
   constructor(
@@ -53,7 +52,6 @@ export class SiteBuilder {
     this.paths = choosePaths(project);
     this.userFiles = new UserFiles(project.definitions);
     this.movedStylesheets = movedStylesheets(project.definitions, this.paths.documents);
-
     const pathOf = (file: string) => this.pathOf(this.userFiles.at(file)!);
     this.copies = new Map(documents.map((each) => [each, relocated(each, this.pathOf(each), pathOf)]));
   }

@@ -1,12 +1,11 @@
 import type { Analysis } from '../analysis/analyse.js';
 import type { Slot } from '../analysis/slots.js';
-import type { Statement } from '../analysis/statements.js';
 import { expressionFacts } from '../bpel/xpath/facts.js';
 import type { Settings } from '../config/settings.js';
 import { distinctDiagnostics, type Result } from '../diagnostics/diagnostic.js';
 import type { QName } from '../xml/qname.js';
 import { exposuresAtPartners } from './constraints/restrictions.js';
-import { bindRules, callsKept, type Rules } from './constraints/rules.js';
+import { bindRules, type Rules } from './constraints/rules.js';
 import { estimate, type Estimates, findUnusedCosts } from './cost/estimates.js';
 import { Faults } from './faults.js';
 import { findPins, type Pins } from './pins/pins.js';
@@ -41,13 +40,6 @@ function keyOf({ instanceStart, slots }: Analysis, { requestId }: Settings): Slo
   });
 }
 
-/** `released` are the handlers whose statements may leave their scope's partition. */
-export const pinsOf = (
-  { analysis, faults, engine, rules, sites }: Omit<Task, 'pins'>,
-  released: ReadonlySet<Statement>,
-): Pins =>
-  findPins(analysis, faults, (handler) => released.has(handler), engine.waitsInBranches, callsKept(rules, sites));
-
 /** Finds what must stay together for the process to behave as written, and binds the settings' constraints and costs. */
 export function constrain(analysis: Analysis, settings: Settings, engine: EngineTraits): Result<Task> {
   const [sites, faults] = [sitesOf(analysis, settings), new Faults(analysis, engine.engineFaults)];
@@ -65,7 +57,7 @@ export function constrain(analysis: Analysis, settings: Settings, engine: Engine
     key: keyOf(analysis, settings),
   };
   return {
-    value: { ...task, pins: pinsOf(task, new Set()) },
+    value: { ...task, pins: findPins(task, new Set()) },
     diagnostics: findUnusedCosts(analysis, settings, sites.all),
   };
 }

@@ -1,12 +1,13 @@
 import { handlersAround, type Statement } from '../analysis/statements.js';
 import { type Diagnostic, distinctDiagnostics, type Result } from '../diagnostics/diagnostic.js';
-import { pinsOf, type Task } from './constrain.js';
+import type { Task } from './constrain.js';
 import { explainClash, explainConflict } from './constraints/conflicts.js';
 import { explainLeak, findLeaks, type Leak, transitHostsOf } from './constraints/leaks.js';
 import { narrow, type Placeable } from './constraints/narrow.js';
 import { dataRestriction, restrictionsOf } from './constraints/restrictions.js';
 import { predict } from './cost/forecast.js';
 import { merge, tryOtherHosts } from './merge.js';
+import { findPins } from './pins/pins.js';
 import type { Placement } from './placement.js';
 import { route } from './plan.js';
 
@@ -30,7 +31,7 @@ export function place(task: Task): Result<Placed> {
   const release = (statements: readonly Statement[]): boolean => {
     const before = released.size;
     for (const handler of statements.flatMap(handlersAround)) released.add(handler);
-    if (released.size > before) pins = pinsOf(task, released);
+    if (released.size > before) pins = findPins(task, released);
     return released.size > before;
   };
   /** What made the hosts move, which explains it better than their having nowhere to go. */

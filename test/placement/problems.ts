@@ -1,11 +1,8 @@
 import { analyse } from '../../src/analysis/analyse.js';
 import { openProcess } from '../../src/api/open-process.js';
 import { memoryHost } from '../../src/index.js';
+import { constrain } from '../../src/partition/constrain.js';
 import { narrow } from '../../src/partition/constraints/narrow.js';
-import { NO_RULES } from '../../src/partition/constraints/rules.js';
-import { estimate } from '../../src/partition/cost/estimates.js';
-import { Faults } from '../../src/partition/faults.js';
-import { findPins } from '../../src/partition/pins/pins.js';
 import { sitesOf } from '../../src/partition/placement.js';
 import { formulate } from '../../src/partition/search/formulate.js';
 import { Loads } from '../../src/partition/search/loads.js';
@@ -29,9 +26,10 @@ export async function generatedProblem(seed: number, index: number): Promise<Sea
   const sizes = new Map(Object.keys(VARIABLES).map((name) => [name, Math.round(10 ** (2 + 3 * random()))]));
   const analysis = analyse(project);
   const sites = sitesOf(analysis, settings);
-  const pins = findPins(analysis, new Faults(analysis, []), () => false);
-  const searchSpace = narrow({ analysis, pins, sites, rules: NO_RULES }, []);
-  const { problem } = formulate({ analysis, pins, sites, estimates: estimate(analysis, { sizes }) }, searchSpace);
+  const engine = { engineFaults: [], waitsInBranches: true };
+  const task = constrain(analysis, { ...settings, constraints: undefined, costs: { sizes } }, engine).value!;
+  const searchSpace = narrow(task, []);
+  const { problem } = formulate(task, searchSpace);
   const portable = searchSpace.units.filter((unit) => unit.sites?.length !== 1);
   const allowed = portable.map((unit) => (unit.sites ?? sites.all).map((site) => sites.all.indexOf(site)));
   return { ...problem, allowed: [...problem.candidates.slice(0, sites.all.length), ...allowed] };

@@ -28,7 +28,6 @@ export interface Protection {
   /** The calls and replies that send it to their partner. */
   readonly sent: ReadonlyMap<Statement, Carrier>;
   readonly faults: readonly FaultData[];
-
   /** The generated variables through which a value passes on its way to the rule's variable. */
   readonly stagingSlots: readonly Slot[];
   allows(site: string): boolean;

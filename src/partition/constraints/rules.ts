@@ -29,9 +29,9 @@ export interface Rules {
   readonly replies: readonly string[];
 }
 
-export const NO_RULES: Rules = { protections: [], pins: [], together: [], apart: [], replies: [] };
+const NO_RULES: Rules = { protections: [], pins: [], together: [], apart: [], replies: [] };
 
-/** A name that means nothing is an error, since the user relies on the constraint. */
+/** A name that the process does not have is an error, since the user relies on the constraint. */
 export function bindRules(analysis: Analysis, settings: Settings, sites: Sites, faults: Faults): Result<Rules> {
   const { constraints, locate } = settings;
   const diagnostics: Diagnostic[] = [];

@@ -16,9 +16,6 @@ import { hasRequestId } from './footprint.js';
 import type { Termination } from './termination.js';
 import { causeOf, type PinCause, pinToHome, type Resource, type Ties } from './ties.js';
 
-/** The calls and the callbacks of each partner link whose whole conversation can be held at the partner's site. */
-export type Conversations = ReadonlyMap<PartnerLink, readonly Statement[]>;
-
 const NO_RELAY = { kind: 'session', barsRelay: true, detail: 'and no relay can hold this conversation' } as const;
 
 export const conversationCause = (call: Statement<Invoke>): PinCause =>
@@ -49,7 +46,7 @@ function canListenElsewhere(analysis: Analysis, step: Statement, link: PartnerLi
 
 /**
  * A partner that calls back with no correlation set answers the instance that called it. So its calls leave the root
- * only all together, with the callbacks. Those that cannot are confined.
+ * only all together, with the callbacks. Otherwise they stay at the root, with no relay.
  */
 export function findConversations(
   analysis: Analysis,
@@ -57,7 +54,7 @@ export function findConversations(
   ties: Ties,
   termination: Termination,
   allowsHolders: boolean,
-): Conversations {
+): Map<PartnerLink, Statement[]> {
   const { root, statements, footprintOf, process } = analysis;
   const sessions = findSessions(analysis);
   const owners = linkOwners(analysis);

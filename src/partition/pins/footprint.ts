@@ -3,14 +3,31 @@ import { inboundOf } from '../../analysis/footprints.js';
 import { commonAncestor, handlersAround, is, regionsAround, type Statement } from '../../analysis/statements.js';
 import type { Invoke } from '../../bpel/ast.js';
 import { aliasOf } from '../../bpel/lookup.js';
+import { XSD_NS } from '../../bpel/namespaces.js';
 import { policyPartnerLinkOf } from '../../bpel/recovery-marks.js';
-import { localOf } from '../../xml/qname.js';
+import { localOf, namespaceOf, type QName } from '../../xml/qname.js';
 import type { Faults } from '../faults.js';
 import { policyScopeAround } from './policy-scopes.js';
-import { isPortableFunction } from './portable-functions.js';
 import type { Resource, UseResource } from './ties.js';
 import { addFixedVariables } from './variables.js';
 import * as calls from '../calls.js';
+
+/** XPath 2.0's functions, which engines also offer with no prefix, and Oracle's copies of them. */
+const STANDARD = /^$|^http:\/\/www\.w3\.org\/\d+\/(\d+\/)?xpath-functions|\.functions\.Xpath20$/;
+
+/** Functions that do the same in any instance on any engine of their vendor. */
+const COMPUTATIONS = new Set(
+  `countNodes getElement getNodes getNodeValue appendToList copyList setNodeValue addChildNode mergeChildNodes
+  getContentAsString parseEscapedXML addQuotes format formatDate getCurrentDate getCurrentDateTime getCurrentTime
+  processXSLT doXSLTransform doXSLTransformForDoc splitToElements dom-to-string insert-before insert-after
+  insert-as-first-into insert-as-last-into delete rename current-date current-dateTime current-time`.split(/\s+/),
+);
+
+/** Whether a function beyond XPath 1.0 gives the same in another partition. */
+const isPortableFunction = (name: QName): boolean =>
+  (STANDARD.test(namespaceOf(name)) && !/^(doc|collection|pid|get[A-Z].*)$/.test(localOf(name))) ||
+  namespaceOf(name) === XSD_NS ||
+  COMPUTATIONS.has(localOf(name));
 
 /** Whether the request surely has its id when the statement begins. */
 export const hasRequestId = ({ cfg, reaching, instanceStart }: Analysis, statement: Statement): boolean =>
@@ -39,11 +56,7 @@ const NO_OPERATION = { ...NO_RELAY, detail: 'since the WSDL definition of the op
  * By position: the part of each statement's footprint that cannot move. It comes after the reads and writes, since it
  * needs the data flow and the faults. The first resource in a list is the one that `build` names.
  */
-export function findResources(
-  analysis: Analysis,
-  faults: Faults,
-  releases: (handler: Statement) => boolean,
-): Resource[][] {
+export function findResources(analysis: Analysis, faults: Faults, released: ReadonlySet<Statement>): Resource[][] {
   const { root, statements, footprintOf } = analysis;
   const sessions = calls.findSessions(analysis);
   const [assigned, homes] = [calls.assignedLinks(analysis), calls.linkOwners(analysis)];
@@ -54,8 +67,8 @@ export function findResources(
     const { activity, environment, parent, handler, eventHandler } = user;
     const { endpoints, unknown, functions } = footprintOf(user);
     const scope = activity.kind === 'scope' ? activity : undefined;
-    for (const each of handlersAround(user).filter((each) => !releases(each) || !canHandOff(each)))
-      use(user, 'handler', each.role, each.parent, { barsRelay: !releases(each) });
+    for (const each of handlersAround(user).filter((each) => !released.has(each) || !canHandOff(each)))
+      use(user, 'handler', each.role, each.parent, { barsRelay: !released.has(each) });
     if (is(user, 'compensate') || is(user, 'rethrow')) use(user, 'handler', handler?.role ?? '', handler?.parent);
     if (eventHandler) use(user, 'handler', eventHandler.role, eventHandler.parent);
     if (!hasRequestId(analysis, user)) use(user, 'instance', 'run before the request has its id', root);
@@ -65,7 +78,7 @@ export function findResources(
       use(user, 'instance', "take or send messages at the process's own address", root);
     for (const link of endpoints) use(user, 'endpoint', link.name, homes.get(link));
     if (scope?.isolated) use(user, 'lock', '', regionsAround(user).at(-1));
-    // Elsewhere a standard fault goes home as any other does, and the exit happens there.
+    // Elsewhere a standard fault travels to the root as any other does, and the exit happens there.
     const exitsHere = user.exitOnStandardFault && ((scope && user.children.length > 1) || !parent?.exitOnStandardFault);
     if (is(user, 'exit') || exitsHere) use(user, 'instance', 'exit', root);
     if (is(user, 'invoke')) addCall(user);

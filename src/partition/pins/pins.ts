@@ -1,8 +1,9 @@
-import type { Analysis } from '../../analysis/analyse.js';
 import { is, type Statement } from '../../analysis/statements.js';
-import type { Faults } from '../faults.js';
+import type { PartnerLink } from '../../bpel/ast.js';
+import type { Task } from '../constrain.js';
+import { callsKept } from '../constraints/rules.js';
 import { allowsHolders, CompensationOrder } from './compensation.js';
-import { type Conversations, findConversations } from './conversations.js';
+import { findConversations } from './conversations.js';
 import { findResources } from './footprint.js';
 import { Termination } from './termination.js';
 import { pinToHome, Ties } from './ties.js';
@@ -16,23 +17,19 @@ export interface Pins {
   readonly reportAtOnce: ReadonlySet<Statement>;
   /** Whether partitions may outlive their excursion, to hold data or a compensation handler. */
   readonly allowsHolders: boolean;
-  readonly conversations: Conversations;
+  /** The calls and callbacks of each partner link whose whole conversation can be held at the partner's site. */
+  readonly conversations: ReadonlyMap<PartnerLink, readonly Statement[]>;
 }
 
 const SETTINGS = { reason: 'settings', explanation: 'a constraint in the settings says so' } as const;
 const STRUCTURE = { reason: 'structure', explanation: 'it is part of the activity around it' } as const;
 
-/** `releases` says of a handler whether its calls may leave its scope's partition. `kept` calls get no relay. */
-export function findPins(
-  analysis: Analysis,
-  faults: Faults,
-  releases: (handler: Statement) => boolean,
-  waitsInBranches = true,
-  kept: readonly Statement[] = [],
-): Pins {
+/** `released` are the handlers whose statements may leave their scope's partition. */
+export function findPins(task: Omit<Task, 'pins'>, released: ReadonlySet<Statement>): Pins {
+  const { analysis, faults, engine, rules, sites } = task;
   const ties = new Ties();
-  for (const source of kept) ties.confine(source, undefined, { ...SETTINGS, source });
-  const resources = findResources(analysis, faults, releases);
+  for (const source of callsKept(rules, sites)) ties.confine(source, undefined, { ...SETTINGS, source });
+  const resources = findResources(analysis, faults, released);
   for (const source of analysis.statements) {
     const { id, parent } = source;
     if (parent && (!parent.hasCall || is(source, 'sequence') || is(parent, 'forEach')))
@@ -41,7 +38,7 @@ export function findPins(
   }
 
   const termination = new Termination(analysis, ties);
-  termination.tieRegions(waitsInBranches);
+  termination.tieRegions(engine.waitsInBranches);
   const holders = allowsHolders(analysis);
   const order = new CompensationOrder(analysis, ties, holders);
   for (let count = -1; count < ties.count;) {

@@ -93,7 +93,7 @@ export class Termination {
     return !!trigger && inside.some((each) => each.id >= trigger.id && is(each, 'throw') && !isCaughtInside(each));
   }
 
-  /** The ties that do not depend on other ties. */
+  /** Adds the ties that do not depend on other ties. */
   tieRegions(waitsInBranches: boolean): void {
     for (const statement of this.analysis.statements) {
       const { activity, parent, region } = statement;

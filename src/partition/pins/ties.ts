@@ -8,7 +8,7 @@ export interface PinCause {
   readonly source: Statement;
 }
 
-/** These give way to any other reason, which says more. */
+/** Any other reason replaces one of these, since it explains more. */
 const WEAK: readonly (PinCause['reason'] | undefined)[] = [undefined, 'structure', 'policy'];
 
 /** Which statements must run in their parent's partition. A tied partner call still goes out through a relay. */

@@ -49,7 +49,6 @@ function findImmovableSlots(analysis: Analysis, faults: Faults): Map<Slot, Resou
   });
   for (const source of statements) {
     const { unknown, variables } = footprintOf(source);
-
     for (const variable of unknown ? environmentIn(analysis, source).visibleVariables() : [])
       keep(slots.of({ variable }), { detail: 'which an extension may read or write', source });
 

@@ -63,7 +63,7 @@ export class Holders {
       this.soleWriter([each]) === writer ||
       this.precedes(each, writer.items[0]) ||
       (top !== undefined && contains(top, each.statement) && !this.repeatsInPartition(scope));
-    // From the end, where a write that spoils it is likeliest.
+    // The search starts at the end, where a later write is likeliest.
     return !this.analysis.reaching.of(slot).findLast((each) => !isHarmless(each));
   }
 

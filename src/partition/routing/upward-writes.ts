@@ -10,7 +10,7 @@ import type { Holders } from './holders.js';
 export class UpwardWrites {
   /** What each partition passes to its host. */
   readonly returned = new Map<Partition, Set<Slot>>();
-  /** What each remote scope's compensation handler passes to whoever compensates it. */
+  /** What each remote scope's compensation handler passes to the scope that compensates it. */
   readonly answered = new Map<Statement, Set<Slot>>();
   private readonly arrived = new Map<Partition, Set<Definition>>();
   private readonly lastRead = new Map<Partition, Map<Slot, readonly Definition[]>>();
@@ -33,7 +33,7 @@ export class UpwardWrites {
     this.climb(definition, definition.statement, this.layout.partitionOf(definition.statement), false, target);
   }
 
-  /** One read of a slot sees nearly the same writes as the last, and a long process may have thousands of both. */
+  /** Skips the writes that the slot's last read brought: a long process may have thousands of reads and writes. */
   bringAll(slot: Slot, definitions: readonly Definition[], target: Partition): void {
     const lastRead = entryOf(this.lastRead, target, () => new Map<Slot, readonly Definition[]>());
     const brought = lastRead.get(slot) ?? [];

@@ -22,8 +22,13 @@ const MOST_VISITS = 40;
 
 export type MergeInput = Pick<Task, 'analysis' | 'pins' | 'sites' | 'estimates'>;
 
+interface Formulation {
+  readonly problem: SearchProblem;
+  placementOf(assignment: Assignment): Placement;
+}
+
 /** States the choice of sites as numbers, and reads an answer back. */
-export function formulate(input: MergeInput, { units, separations }: SearchSpace) {
+export function formulate(input: MergeInput, { units, separations }: SearchSpace): Formulation {
   const { analysis, pins, sites, estimates } = input;
   const { pdg, compensation } = analysis;
   const { statements } = pdg;

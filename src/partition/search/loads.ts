@@ -1,10 +1,10 @@
-import { type Assignment, type Colocation, type SearchProblem, SCALE, type Transfer } from './problem.js';
+import { type Assignment, type Colocation, SCALE, type SearchProblem, type Transfer } from './problem.js';
 
 export const UNPLACED = -1;
 
 /** The busiest site sets the throughput. All load counts a little, so that no message is sent for nothing. */
 const SHARE_OF_TOTAL = 1 / 16;
-/** Worse than any load. */
+/** The penalty for two nodes that must be apart and share a site. It exceeds any load. */
 const CLASH = 1e15;
 const NANOSECONDS = 1e9 / SCALE;
 
@@ -17,7 +17,7 @@ export class Loads {
   private readonly bytes: Float64Array;
   private readonly touching: Transfer[][];
   private readonly rivals: number[][];
-  /** A tournament: each site's time is a leaf, and the longest wins. */
+  /** A binary tree of maxima, whose leaves are the sites' times. */
   private readonly longest: Float64Array;
   private readonly totals: Float64Array;
   private readonly stale: number[] = [];
