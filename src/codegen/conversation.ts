@@ -77,7 +77,7 @@ function listenFor(emitter: Emitter, wait: RemoteWait, heard: MessageVariable, s
   };
 }
 
-function takeTurn(
+function performStep(
   emitter: Emitter,
   turn: ConverseStep['turns'][number],
   order: MessageVariable,
@@ -100,7 +100,10 @@ export function writeConverse(emitter: Emitter, { open, stop, onEnd, turns }: Co
   const onMessages = present([
     ...turns.map((turn) => {
       const order = emitter.message(turn.kind === 'serve' ? turn.channel : turn.listen);
-      const work = emitter.scope(() => ({ variables: turn.variables, activity: takeTurn(emitter, turn, order, set) }));
+      const work = emitter.scope(() => ({
+        variables: turn.variables,
+        activity: performStep(emitter, turn, order, set),
+      }));
       return { ...order.inbound(set), activity: sequence(turn.kind === 'wait' && reply(emitter, turn.listen), work) };
     }),
     // A Stop may come when the callback has already ended the wait.

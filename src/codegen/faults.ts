@@ -4,7 +4,7 @@ import { withSavedCause } from '../bpel/fault-causes.js';
 import { PROTOCOL_NS } from '../bpel/namespaces.js';
 import { scopeAround } from '../bpel/walk.js';
 import { type FaultCase, faultsOn, NO_FAULT } from '../protocol/channel.js';
-import { FaultCode, UNKNOWN_CASE } from '../topology/fault-code.js';
+import { FaultWriter, UNKNOWN_CASE } from '../topology/fault-writer.js';
 import type { Catches } from '../topology/ir.js';
 import { entryOf } from '../util/collections.js';
 import { qname } from '../xml/qname.js';
@@ -14,19 +14,19 @@ import type { MessageVariable } from './message.js';
 export const putNoFault = (message: MessageVariable): Copy => message.put('fault', `'${NO_FAULT}'`);
 export const hasFault = (message: MessageVariable): Expression => message.is('fault', NO_FAULT, '!=');
 
-/** The first code that was written for these faults and a message like this. */
+/** Reuses an equal subtree from an earlier partition, to save memory in large topologies. */
 const shared = <T>({ context }: Emitter, message: MessageVariable, key: readonly unknown[], code: T): T =>
   entryOf(context.shared, `${message.path('fault')} ${key}`, () => code) as T;
 
 /** A copy for each piece of a fault's data, between its variable and the field that carries it. */
-const copiesOf = (code: FaultCode, fault: FaultCase, write: (field: string, piece: VariableSpec) => Copy): Copy[] =>
+const copiesOf = (code: FaultWriter, fault: FaultCase, write: (field: string, piece: VariableSpec) => Copy): Copy[] =>
   fault.data?.pieces.map(({ part, field }) =>
     write(field, { kind: 'variable', variable: code.variableOf(fault)!, part }),
   ) ?? [];
 
 /** The inserted catch handlers: they put whatever fault leaves `work` into a message, with its name and data. */
 export function catchInto(emitter: Emitter, message: MessageVariable, catches: Catches, work: Activity): Scope {
-  const [code, { cases, withholdsText }] = [new FaultCode(emitter.xpath, 'caught'), catches];
+  const [code, { cases, withholdsText }] = [new FaultWriter(emitter.xpath, 'caught'), catches];
   const record = (fault: FaultCase): Activity => {
     const operations = [message.put('fault', `'${fault.id}'`), ...copiesOf(code, fault, message.put.bind(message))];
     return withSavedCause({ kind: 'assign', operations }, message.name, withholdsText);
@@ -45,7 +45,7 @@ export function catchInto(emitter: Emitter, message: MessageVariable, catches: C
 
 /** Throws the fault that a message brought, for the engine to handle as if it had arisen here. */
 export function throwFrom(emitter: Emitter, message: MessageVariable): Activity {
-  const [code, faults] = [new FaultCode(emitter.xpath, 'thrown'), faultsOn(message.channel)];
+  const [code, faults] = [new FaultWriter(emitter.xpath, 'thrown'), faultsOn(message.channel)];
   const restore = (fault: FaultCase) => assign(copiesOf(code, fault, (field, to) => copy(message.field(field), to)));
   emitter.declare(...code.variables(faults));
   const throwing = code.throwOneOf(faults, message.name, (id) => message.is('fault', id), restore);

@@ -9,7 +9,7 @@ import { qname } from '../xml/qname.js';
 import type { Emitter } from './emitter.js';
 import { catchInto, hasFault, putNoFault } from './faults.js';
 import type { MessageVariable } from './message.js';
-import { answerRequests, dropHold } from './requests.js';
+import { answerRequests, decrementHolds } from './requests.js';
 
 /** The control fields that a member passes on in this message, each with the variable that keeps it meanwhile. */
 const controlOf = ({ partition }: Emitter, message: MessageVariable): (readonly [field: string, kept: string])[] =>
@@ -20,7 +20,7 @@ const controlOf = ({ partition }: Emitter, message: MessageVariable): (readonly 
 const putControl = (emitter: Emitter, message: MessageVariable, control = controlOf(emitter, message)): Copy[] =>
   control.map(([field, kept]) => message.put(field, emitter.xpath.get(kept)));
 
-const introduced = (comment: string, [first, ...rest]: readonly Activity[]): OptionalActivity[] => [
+const withLeadingComment = (comment: string, [first, ...rest]: readonly Activity[]): OptionalActivity[] => [
   withComment(comment, first),
   ...rest,
 ];
@@ -35,7 +35,7 @@ export function writeStart(emitter: Emitter, { channel, state, marks, holds }: S
   ]);
   return sequence(
     { kind: 'receive', createInstance: true, ...start.inbound(holds ? emitter.keySet('instance') : undefined, 'yes') },
-    introduced('Take the key and the data from the hand-off.', start.unpack(copies)),
+    withLeadingComment('Take the key and the data from the hand-off.', start.unpack(copies)),
   );
 }
 
@@ -44,9 +44,9 @@ export function writeSend(emitter: Emitter, { channel, as, comment }: SendStep):
   return sequence(message.pack(putControl(emitter, message)), withComment(comment, message.send()));
 }
 
-export function writeGuard(emitter: Emitter, { channel, stretches, hold }: GuardStep): Activity {
+export function writeGuard(emitter: Emitter, { channel, segments, hold }: GuardStep): Activity {
   const report = emitter.message(channel, 'request', 'report');
-  const work = stretches.map(({ name, catches, body }, i) => {
+  const work = segments.map(({ name, catches, body }, i) => {
     const guarded = { ...catchInto(emitter, report, catches, emitter.write(body)), name };
     return i === 0 ? guarded : when(report.is('fault', NO_FAULT), guarded);
   });
@@ -59,7 +59,7 @@ export function writeGuard(emitter: Emitter, { channel, stretches, hold }: Guard
   // Scopes can be compensated only from a handler, so a holder of scopes waits in one.
   const leave: Activity = { kind: 'throw', name: emitter.xpath.name('hold'), faultName: qname(PROTOCOL_NS, 'hold') };
   return sequence(
-    introduced('Prepare the report, which is sent only after a fault.', blank),
+    withLeadingComment('Prepare the report, which is sent only after a fault.', blank),
     holding && hold.scopes.length > 0
       ? scopeAround(sequence(running, leave), { catchAll: { activity: holding } })
       : [running, holding],
@@ -74,15 +74,15 @@ function writeHold(emitter: Emitter, { requests, scopes, onCommit, onAbort, note
     return { ...message.inbound(set), activity: sequence(act(message)) };
   };
   const endings = present([
-    ...scopes.map(({ channel, stretch }) =>
+    ...scopes.map(({ channel, segment }) =>
       on(channel, (order) => [
-        { kind: 'compensate', name: xpath.name('compensate'), target: stretch },
-        assign(noteFault, !order.declares('final') && dropHold(emitter)),
-        order.declares('final') && when(order.is('final', 'yes'), assign(dropHold(emitter))),
+        { kind: 'compensate', name: xpath.name('compensate'), target: segment },
+        assign(noteFault, !order.declares('final') && decrementHolds(emitter)),
+        order.declares('final') && when(order.is('final', 'yes'), assign(decrementHolds(emitter))),
       ]),
     ),
-    onAbort && on(onAbort, () => [assign(noteFault, dropHold(emitter))]),
-    on(onCommit, () => [assign(dropHold(emitter))]),
+    onAbort && on(onAbort, () => [assign(noteFault, decrementHolds(emitter))]),
+    on(onCommit, () => [assign(decrementHolds(emitter))]),
   ]);
   const onMessages = [...answerRequests(emitter, requests, set), ...endings];
   const loop = repeat(xpath.of(`${xpath.get('holds')} > 0`), { kind: 'pick', onMessages, onAlarms: [] });

@@ -106,7 +106,7 @@ export class MessageVariable {
     ];
     return present([
       assign(control, values.filter(({ optional }) => !optional).flatMap(take)),
-      ...values.filter(({ optional }) => optional).map((each) => when(this.brings(each), assign(take(each)))),
+      ...values.filter(({ optional }) => optional).map((each) => when(this.carries(each), assign(take(each)))),
     ]);
   }
 
@@ -116,7 +116,7 @@ export class MessageVariable {
     const replacing = this.emitter.flags.replaceMessage(values, control, (fresh, came) =>
       values.map((each) => {
         const take = copy(this.field(each.field), fresh(each));
-        return each.optional ? when(this.brings(each), assign(take, came(each))) : assign(take)!;
+        return each.optional ? when(this.carries(each), assign(take, came(each))) : assign(take)!;
       }),
     );
     return [replacing];
@@ -137,7 +137,7 @@ export class MessageVariable {
   }
 
   /** Not every sender writes a marker, and 1.1 faults on a query that selects nothing. */
-  private brings(value: ValueField): Expression {
+  private carries(value: ValueField): Expression {
     const { xpath } = this.emitter;
     if (xpath.dialect !== '1.1') return this.is(markerOf(value), 'yes');
     return xpath.of(`${this.select(`/${TOPOLOGY_PREFIX}:${this.schema.name}`)}/${markerOf(value)} = 'yes'`);

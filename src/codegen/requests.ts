@@ -31,8 +31,8 @@ export function writeAsk(emitter: Emitter, { channel, levels, onlyIfIn, releases
   );
 }
 
-/** One thing less to wait for. */
-export const dropHold = ({ xpath }: Emitter): Copy => xpath.set('holds', `${xpath.get('holds')} - 1`);
+/** A holder counts what it still holds, and ends at zero. */
+export const decrementHolds = ({ xpath }: Emitter): Copy => xpath.set('holds', `${xpath.get('holds')} - 1`);
 
 /** The branches of a pick that answer requests for data. */
 export const answerRequests = (
@@ -44,7 +44,7 @@ export const answerRequests = (
     ...emitter.message(channel).inbound(set),
     activity: sequence(
       reply(emitter, channel),
-      releases && withComment('Nobody asks after this, and no NormalComplete comes.', assign(dropHold(emitter))),
+      releases && withComment('Nobody asks after this, and no NormalComplete comes.', assign(decrementHolds(emitter))),
     ),
   }));
 

@@ -16,10 +16,10 @@ export interface Peer {
 
 /** A variable or part of the user's, with the field that carries it. */
 export interface ValueField {
-  /** Its number in the analysis. */
+  /** The slot's number in the analysis. */
   readonly slot: number;
   readonly variable: string;
-  /** The variable's. */
+  /** The type of the whole variable. */
   readonly type: DataType;
   readonly part?: string;
   readonly field: string;

@@ -6,7 +6,7 @@ export type MessagePurpose = 'control' | 'data' | 'fault' | 'compensation' | 'co
 
 export interface MessageKindRow {
   readonly purpose: MessagePurpose;
-  /** What it is for moves from the sender to the receiver, unless this says back to the sender, or there and back. */
+  /** Which way the report draws it: from sender to receiver, unless this says otherwise. */
   readonly direction?: 'backward' | 'both';
   /** The control fields that it may have. */
   readonly request: readonly ControlField[];

@@ -56,7 +56,7 @@ export interface StartStep {
   readonly kind: 'start';
   readonly channel: Channel;
   readonly state: readonly (readonly [name: string, value: string])[];
-  /** Its entry for the trail, if it holds data. */
+  /** The partition's entry for the trail, if it holds data. */
   readonly marks?: string;
   /** Later messages come to this instance. */
   readonly holds: boolean;
@@ -66,7 +66,7 @@ export interface StartStep {
 export interface SendStep {
   readonly kind: 'send';
   readonly channel: Channel;
-  /** For the message's variable. */
+  /** The short name of the message's variable. */
   readonly as: string;
   readonly comment: string;
 }
@@ -93,18 +93,18 @@ export interface Catches {
   readonly withholdsText: boolean;
 }
 
-/** Runs a member's work, a stretch at a time, and reports a fault. Then it holds, if there is anything to hold. */
+/** Runs a member's work, a segment at a time, and reports a fault. Then it holds, if there is anything to hold. */
 export interface GuardStep {
   readonly kind: 'guard';
   readonly channel: Channel;
-  readonly stretches: readonly { readonly name?: string; readonly catches: Catches; readonly body: Activity }[];
+  readonly segments: readonly { readonly name?: string; readonly catches: Catches; readonly body: Activity }[];
   readonly hold?: Hold;
 }
 
-/** A holder answers requests and compensates its scopes, until each thing that it holds has had its last message. */
+/** A holder answers requests and compensates its scopes, until its data and each of its scopes have been released. */
 export interface Hold {
   readonly requests: readonly ServedRequest[];
-  readonly scopes: readonly { readonly channel: Channel; readonly stretch: string }[];
+  readonly scopes: readonly { readonly channel: Channel; readonly segment: string }[];
   readonly onCommit: Channel;
   readonly onAbort?: Channel;
   /** It has remote scopes of its own to release, and must tell them whether the request failed. */
@@ -125,7 +125,7 @@ export interface ExcursionStep {
   readonly shielded: boolean;
   /** The lists to which the scopes that completed on the way are added. */
   readonly logs: readonly string[];
-  /** Its holders join the host's trail, or else they get these releases. */
+  /** Whether the host adds the excursion's holders to its own trail. If not, it sends them `releases` at once. */
   readonly keepsTrail: boolean;
   readonly releases: readonly Channel[];
 }
@@ -217,7 +217,7 @@ export interface ConverseStep {
 /** The trees directly inside a local activity or a step. */
 export function subtreesOf(tree: Activity): Activity[] {
   const step = stepIn(tree);
-  if (step?.kind === 'guard') return step.stretches.map(({ body }) => body);
+  if (step?.kind === 'guard') return step.segments.map(({ body }) => body);
   return step?.kind === 'answer' ? [step.body] : childrenOf(tree).map(({ activity }) => activity);
 }
 

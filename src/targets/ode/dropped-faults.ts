@@ -10,7 +10,7 @@ interface Fault {
 }
 
 /** Where one scope's compensation handler notes the fault that ended it. */
-interface Note {
+interface FaultRecord {
   readonly scope: Scope;
   /** The variable that holds the fault's place in `faults`. */
   readonly short: string;
@@ -20,7 +20,7 @@ interface Note {
 const hasCompensationHandler = (activity: Activity): boolean =>
   (activity.kind === 'scope' || activity.kind === 'invoke') && activity.compensationHandler !== undefined;
 
-/** A handler that is not written is the default one, which does. */
+/** A missing handler is the default one, which compensates. */
 const compensates = (handler: Handler | undefined): boolean =>
   !handler || descendants(handler.activity).some(({ kind }) => kind === 'compensate');
 
@@ -33,7 +33,7 @@ export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitC
   const raise = xpath.name('raise');
   const RETHROW: Activity = { kind: 'rethrow', name: raise };
   const COMPENSATE: Activity = { kind: 'compensate', name: xpath.name('compensate') };
-  const dataOf = ({ short }: Note, index: number): string => xpath.name(`${short}_${index}`);
+  const dataOf = ({ short }: FaultRecord, index: number): string => xpath.name(`${short}_${index}`);
   const types = new Map<string, DataType | undefined>();
   let count = 0;
 
@@ -52,61 +52,69 @@ export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitC
     return [...new Map(faults.map((each) => [JSON.stringify(each), each])).values()];
   }
 
-  function noting(note: Note, handler: Activity): Activity {
+  function recordingFaults(record: FaultRecord, handler: Activity): Activity {
     const caught = xpath.name('leaving');
-    const catches = note.faults.map(({ name, type }, index): Catch => {
+    const catches = record.faults.map(({ name, type }, index): Catch => {
       const data =
-        type && copy({ kind: 'variable', variable: caught }, { kind: 'variable', variable: dataOf(note, index) });
-      const activity = sequence(assign(xpath.set(note.short, `'${index}'`), data), RETHROW);
+        type && copy({ kind: 'variable', variable: caught }, { kind: 'variable', variable: dataOf(record, index) });
+      const activity = sequence(assign(xpath.set(record.short, `'${index}'`), data), RETHROW);
       return { faultName: name, faultVariable: type && caught, faultType: type, activity };
     });
     return scopeAround(handler, { catches, comment: 'ODE drops a fault that leaves this handler, so note it.' });
   }
 
-  const throwAgain = (note: Note): Activity =>
+  const throwAgain = (record: FaultRecord): Activity =>
     withComment(
       'Throw the fault that ODE has dropped, if any.',
       choose(
-        note.faults.map(({ name, type }, index) => ({
-          condition: xpath.is(note.short, String(index)),
-          activity: { kind: 'throw', name: raise, faultName: name, faultVariable: type && dataOf(note, index) },
+        record.faults.map(({ name, type }, index) => ({
+          condition: xpath.is(record.short, String(index)),
+          activity: { kind: 'throw', name: raise, faultName: name, faultVariable: type && dataOf(record, index) },
         })),
       ),
     );
 
   /** A `compensate` in a handler of a nested scope is that scope's. */
-  function checked(activity: Activity, notes: readonly Note[]): Activity {
+  function withFaultCheck(activity: Activity, records: readonly FaultRecord[]): Activity {
     if (activity.kind !== 'compensate')
-      return mapChildren(activity, (child, role) => (isHandlerRole(role) ? child : checked(child, notes)));
-    const reached = notes.filter(({ scope }) => [undefined, scope.name].includes(activity.target));
+      return mapChildren(activity, (child, role) => (isHandlerRole(role) ? child : withFaultCheck(child, records)));
+    const reached = records.filter(({ scope }) => [undefined, scope.name].includes(activity.target));
     if (reached.length === 0) return activity;
     const { sources, targets, joinCondition, suppressJoinFailure, ...bare } = activity;
     const clear = assign(reached.map(({ short }) => xpath.set(short, `'none'`)));
     return { ...sequence(clear, bare, reached.map(throwAgain)), sources, targets, joinCondition, suppressJoinFailure };
   }
 
-  function variablesOf(note: Note): Variable[] {
-    const data = note.faults.flatMap(({ type }, index) => (type ? { name: dataOf(note, index), type } : []));
-    return [simpleVariable(xpath.name(note.short)), ...data];
+  function variablesOf(record: FaultRecord): Variable[] {
+    const data = record.faults.flatMap(({ type }, index) => (type ? { name: dataOf(record, index), type } : []));
+    return [simpleVariable(xpath.name(record.short)), ...data];
   }
 
   /** ODE would go on to the next handler, where the standard stops. */
-  function stopping(activity: Activity, notesBefore: (scope: Activity) => readonly Note[]): Activity {
+  function skippingAfterFault(
+    activity: Activity,
+    recordsBefore: (scope: Activity) => readonly FaultRecord[],
+  ): Activity {
     if (activity.kind !== 'scope' && activity.kind !== 'invoke')
-      return mapChildren(activity, (child) => stopping(child, notesBefore));
-    const notes = notesBefore(activity);
-    if (!activity.span || notes.length === 0 || !descendants(activity).some(hasCompensationHandler)) return activity;
+      return mapChildren(activity, (child) => skippingAfterFault(child, recordsBefore));
+    const records = recordsBefore(activity);
+    if (!activity.span || records.length === 0 || !descendants(activity).some(hasCompensationHandler)) return activity;
     const handler = activity.compensationHandler ?? { activity: COMPENSATE };
-    const isClear = xpath.of(notes.map(({ short }) => xpath.is(short, 'none').text).join(' and '));
+    const isClear = xpath.of(records.map(({ short }) => xpath.is(short, 'none').text).join(' and '));
     return { ...activity, compensationHandler: { ...handler, activity: when(isClear, handler.activity) } };
   }
 
   /** Writes out the default handlers too, since they compensate. */
-  function heeding(scope: Scope, notes: readonly Note[], mayBeCompensated: boolean, isProcess: boolean): Scope {
-    for (const { name, type } of notes.flatMap(variablesOf)) types.set(name, type);
+  function passingOnFaults(
+    scope: Scope,
+    records: readonly FaultRecord[],
+    mayBeCompensated: boolean,
+    isProcess: boolean,
+  ): Scope {
+    for (const { name, type } of records.flatMap(variablesOf)) types.set(name, type);
     const explicit: Scope = {
       ...scope,
-      variables: [...scope.variables, ...notes.flatMap(variablesOf)],
+      variables: [...scope.variables, ...records.flatMap(variablesOf)],
       catchAll: scope.catchAll ?? { activity: sequence(COMPENSATE, RETHROW) },
       compensationHandler: scope.compensationHandler ?? (mayBeCompensated ? { activity: COMPENSATE } : undefined),
       terminationHandler: scope.terminationHandler ?? (isProcess ? undefined : { activity: COMPENSATE }),
@@ -116,33 +124,33 @@ export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitC
     );
     // Scopes that are compensated by name do not depend on one another.
     const isByName = handlers.some((each) => each.kind === 'compensate' && each.target !== undefined);
-    const notesBefore = ({ span }: Activity): readonly Note[] =>
-      isByName ? notes.filter((note) => note.scope.span === span) : notes;
+    const recordsBefore = ({ span }: Activity): readonly FaultRecord[] =>
+      isByName ? records.filter((record) => record.scope.span === span) : records;
     return mapChildren(explicit, (child, role) =>
-      isHandlerRole(role) ? checked(child, notes) : stopping(child, notesBefore),
+      isHandlerRole(role) ? withFaultCheck(child, records) : skippingAfterFault(child, recordsBefore),
     );
   }
 
-  /** `notes` gathers those of the scopes that the nearest scope around may compensate. It is absent if that never does. */
-  function adapt(activity: Activity, notes: Note[] | undefined): Activity {
-    if (activity.kind !== 'scope') return mapChildren(activity, (child) => adapt(child, notes));
+  /** `records` gathers those of the scopes that the nearest scope around may compensate. It is absent if that never does. */
+  function adapt(activity: Activity, records: FaultRecord[] | undefined): Activity {
+    if (activity.kind !== 'scope') return mapChildren(activity, (child) => adapt(child, records));
     for (const { name, type } of activity.variables) if (xpath.isGenerated(name)) types.set(name, type);
     // A scope with no place in the source was generated, and nothing compensates it.
-    const mayBeCompensated = notes !== undefined && activity.span !== undefined;
-    const undoing = [
+    const mayBeCompensated = records !== undefined && activity.span !== undefined;
+    const compensators = [
       ...activity.catches,
       activity.catchAll,
       ...(mayBeCompensated ? [activity.compensationHandler] : []),
     ];
-    const inner: Note[] | undefined = undoing.some(compensates) ? [] : undefined;
+    const inner: FaultRecord[] | undefined = compensators.some(compensates) ? [] : undefined;
     let scope = mapChildren(activity, (child, role) => adapt(child, isHandlerRole(role) ? undefined : inner));
-    if (inner?.length) scope = heeding(scope, inner, mayBeCompensated, activity === process.scope);
+    if (inner?.length) scope = passingOnFaults(scope, inner, mayBeCompensated, activity === process.scope);
     const handler = scope.compensationHandler;
     const faults = handler && mayBeCompensated ? thrownIn(handler.activity) : [];
     if (!handler || faults.length === 0) return scope;
-    const note = { scope, short: `dropped${++count}`, faults };
-    notes?.push(note);
-    return { ...scope, compensationHandler: { ...handler, activity: noting(note, handler.activity) } };
+    const record = { scope, short: `dropped${++count}`, faults };
+    records?.push(record);
+    return { ...scope, compensationHandler: { ...handler, activity: recordingFaults(record, handler.activity) } };
   }
 
   return { ...process, scope: adapt(process.scope, undefined) as Scope };

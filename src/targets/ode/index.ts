@@ -6,10 +6,10 @@ import { withDefaultPorts } from './default-ports.js';
 import { odeDescriptor } from './descriptor.js';
 import { passOnDroppedFaults } from './dropped-faults.js';
 import { ACTIVITY_FAILURE, stateFailurePolicies } from './failures.js';
-import { lookAgain } from './waits.js';
+import { pollStrandedMessages } from './waits.js';
 
 /** docs/ode.md gives the behaviour that each works around. */
-const PASSES = [passOnDroppedFaults, acknowledge, lookAgain, stateFailurePolicies];
+const PASSES = [passOnDroppedFaults, acknowledge, pollStrandedMessages, stateFailurePolicies];
 
 /** Apache ODE 1.3.8. */
 export const ode: Target = {

@@ -7,7 +7,7 @@ import type { EmitContext } from '../../codegen/emitter.js';
  * ODE can strand a message that arrives just as its receive becomes active, until the wait begins anew. Each look makes
  * a job for each branch, and on a busy engine those pile up. So the pause grows: 10, 100, then 1000 seconds.
  */
-export function lookAgain(process: Process, { xpath }: EmitContext): Process {
+export function pollStrandedMessages(process: Process, { xpath }: EmitContext): Process {
   const pause = simpleVariable(xpath.name('pause'));
   const shortPause = xpath.set('pause', `'PT10S'`);
   const longerPause = xpath.set('pause', `concat(substring(translate(${xpath.get('pause')}, 'S', '0'), 1, 6), 'S')`);

@@ -12,7 +12,7 @@ import { declareState, stateOfPartition } from './state.js';
 import { lowerSteps } from './statements.js';
 import { askForData, releaseAll, requestsServedBy } from './steps.js';
 
-const stretchOf = ({ xpath, plan }: Lowering, scope: Statement): string =>
+const segmentName = ({ xpath, plan }: Lowering, scope: Statement): string =>
   xpath.name(`until_${plan.names.labelOfScope(scope)}`);
 
 /** Passes control to the next member, or back to the host. The host gets its data straight from here either way. */
@@ -31,14 +31,14 @@ function handOn(context: Lowering, excursion: Excursion): Activity[] {
   ]);
 }
 
-/** A stretch ends after each remote scope, since what a faulted scope has completed can no longer be compensated. */
-function stretchesOf({ owner, plan }: Lowering): Statement[][] {
-  const stretches: Statement[][] = [[]];
+/** A segment ends after each remote scope, since what a faulted scope has completed can no longer be compensated. */
+function segmentsOf({ owner, plan }: Lowering): Statement[][] {
+  const segments: Statement[][] = [[]];
   for (const item of owner.items) {
-    stretches.at(-1)?.push(item);
-    if (plan.layout.isRemoteScope(item)) stretches.push([]);
+    segments.at(-1)?.push(item);
+    if (plan.layout.isRemoteScope(item)) segments.push([]);
   }
-  return stretches;
+  return segments;
 }
 
 function holdOf(context: Lowering): Hold | undefined {
@@ -47,7 +47,7 @@ function holdOf(context: Lowering): Hold | undefined {
   if (!onCommit) return undefined;
   const scopes = plan.duties
     .remoteScopesOf(owner)
-    .map((scope) => ({ channel: context.channel('Compensation', scope), stretch: stretchOf(context, scope) }));
+    .map((scope) => ({ channel: context.channel('Compensation', scope), segment: segmentName(context, scope) }));
   const [onAbort, notesFault] = [
     plan.channels.find('NoCompensation', owner),
     plan.duties.remoteScopesOwnedBy(owner).length > 0,
@@ -60,7 +60,7 @@ export function lowerMember(context: Lowering): Scope {
   const { owner, plan } = context;
   const [first] = owner.items;
   const excursion = required(owner.excursion, "member's excursion");
-  const stretches = stretchesOf(context).map((items, i, all) => {
+  const segments = segmentsOf(context).map((items, i, all) => {
     const last = i < all.length - 1 ? items.at(-1) : undefined;
     const raised = [...items.flatMap((each) => plan.faults.of(each)), ...plan.faults.ofSending(first)];
     const body = sequence(
@@ -68,14 +68,14 @@ export function lowerMember(context: Lowering): Scope {
       lowerSteps(context, items),
       last ? [] : handOn(context, excursion),
     );
-    return { name: last && stretchOf(context, last), catches: context.catches(raised, excursion.host, first), body };
+    return { name: last && segmentName(context, last), catches: context.catches(raised, excursion.host, first), body };
   });
   const [hold, state] = [holdOf(context), stateOfPartition(context)];
   const initial = state.flatMap(({ short, initial }) => (initial === undefined ? [] : [[short, initial] as const]));
   const marks = plan.duties.holdsData(owner) ? context.labelOf(owner) : undefined;
   const activity = sequence(
     leaf({ kind: 'start', channel: context.channel('HandOff', owner), state: initial, marks, holds: !!hold }),
-    leaf({ kind: 'guard', channel: context.channel('Fault', excursion), stretches, hold }),
+    leaf({ kind: 'guard', channel: context.channel('Fault', excursion), segments, hold }),
     releaseAll(context),
   );
   return scopeAround(activity, { variables: declareState(context, state) });

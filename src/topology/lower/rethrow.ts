@@ -4,7 +4,7 @@ import { withSavedCause } from '../../bpel/fault-causes.js';
 import { scopeAround } from '../../bpel/walk.js';
 import type { FaultSignature } from '../../partition/faults.js';
 import { type FaultCase, NO_FAULT } from '../../protocol/channel.js';
-import { FaultCode, UNKNOWN_CASE } from '../fault-code.js';
+import { FaultWriter, UNKNOWN_CASE } from '../fault-writer.js';
 import type { Lowering } from './context.js';
 
 /**
@@ -19,7 +19,7 @@ export function recordFaults(
   const faults = plan.faults
     .takenWith(raised.filter(({ type }) => !type || type.kind === 'message'))
     .map(plan.names.faultCase);
-  const [code, cause] = [new FaultCode(xpath, 'recorded'), xpath.name('cause')];
+  const [code, cause] = [new FaultWriter(xpath, 'recorded'), xpath.name('cause')];
   const record = (fault: FaultCase): Activity => {
     const operations = [xpath.set('recorded', `'${fault.id}'`), xpath.set('cause', `'${NO_FAULT}'`)];
     return sequence(withSavedCause({ kind: 'assign', operations }, cause), code.throw(fault, cause));

@@ -4,7 +4,7 @@ import { scopeAround } from '../../bpel/walk.js';
 import { invariant } from '../../diagnostics/invariant.js';
 import type { Lowering } from './context.js';
 import { recordFaults } from './rethrow.js';
-import { declareState, mayFaultEarly, openLate, stateOfPartition } from './state.js';
+import { declareState, mayFaultEarly, initialiseRequestIfUnset, stateOfPartition } from './state.js';
 import { lowerStatement } from './statements.js';
 import { releaseAll } from './steps.js';
 
@@ -16,7 +16,7 @@ function releasingAfter(context: Lowering, original: Scope, release: Activity): 
   const [outside, inside] = xpath.dialect === '2.0' ? [[], original.partnerLinks] : [original.partnerLinks, []];
   const inner: Scope = { ...rest, name: undefined, partnerLinks: inside };
   const recorder = xpath.dialect === '1.1' ? recordFaults(context, plan.faults.of(analysis.root), inner) : undefined;
-  const opened = openLate(context, undefined, mayFaultEarly(context, analysis.root));
+  const opened = initialiseRequestIfUnset(context, undefined, mayFaultEarly(context, analysis.root));
   const watched = scopeAround(recorder?.scope ?? inner, {
     catchAll: {
       activity: sequence(opened, release, recorder?.rethrow ?? { kind: 'rethrow', name: xpath.name('raise') }),

@@ -9,7 +9,14 @@ import { keys, list, logEntryStart } from '../../protocol/xpath.js';
 import { leaf } from '../ir.js';
 import type { Lowering } from './context.js';
 import { recordFaults } from './rethrow.js';
-import { declareState, initialiseState, logOf, mayFaultEarly, openLate, stateOfScope } from './state.js';
+import {
+  declareState,
+  initialiseState,
+  logOf,
+  mayFaultEarly,
+  initialiseRequestIfUnset,
+  stateOfScope,
+} from './state.js';
 import { askForData, compensateByLog, targetName } from './steps.js';
 
 const holdsStart = ({ analysis: { instanceStart } }: Lowering, scope: Statement): boolean =>
@@ -21,7 +28,7 @@ export function beginHandler(context: Lowering, handler: ScopeHandler, arrivals:
   const isLogged = context.plan.duties.loggedChildrenOf(scope).length > 0;
   const mayBeEarly = role === 'terminationHandler' || (role === 'faultHandler' && mayFaultEarly(context, scope));
   return present([
-    openLate(context, scope, holdsStart(context, scope) && mayBeEarly),
+    initialiseRequestIfUnset(context, scope, holdsStart(context, scope) && mayBeEarly),
     assign(
       context.flags.raise(context.flaggedWrites(scope, arrivals)),
       isLogged && role === 'faultHandler' && context.xpath.set('faulted', `'yes'`),

@@ -77,13 +77,17 @@ export function stateOfScope(context: Lowering, scope: Statement): StateVariable
   const isLogged = context.plan.duties.loggedChildrenOf(scope).length > 0;
   return [
     ...flagged.map((slot) => flagState(context, slot, slot.variable.initial !== undefined)),
-    // Scopes that run side by side each need an entry in hand.
+    // Parallel scopes may compensate at the same time, so each has its own variable for the current entry.
     ...(isLogged ? [{ short: logOf(context, scope), initial: list.empty }, { short: 'entry' }] : []),
   ];
 }
 
-/** Gives the request its id, and starts the state of all that surrounds `place`, which could not run before the start. */
-export function open(context: Lowering, place: Statement, requestId = context.requestId): Activity | undefined {
+/** Gives the request its key, and initialises the state of the partition and of the scopes around `place`. */
+export function initialiseRequest(
+  context: Lowering,
+  place: Statement,
+  requestId = context.requestId,
+): Activity | undefined {
   const state = stateOfPartition(context);
   if (state.length === 0) return undefined;
   const scopes = chain<Statement>(place, ({ parent }) => parent).flatMap((each) => stateOfScope(context, each));
@@ -102,14 +106,18 @@ export function open(context: Lowering, place: Statement, requestId = context.re
 }
 
 /** The same for a handler that may run although the start has not completed. `place` is undefined outside every scope. */
-export function openLate(context: Lowering, place: Statement | undefined, mayBeEarly: boolean): Activity | undefined {
+export function initialiseRequestIfUnset(
+  context: Lowering,
+  place: Statement | undefined,
+  mayBeEarly: boolean,
+): Activity | undefined {
   const { xpath } = context;
   const state = stateOfPartition(context);
   if (!mayBeEarly || state.length === 0) return undefined;
   // A business key cannot be read from a message that never arrived.
   const requestId = expressionFacts(context.requestId).reads.length > 0 ? xpath.of(`'unopened'`) : context.requestId;
   const opened = place
-    ? open(context, place, requestId)
+    ? initialiseRequest(context, place, requestId)
     : assign(xpath.set('key', `'#'`), initialiseState(context, state));
   const operations = [xpath.set('key', { kind: 'variable', variable: xpath.name('key') })];
   return scopeAround(

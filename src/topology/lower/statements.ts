@@ -12,7 +12,7 @@ import { specOf } from '../presence.js';
 import type { Lowering } from './context.js';
 import { callRelay, waitInConversation } from './relays.js';
 import { beginHandler, completeScope } from './scopes.js';
-import { open } from './state.js';
+import { initialiseRequest } from './state.js';
 import { compensateByLog, lowerExcursion, releaseAll } from './steps.js';
 
 interface Lowered {
@@ -127,7 +127,7 @@ function lowerChild(context: Lowering, child: Statement, parent: Statement): Act
   const arrivals = analysis.footprintOf(parent).arrivals.get(child.activity) ?? [];
   const opens = is(parent, 'pick') && analysis.instanceStart.completesIn(child);
   const prologue = present([
-    opens && open(context, parent),
+    opens && initialiseRequest(context, parent),
     ...(child.handler === child
       ? beginHandler(context, { scope: parent, role: child.role, top: child }, arrivals)
       : afterReceiving(context, parent, arrivals)),
@@ -186,7 +186,10 @@ export function lowerStatement(context: Lowering, statement: Statement): Activit
   const lowered = lowerWork(context, statement);
   const { parent } = statement;
   if (!parent || !context.analysis.instanceStart.completesAfter(statement)) return lowered;
-  // Opening lowers every flag, so those of the start activity rise after it.
+  // Initialising the request clears every flag, so the start activity's flags are set after it.
   const received = is(statement, 'receive') ? context.analysis.footprintOf(statement).writes : [];
-  return followedBy(lowered, present([open(context, parent), ...afterReceiving(context, statement, received)]));
+  return followedBy(
+    lowered,
+    present([initialiseRequest(context, parent), ...afterReceiving(context, statement, received)]),
+  );
 }

@@ -10,7 +10,7 @@ import { distinctBy } from '../util/collections.js';
 export const UNKNOWN_CASE: FaultCase = { id: 'unknownFault' };
 
 /** Catches and throws faults by their cases. Their data is kept in variables whose names begin with `role`. */
-export class FaultCode {
+export class FaultWriter {
   constructor(
     private readonly xpath: XPathWriter,
     private readonly role: 'caught' | 'thrown' | 'recorded',
