@@ -20,7 +20,7 @@ export interface EngineTraits {
 }
 
 /** A process with all that limits or prices the choice of sites. */
-export interface Task {
+export interface PlacementTask {
   readonly analysis: Analysis;
   readonly settings: Settings;
   readonly engine: EngineTraits;
@@ -41,7 +41,7 @@ function keyOf({ instanceStart, slots }: Analysis, { requestId }: Settings): Slo
 }
 
 /** Finds what must stay together for the process to behave as written, and binds the settings' constraints and costs. */
-export function constrain(analysis: Analysis, settings: Settings, engine: EngineTraits): Result<Task> {
+export function constrain(analysis: Analysis, settings: Settings, engine: EngineTraits): Result<PlacementTask> {
   const [sites, faults] = [sitesOf(analysis, settings), new Faults(analysis, engine.engineFaults)];
   const { value: rules, diagnostics } = bindRules(analysis, settings, sites, faults);
   const errors = rules ? distinctDiagnostics(exposuresAtPartners(rules, sites)) : diagnostics;

@@ -86,16 +86,16 @@ export const covers = (partition: Partition, { id }: Statement): boolean =>
 export const excursionsAround = ({ excursion }: Partition): Excursion[] =>
   chain(excursion, ({ host }) => host.excursion);
 
-export function layOut(analysis: Analysis, pins: Pins, placement: Placement, sites: Sites): Layout {
+export function formPartitions(analysis: Analysis, pins: Pins, placement: Placement, sites: Sites): Layout {
   const { compensation } = analysis;
   const root: Partition = { site: sites.root, items: [analysis.root] };
   const [partitions, excursions, relays] = [[root], [] as Excursion[], [] as Relay[]];
-  const homes: Partition[] = [];
+  const partitionById: Partition[] = [];
   const conversations = [...pins.conversations]
     .map(([link, steps]) => ({ site: sites.ofPartner(link.name), host: root, link, steps }))
     .filter(({ site }) => site !== root.site);
   const assigned = assignedLinks(analysis);
-  const partitionOf = ({ id }: Statement): Partition => required(homes[id], 'partition of a statement');
+  const partitionOf = ({ id }: Statement): Partition => required(partitionById[id], 'partition of a statement');
   const siteOf = (statement: Statement): string => required(placement.get(statement), 'site of a statement');
   const parentsPartition = (scope: Statement): Partition | undefined => {
     const parent = compensation.isCompensable(scope) ? compensation.parentOf(scope) : undefined;
@@ -119,7 +119,7 @@ export function layOut(analysis: Analysis, pins: Pins, placement: Placement, sit
     return excursion;
   }
 
-  function settleInOrder(steps: readonly Statement[], host: Partition): void {
+  function assignSteps(steps: readonly Statement[], host: Partition): void {
     let excursion: ReturnType<typeof startExcursion> | undefined;
     let items: [Statement, ...Statement[]] | undefined;
     let mustReport = false;
@@ -136,12 +136,12 @@ export function layOut(analysis: Analysis, pins: Pins, placement: Placement, sit
         }
         mustReport ||= pins.reportAtOnce.has(step);
       }
-      settle(step, excursion?.members.at(-1) ?? host);
+      assignTree(step, excursion?.members.at(-1) ?? host);
     }
   }
 
-  function settle(statement: Statement, partition: Partition): void {
-    homes[statement.id] = partition;
+  function assignTree(statement: Statement, partition: Partition): void {
+    partitionById[statement.id] = partition;
     if (is(statement, 'invoke')) {
       const [site, link] = [sites.ofPartner(statement.activity.partnerLink), partnerLinkOf(statement)];
       const conversation = conversations.find((each) => each.link === link);
@@ -150,10 +150,10 @@ export function layOut(analysis: Analysis, pins: Pins, placement: Placement, sit
     }
     const { children } = statement;
     for (const steps of is(statement, 'sequence') ? [children] : children.map((child) => [child]))
-      settleInOrder(steps, partition);
+      assignSteps(steps, partition);
   }
 
-  settle(analysis.root, root);
+  assignTree(analysis.root, root);
   const byCall = new Map<Statement, Relay>(relays.map((each) => [each.call, each]));
   const byStep = new Map(conversations.flatMap((each) => each.steps.map((step) => [step, each])));
   return {

@@ -1,6 +1,6 @@
 import { handlersAround, type Statement } from '../analysis/statements.js';
 import { type Diagnostic, distinctDiagnostics, type Result } from '../diagnostics/diagnostic.js';
-import type { Task } from './constrain.js';
+import type { PlacementTask } from './constrain.js';
 import { explainClash, explainConflict } from './constraints/conflicts.js';
 import { explainLeak, findLeaks, type Leak, transitHostsOf } from './constraints/leaks.js';
 import { narrow, type Placeable } from './constraints/narrow.js';
@@ -11,7 +11,7 @@ import { findPins } from './pins/pins.js';
 import type { Placement } from './placement.js';
 import { route } from './plan.js';
 
-export interface Placed extends Task {
+export interface PlacedTask extends PlacementTask {
   readonly placement: Placement;
 }
 
@@ -23,7 +23,7 @@ const failure = (diagnostics: readonly Diagnostic[]): Result<never> => ({
  * Chooses sites until every constraint holds. A handler stays with its scope unless that leaves no site, and a host
  * moves when protected data would pass through it. Each round only adds to these, so the rounds end.
  */
-export function place(task: Task): Result<Placed> {
+export function place(task: PlacementTask): Result<PlacedTask> {
   const { analysis, sites, rules } = task;
   const restrictions = restrictionsOf(rules);
   const released = new Set<Statement>();

@@ -1,7 +1,7 @@
 import { chain, is, type Statement } from '../../analysis/statements.js';
 import { policyPartnerLinkOf } from '../../bpel/recovery-marks.js';
 import { distinct, groupBy } from '../../util/collections.js';
-import type { Task } from '../constrain.js';
+import type { PlacementTask } from '../constrain.js';
 import type { Sites } from '../placement.js';
 import type { Restriction } from './restrictions.js';
 import type { ActivityGroup } from './rules.js';
@@ -33,7 +33,7 @@ export interface SearchSpace {
 
 /** The sites that the constraints leave to each unit. */
 export function narrow(
-  { analysis, pins, sites, rules }: Pick<Task, 'analysis' | 'pins' | 'sites' | 'rules'>,
+  { analysis, pins, sites, rules }: Pick<PlacementTask, 'analysis' | 'pins' | 'sites' | 'rules'>,
   restrictions: readonly Restriction[],
 ): SearchSpace {
   const { statements } = analysis;

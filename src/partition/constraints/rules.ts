@@ -6,7 +6,7 @@ import { type Diagnostic, diagnostic, type Result } from '../../diagnostics/diag
 import type { Span } from '../../diagnostics/span.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import { distinct, entryOf, groupBy } from '../../util/collections.js';
-import type { Task } from '../constrain.js';
+import type { PlacementTask } from '../constrain.js';
 import type { Faults } from '../faults.js';
 import { partnersOf, type Sites } from '../placement.js';
 import { type Protection, protectionsOf } from './protection.js';
@@ -89,7 +89,12 @@ export const callsKept = ({ pins, together }: Rules, sites: Sites): Statement[] 
 ];
 
 /** The constraints as the manifest keeps them. Generated files tell activities apart only by their names. */
-export function recordRules({ analysis, settings: { constraints }, rules, sites }: Task): Manifest['constraints'] {
+export function recordRules({
+  analysis,
+  settings: { constraints },
+  rules,
+  sites,
+}: PlacementTask): Manifest['constraints'] {
   if (!constraints) return undefined;
   const bearers = groupBy(analysis.statements, ({ activity }) => activity.name);
   function record({ name, statements: members }: ActivityGroup) {

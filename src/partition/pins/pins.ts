@@ -1,6 +1,6 @@
 import { is, type Statement } from '../../analysis/statements.js';
 import type { PartnerLink } from '../../bpel/ast.js';
-import type { Task } from '../constrain.js';
+import type { PlacementTask } from '../constrain.js';
 import { callsKept } from '../constraints/rules.js';
 import { allowsHolders, CompensationOrder } from './compensation.js';
 import { findConversations } from './conversations.js';
@@ -25,7 +25,7 @@ const SETTINGS = { reason: 'settings', explanation: 'a constraint in the setting
 const STRUCTURE = { reason: 'structure', explanation: 'it is part of the activity around it' } as const;
 
 /** `released` are the handlers whose statements may leave their scope's partition. */
-export function findPins(task: Omit<Task, 'pins'>, released: ReadonlySet<Statement>): Pins {
+export function findPins(task: Omit<PlacementTask, 'pins'>, released: ReadonlySet<Statement>): Pins {
   const { analysis, faults, engine, rules, sites } = task;
   const ties = new Ties();
   for (const source of callsKept(rules, sites)) ties.confine(source, undefined, { ...SETTINGS, source });

@@ -116,10 +116,10 @@ export function addFixedVariables(analysis: Analysis, faults: Faults, add: UseRe
     for (const user of users)
       use(user, slot, source, { ...RACED, source, barsRelay: relayExposesRace(analysis, user, slot) });
 
-  for (const stopwatch of statements.filter((each) => isBudgetTimer(each.activity))) {
-    const alarms = stopwatch.children.filter(({ role }) => role === 'eventHandler').flatMap(subtreeOf);
+  for (const budgetTimer of statements.filter((each) => isBudgetTimer(each.activity))) {
+    const alarms = budgetTimer.children.filter(({ role }) => role === 'eventHandler').flatMap(subtreeOf);
     const flags = new Set(alarms.flatMap((each) => writesOf(footprintOf(each))));
-    for (const user of subtreeOf(stopwatch))
+    for (const user of subtreeOf(budgetTimer))
       for (const slot of slotsOf(user))
         if (flags.has(slot)) use(user, slot, root, { detail: 'in which the root partition keeps the time budget' });
   }

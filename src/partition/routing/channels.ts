@@ -7,7 +7,7 @@ import { distinct, distinctBy, entryOf } from '../../util/collections.js';
 import { NameTable } from '../../util/name-table.js';
 import { localOf, qname } from '../../xml/qname.js';
 import { correlatedProperties } from '../calls.js';
-import type { Duties } from '../duties.js';
+import type { PartitionObligations } from '../obligations.js';
 import type { Faults, FaultSignature } from '../faults.js';
 import {
   type Conversation,
@@ -24,7 +24,7 @@ import type { Routes } from './routes.js';
 interface Routed {
   readonly layout: Layout;
   readonly routes: Routes;
-  readonly duties: Duties;
+  readonly obligations: PartitionObligations;
   readonly faults: Faults;
   readonly names: TopologyNames;
 }
@@ -88,12 +88,12 @@ export class Channels {
   }
 
   private addExcursion(excursion: Excursion): void {
-    const { routes, duties, faults, names } = this.plan;
+    const { routes, obligations, faults, names } = this.plan;
     const { host, members } = excursion;
     const uses = {
-      trail: duties.carriesTrail(excursion),
-      log: !!duties.logCarriedBy(excursion),
-      hostTrail: duties.carriesHostTrail(excursion),
+      trail: obligations.carriesTrail(excursion),
+      log: !!obligations.logCarriedBy(excursion),
+      hostTrail: obligations.carriesHostTrail(excursion),
     };
     const toHost = { detail: `to_${names.peerOf(host).label}`, uses };
     members.forEach((member, i) => {
@@ -118,9 +118,9 @@ export class Channels {
   }
 
   private addHolder(holder: Partition): void {
-    const { layout, routes, duties, faults, names } = this.plan;
-    const scopes = duties.remoteScopesOf(holder);
-    const parentOf = (scope: Statement): Partition => layout.partitionOf(duties.parentOf(scope));
+    const { layout, routes, obligations, faults, names } = this.plan;
+    const scopes = obligations.remoteScopesOf(holder);
+    const parentOf = (scope: Statement): Partition => layout.partitionOf(obligations.parentOf(scope));
     for (const scope of scopes) {
       const options = { detail: names.labelOfScope(scope), uses: { final: this.analysis.process.dialect === '1.1' } };
       const raisers = this.analysis.subtreeOf(scope).filter(({ role }) => role === 'compensationHandler');
@@ -135,10 +135,10 @@ export class Channels {
     const fromParents = (on: ChannelEdge['on']): ChannelEdge[] =>
       scopes.map((scope) => this.edge(parentOf(scope), on, scope));
     const releases = fromParents('success');
-    if (duties.holdsData(holder)) {
+    if (obligations.holdsData(holder)) {
       const releaser = excursionsAround(holder).find(({ closed }) => closed)?.host ?? layout.root;
       // Its last Fetch releases it, unless a fault comes first.
-      releases.push(this.edge(releaser, duties.lastRequestTo(holder) ? 'fault' : 'success', holder.items[0]));
+      releases.push(this.edge(releaser, obligations.lastRequestTo(holder) ? 'fault' : 'success', holder.items[0]));
     }
     if (releases.length > 0) this.add('NormalComplete', holder, holder, releases);
     if (scopes.length > 0) this.add('NoCompensation', holder, holder, fromParents('fault'));

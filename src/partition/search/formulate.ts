@@ -1,6 +1,6 @@
 import { is, isHandler, type Statement } from '../../analysis/statements.js';
 import { distinct } from '../../util/collections.js';
-import type { Task } from '../constrain.js';
+import type { PlacementTask } from '../constrain.js';
 import type { Placeable, SearchSpace } from '../constraints/narrow.js';
 import { findExchanges } from '../cost/outside.js';
 import { priceOf } from '../cost/prices.js';
@@ -20,7 +20,7 @@ import {
 const MOST_SITES = 6;
 const MOST_VISITS = 40;
 
-export type MergeInput = Pick<Task, 'analysis' | 'pins' | 'sites' | 'estimates'>;
+export type MergeInput = Pick<PlacementTask, 'analysis' | 'pins' | 'sites' | 'estimates'>;
 
 interface Formulation {
   readonly problem: SearchProblem;

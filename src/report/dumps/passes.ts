@@ -6,8 +6,8 @@ import type { Project } from '../../bpel/definitions.js';
 import { printProcess } from '../../bpel/print/process.js';
 import type { Generated } from '../../codegen/generated.js';
 import type { TopologyPackage } from '../../packaging/package-sites.js';
-import type { Task } from '../../partition/constrain.js';
-import type { Placed } from '../../partition/place.js';
+import type { PlacementTask } from '../../partition/constrain.js';
+import type { PlacedTask } from '../../partition/place.js';
 import type { Plan } from '../../partition/plan.js';
 import type { RewrittenProject } from '../../partition/rewrites/rewrite.js';
 import type { TopologyIr } from '../../topology/ir.js';
@@ -48,7 +48,7 @@ export const afterAnalyse = {
 };
 
 export const afterConstrain = {
-  constrain: ({ analysis, pins }: Task): string =>
+  constrain: ({ analysis, pins }: PlacementTask): string =>
     annotated(analysis, (each) => {
       const cause = pins.ties.causeOf(each);
       return cause && `pinned, because ${cause.explanation}`;
@@ -56,7 +56,7 @@ export const afterConstrain = {
 };
 
 export const afterPlace = {
-  place: ({ analysis, pins, placement }: Placed): string =>
+  place: ({ analysis, pins, placement }: PlacedTask): string =>
     annotated(analysis, (each) => `at ${placement.get(pins.ties.headOf(each))}`),
 };
 

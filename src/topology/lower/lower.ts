@@ -78,7 +78,7 @@ function valuesByPeer({ channels }: Plan): Map<Peer, ValueField[]> {
 
 /** Turns the plan into the topology IR. `original` stands as it was written where nothing is cut. */
 export function lower(plan: Plan, original: Process, requestId: Expression): TopologyIr {
-  const { analysis, layout, names, duties } = plan;
+  const { analysis, layout, names, obligations } = plan;
   const [carried, linkOwner] = [valuesByPeer(plan), linkOwners(analysis)];
   // What has no place in the source was added by a recovery policy.
   const statements = groupBy(
@@ -96,7 +96,7 @@ export function lower(plan: Plan, original: Process, requestId: Expression): Top
     if ('link' in owner) return placed(contextOf(owner), lowerConversation);
     const context = contextOf(owner);
     if (!owner.excursion) return { process: asRoot(context, lowerRoot(context)) };
-    const logged = duties.logCarriedBy(owner.excursion);
+    const logged = obligations.logCarriedBy(owner.excursion);
     return { ...placed(context, lowerMember), log: logged && logOf(context, logged) };
   }
 
@@ -107,7 +107,7 @@ export function lower(plan: Plan, original: Process, requestId: Expression): Top
       peer: names.peerOf(owner),
       host: host && names.peerOf(host).name,
       process: process === original ? process : withCauseExtension(process),
-      flags: 'items' in owner ? [...duties.flagsOf(owner)].map(names.fieldOf) : [],
+      flags: 'items' in owner ? [...obligations.flagsOf(owner)].map(names.fieldOf) : [],
       log,
       activities: (statements.get(owner) ?? []).map(({ activity: { kind, name, span } }) => ({ kind, name, span })),
     };

@@ -45,12 +45,12 @@ function holdOf(context: Lowering): Hold | undefined {
   const { owner, plan } = context;
   const onCommit = plan.channels.find('NormalComplete', owner);
   if (!onCommit) return undefined;
-  const scopes = plan.duties
+  const scopes = plan.obligations
     .remoteScopesOf(owner)
     .map((scope) => ({ channel: context.channel('Compensation', scope), segment: segmentName(context, scope) }));
   const [onAbort, notesFault] = [
     plan.channels.find('NoCompensation', owner),
-    plan.duties.remoteScopesOwnedBy(owner).length > 0,
+    plan.obligations.remoteScopesOwnedBy(owner).length > 0,
   ];
   return { requests: requestsServedBy(context, owner), scopes, onCommit, onAbort, notesFault };
 }
@@ -72,7 +72,7 @@ export function lowerMember(context: Lowering): Scope {
   });
   const [hold, state] = [holdOf(context), stateOfPartition(context)];
   const initial = state.flatMap(({ short, initial }) => (initial === undefined ? [] : [[short, initial] as const]));
-  const marks = plan.duties.holdsData(owner) ? context.labelOf(owner) : undefined;
+  const marks = plan.obligations.holdsData(owner) ? context.labelOf(owner) : undefined;
   const activity = sequence(
     leaf({ kind: 'start', channel: context.channel('HandOff', owner), state: initial, marks, holds: !!hold }),
     leaf({ kind: 'guard', channel: context.channel('Fault', excursion), segments, hold }),

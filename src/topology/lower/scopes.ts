@@ -25,7 +25,7 @@ const holdsStart = ({ analysis: { instanceStart } }: Lowering, scope: Statement)
 /** What a handler does before the user's activities. `arrivals` are the slots that its fault has just written. */
 export function beginHandler(context: Lowering, handler: ScopeHandler, arrivals: readonly Slot[] = []): Activity[] {
   const { scope, role } = handler;
-  const isLogged = context.plan.duties.loggedChildrenOf(scope).length > 0;
+  const isLogged = context.plan.obligations.loggedChildrenOf(scope).length > 0;
   const mayBeEarly = role === 'terminationHandler' || (role === 'faultHandler' && mayFaultEarly(context, scope));
   return present([
     initialiseRequestIfUnset(context, scope, holdsStart(context, scope) && mayBeEarly),
@@ -86,15 +86,15 @@ function withCompensationHandler(
 
 /** A remote scope's compensation handler answers when it is done. */
 function answeringHandler(context: Lowering, scope: Statement, body: Activity): Activity {
-  const { layout, duties, faults } = context.plan;
-  const catches = context.catches(faults.ofCompensating(scope), layout.partitionOf(duties.parentOf(scope)));
+  const { layout, obligations, faults } = context.plan;
+  const catches = context.catches(faults.ofCompensating(scope), layout.partitionOf(obligations.parentOf(scope)));
   return leaf({ kind: 'answer', channel: context.channel('Compensated', scope), catches, body });
 }
 
 /** The last step of a logged scope's body. */
 function logCompletion(context: Lowering, scope: Statement): Activity | undefined {
   const { xpath, plan } = context;
-  const log = logOf(context, plan.duties.parentOf(scope));
+  const log = logOf(context, plan.obligations.parentOf(scope));
   const entry = `'${logEntryStart(plan.names.labelOfScope(scope))}', ${keys.pathOf(xpath.get('key'))}`;
   return withComment(
     'Note that this scope has completed, so that it can be compensated in order.',
@@ -135,12 +135,12 @@ function withoutUnused(context: Lowering, statement: Statement, scope: Scope): S
 
 /** Adds the protocol's state and handlers to a scope whose children have been written. */
 export function completeScope(context: Lowering, statement: Statement<Scope>, written: Scope): Scope {
-  const { duties, layout } = context.plan;
+  const { obligations, layout } = context.plan;
   const { compensation } = context.analysis;
   const state = stateOfScope(context, statement);
-  const isLogged = duties.loggedChildrenOf(statement).length > 0;
+  const isLogged = obligations.loggedChildrenOf(statement).length > 0;
   const isCompensable = compensation.isCompensable(statement);
-  const isInLog = isCompensable && duties.loggedChildrenOf(compensation.parentOf(statement)).length > 0;
+  const isInLog = isCompensable && obligations.loggedChildrenOf(compensation.parentOf(statement)).length > 0;
 
   let scope: Scope = {
     ...written,

@@ -37,24 +37,24 @@ const flagState = (context: Lowering, slot: Slot, isSet = false): StateVariable 
 /** What one instance of the partition keeps. The key has no initial value here, since it comes from outside. */
 export function stateOfPartition(context: Lowering): StateVariable[] {
   const { owner, plan } = context;
-  const { duties, layout } = plan;
+  const { obligations, layout } = plan;
   const { excursion } = owner;
-  const hosted = duties.excursionsOf(owner);
+  const hosted = obligations.excursionsOf(owner);
   const conversations = excursion ? [] : layout.conversations;
   const hasTrail =
     conversations.length > 0 ||
-    (excursion && duties.carriesTrail(excursion)) ||
-    hosted.some((each) => duties.leavesHolders(each));
-  const logged = duties.logCarriedBy(excursion);
-  const ownsScopes = duties.remoteScopesOwnedBy(owner).length > 0;
-  const holdsData = duties.holdsData(owner);
+    (excursion && obligations.carriesTrail(excursion)) ||
+    hosted.some((each) => obligations.leavesHolders(each));
+  const logged = obligations.logCarriedBy(excursion);
+  const ownsScopes = obligations.remoteScopesOwnedBy(owner).length > 0;
+  const holdsData = obligations.holdsData(owner);
   return present<StateVariable>([
     (excursion !== undefined || hosted.length + conversations.length > 0) && { short: 'key' },
     hasTrail && { short: 'trail', initial: list.empty },
-    excursion && duties.carriesHostTrail(excursion) && { short: 'hostTrail' },
+    excursion && obligations.carriesHostTrail(excursion) && { short: 'hostTrail' },
     logged && { short: logOf(context, logged), initial: list.empty },
     hosted.some(({ repeats }) => repeats) && { short: 'turns', initial: '0', type: 'int' },
-    (holdsData || duties.remoteScopesOf(owner).length > 0) && {
+    (holdsData || obligations.remoteScopesOf(owner).length > 0) && {
       short: 'holds',
       initial: holdsData ? '1' : '0',
       type: 'int',
@@ -73,8 +73,8 @@ export function stateOfScope(context: Lowering, scope: Statement): StateVariable
   const variables = is(scope, 'scope') ? scope.activity.variables : [];
   const flagged = variables
     .flatMap((variable) => slots.of({ variable }))
-    .filter((slot) => context.plan.duties.flagsOf(context.owner).has(slot));
-  const isLogged = context.plan.duties.loggedChildrenOf(scope).length > 0;
+    .filter((slot) => context.plan.obligations.flagsOf(context.owner).has(slot));
+  const isLogged = context.plan.obligations.loggedChildrenOf(scope).length > 0;
   return [
     ...flagged.map((slot) => flagState(context, slot, slot.variable.initial !== undefined)),
     // Parallel scopes may compensate at the same time, so each has its own variable for the current entry.

@@ -12,18 +12,18 @@ const turnsAround = (excursion: Excursion | undefined): number =>
 
 const served = (context: Lowering, request: DataRequest): ServedRequest => ({
   channel: context.channel(request.handler ? 'DataCollection' : 'Fetch', request),
-  releases: context.plan.duties.lastRequestTo(request.provider) === request,
+  releases: context.plan.obligations.lastRequestTo(request.provider) === request,
 });
 
 export const requestsServedBy = (context: Lowering, server: Partition | Excursion | Statement): ServedRequest[] =>
-  context.plan.duties.requestsServedBy(server).map((request) => served(context, request));
+  context.plan.obligations.requestsServedBy(server).map((request) => served(context, request));
 
 /** The Fetch requests of a partition as it starts, or the DataCollection of a handler. */
 export function askForData(context: Lowering, asker: Partition | ScopeHandler): Activity[] {
-  const { duties } = context.plan;
-  return duties.requestsOf(asker).map((request) => {
+  const { obligations } = context.plan;
+  return obligations.requestsOf(asker).map((request) => {
     const { provider, servedWhile, onlyIfIn } = request;
-    const server = duties.serverOf(request);
+    const server = obligations.serverOf(request);
     const waitsIn = 'members' in server ? server : provider.excursion;
     const levels = servedWhile === 'compensating' ? 0 : turnsAround(context.owner.excursion) - turnsAround(waitsIn);
     return leaf({ kind: 'ask', ...served(context, request), levels, onlyIfIn });
@@ -34,9 +34,9 @@ const NAMED_MEMBERS = 6;
 
 /** What stands in the host for the statements of an excursion. */
 export function lowerExcursion(context: Lowering, excursion: Excursion): Activity {
-  const { duties, layout } = context.plan;
+  const { obligations, layout } = context.plan;
   const { members, repeats, shielded } = excursion;
-  const logged = duties.logCarriedBy(excursion);
+  const logged = obligations.logCarriedBy(excursion);
   const named = members
     .slice(0, NAMED_MEMBERS)
     .map(
@@ -48,13 +48,13 @@ export function lowerExcursion(context: Lowering, excursion: Excursion): Activit
     handOff: context.channel('HandOff', members[0]!),
     onReturn: context.channel('Return', excursion),
     onFault: context.channel('Fault', excursion),
-    data: duties.sendersIn(excursion).map((sender) => context.channel('Data', sender)),
+    data: obligations.sendersIn(excursion).map((sender) => context.channel('Data', sender)),
     requests: requestsServedBy(context, excursion),
     repeats,
     shielded,
     logs: logged ? present([logOf(context, logged), layout.partitionOf(logged) === context.owner && 'pending']) : [],
-    keepsTrail: duties.leavesHolders(excursion),
-    releases: duties.holdersReleasedBy(excursion).map((holder) => context.channel('NormalComplete', holder)),
+    keepsTrail: obligations.leavesHolders(excursion),
+    releases: obligations.holdersReleasedBy(excursion).map((holder) => context.channel('NormalComplete', holder)),
   });
 }
 
@@ -69,8 +69,8 @@ export function compensateByLog(
   inCompensation: boolean,
   target?: string,
 ): Activity {
-  const { duties, layout, names } = context.plan;
-  const children = duties
+  const { obligations, layout, names } = context.plan;
+  const children = obligations
     .loggedChildrenOf(scope)
     .filter(({ activity }) => [undefined, activity.name].includes(target))
     .map((child: Statement): LoggedScope => {
@@ -90,14 +90,14 @@ export function compensateByLog(
 
 /** The last thing that a partition does: it releases all that wait for it. */
 export function releaseAll(context: Lowering): Activity | undefined {
-  const { duties, layout, names } = context.plan;
+  const { obligations, layout, names } = context.plan;
   const { owner } = context;
-  const scopes = duties.remoteScopesOwnedBy(owner).map((scope) => ({
+  const scopes = obligations.remoteScopesOwnedBy(owner).map((scope) => ({
     label: names.labelOfScope(scope),
     onCommit: context.channel('NormalComplete', layout.partitionOf(scope)),
     onAbort: context.channel('NoCompensation', layout.partitionOf(scope)),
   }));
-  const waiting = owner.excursion ? [] : [...duties.holdersReleasedBy(), ...layout.conversations];
+  const waiting = owner.excursion ? [] : [...obligations.holdersReleasedBy(), ...layout.conversations];
   const holders = waiting.map((holder) => context.channel('NormalComplete', holder));
   return scopes.length + holders.length > 0 ? leaf({ kind: 'release', scopes, holders }) : undefined;
 }

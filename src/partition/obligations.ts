@@ -9,7 +9,7 @@ import { type Excursion, excursionsAround, type Layout, type Partition } from '.
 import { type ScopeHandler, handlerKey, type DataRequest, type Routes } from './routing/routes.js';
 
 /** What each partition owes the others besides its own activities. Whatever is not listed here is never sent. */
-export class Duties {
+export class PartitionObligations {
   private readonly holders: ReadonlySet<Partition>;
   private readonly released = new Map<Excursion | undefined, Partition[]>();
   private readonly passingHolders = new Set<Excursion>();
