@@ -71,6 +71,40 @@ export class Demands {
     this.supplyHandler(slot, entering, { scope: top.parent, role: top.role, top });
   }
 
+  /**
+   * A remote compensation handler answers with whatever value its partition has, even if it faults before it writes.
+   * A value from earlier may be stale by then, so the handler first collects the current one. Call this after all reads.
+   */
+  refreshAnsweredValues(): void {
+    const { cfg, live, reaching } = this.analysis;
+    const refreshed = new Set<string>();
+    for (let size = -1; size < refreshed.size;) {
+      size = refreshed.size;
+      for (const [scope, slots] of this.upwardWrites.answered)
+        for (const slot of slots) {
+          const key = `${scope.id} ${slot.id}`;
+          if (refreshed.has(key) || !live.onCompensating(scope, slot) || !this.mayHoldEarlier(slot, scope)) continue;
+          refreshed.add(key);
+          const start = cfg.points.find(({ kind, statement }) => kind === 'compensation' && statement === scope);
+          if (start) this.supplyHandler(slot, reaching.after(start, slot), compensationHandlerOf(scope));
+        }
+    }
+  }
+
+  /** Whether the scope's partition may have a value for the slot before the scope is compensated. */
+  private mayHoldEarlier(slot: Slot, scope: Statement): boolean {
+    const { partitionOf } = this.layout;
+    const partition = partitionOf(scope);
+    const { top } = compensationHandlerOf(scope);
+    const isOtherWrite = ({ statement }: Definition): boolean =>
+      covers(partition, statement) && (!top || !contains(top, statement) || this.holders.repeatsInPartition(scope));
+    return (
+      this.atStart.get(partition)?.has(slot) ||
+      writesAmong(this.analysis.reaching.of(slot)).some(isOtherWrite) ||
+      [...this.inHandlers.values()].some((need) => need.slot === slot && partitionOf(need.handler.scope) === partition)
+    );
+  }
+
   /** Moves the value on the normal path. */
   private moveEagerly(slot: Slot, definitions: readonly Definition[], partition: Partition): void {
     this.upwardWrites.bringAll(slot, definitions, partition);

@@ -37,6 +37,7 @@ export function findRoutes(analysis: Analysis, layout: Layout): Routes {
   if (layout.excursions.length > 0)
     for (const point of cfg.points)
       for (const slot of point.reads) demands.read(slot, reaching.before(point, slot), point.statement);
+  demands.refreshAnsweredValues();
 
   /** Whether a host or an earlier member has the same value for purposes of its own. */
   function hasCopy(other: Partition, { slot, definitions, consumer }: ValueNeed): boolean {
