@@ -105,6 +105,8 @@ const asReference = (endpoint: XmlValue): XmlElement =>
 
 /** An assign may have many copies, so a fault says which one failed. */
 function described(role: 'from' | 'to', spec: From): string {
+  // In the words of a correlation, for which a relay's copy stands in.
+  if (spec.kind === 'property') return `the alias of ${spec.property}`;
   const path = spec.kind === 'expression' ? spec.expression : spec.kind === 'variable' ? spec.query : undefined;
   return path ? `the ${role} ${path.text.trim()}` : `the ${role}`;
 }

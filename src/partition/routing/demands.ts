@@ -101,7 +101,9 @@ export class Demands {
     return (
       this.atStart.get(partition)?.has(slot) ||
       writesAmong(this.analysis.reaching.of(slot)).some(isOtherWrite) ||
-      [...this.inHandlers.values()].some((need) => need.slot === slot && partitionOf(need.handler.scope) === partition)
+      [...this.inHandlers.values()].some(
+        (need) => need.slot === slot && need.handler && partitionOf(need.handler.scope) === partition,
+      )
     );
   }
 
