@@ -8,6 +8,7 @@ const DEADLINE = /^(-?\d{4,})-(\d\d)-(\d\d)(?:T(\d\d):([0-5]\d):([0-5]\d(?:\.\d+
 const NEVER = 8.64e15;
 
 export const isDuration = (text: string): boolean => DURATION.test(text);
+export const isZeroOrNegative = (text: string): boolean => isDuration(text) && /^-|^[^1-9]*$/.test(text);
 export const isDeadline = (text: string): boolean => instantOf(text) !== undefined;
 
 /** When a timer set at `now` is due, in milliseconds since 1970. It may be in the past. */
@@ -28,7 +29,9 @@ function after(duration: string, now: number): number | undefined {
   date.setUTCMonth(date.getUTCMonth() + sign * (years * 12 + months) + 1, 0);
   const start = date.setUTCDate(Math.min(day, date.getUTCDate()));
   if (Number.isNaN(start)) return sign * NEVER;
-  return start + sign * Math.round((((days * 24 + hours) * 60 + minutes) * 60 + seconds) * 1000);
+  const milliseconds = (((days * 24 + hours) * 60 + minutes) * 60 + seconds) * 1000;
+  // Rounding must not make a repeating alarm's interval zero.
+  return start + sign * Math.max(Math.round(milliseconds), Math.sign(milliseconds));
 }
 
 /** With no time zone it is in UTC, so that every site agrees. */

@@ -156,6 +156,23 @@ describe('faults in 2.0', () => {
     expect(await run('2.0', body(raise('f')), options)).toBe('H');
   });
 
+  it('exits on a standard fault in a termination or compensation handler', async () => {
+    const outcomes = (body) =>
+      Promise.all(
+        ['yes', 'no'].map((exitOnStandardFault) =>
+          run('2.0', scope({ faults: catchAll(mark('H')) }, body({ exitOnStandardFault }))),
+        ),
+      );
+    const { wait } = wordsOf('2.0');
+    const stopped = (values) => flow(scope({ stopped: show('x'), ...values }, wait(5)), sequence(wait(1), raise('f')));
+    const undone = (values) => scope({}, scope({ undo: show('x'), ...values }, mark('A')), raise('f'));
+    const undoneByDefault = (values) =>
+      scope(values, scope({ undo: show('x'), exitOnStandardFault: 'no' }, mark('A')), raise('f'));
+    expect(await outcomes(stopped)).toEqual(['!exit', 'H']);
+    expect(await outcomes(undone)).toEqual(['A !exit', 'A H']);
+    expect(await outcomes(undoneByDefault)).toEqual(['A !exit', 'A H']);
+  });
+
   it('gives a failed initial value to the enclosing scope', async () => {
     const variables = (from) =>
       `<variable name="a" type="xsd:int"><from>${from}</from></variable><variable name="b" type="xsd:int"><from>$a + 1</from></variable>`;

@@ -253,6 +253,16 @@ describe('messages in 2.0', () => {
     expect(await run('2.0', scope({ events: alarm("<for>'PT1S'</for>") }, wait(8)))).toBe('tick tick tick');
   });
 
+  it('refuses to repeat an alarm with no pause', async () => {
+    const ticking = (every, seconds) => {
+      const events = tag('onAlarm', {}, tag('repeatEvery', {}, every), scope({}, mark('tick')));
+      return run('2.0', scope({ events }, wait(seconds)));
+    };
+    for (const every of ["'PT0S'", "'P0Y0DT0.00S'", "'-PT5S'", "concat('PT', $input.value - 1, 'M')"])
+      expect(await ticking(every, 1)).toBe('!invalidExpressionValue');
+    expect(await ticking("'PT0.0001S'", 0.003)).toMatch(/^tick tick( tick)?$/);
+  });
+
   it('takes messages apart and puts them together', async () => {
     const parts = (kind, key, left, right) =>
       tag(`${kind}s`, {}, tag(kind, { part: 'left', [key]: left }), tag(kind, { part: 'right', [key]: right }));

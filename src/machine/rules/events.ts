@@ -9,7 +9,7 @@ import { endBranch, forked, JOIN, popped, proceed, pushed, release, RESUME } fro
 import { checkNoConflict } from './conflicts.js';
 import { attempt } from './failure.js';
 import { openScope } from './scopes.js';
-import { delayOf, setTimers } from './timers.js';
+import { delayOf, intervalOf, setTimers } from './timers.js';
 
 const listenerId = (scope: ProgramNode, path: string): string => `${scope.id}e${path}`;
 
@@ -36,7 +36,7 @@ function listen<V>(draft: StepDraft<V>, listener: BranchState<V>, scope: Program
   attempt(draft, listener.id, scope.id, () => {
     const access = new VariableTransaction(draft, listener, scope, names);
     const repeats = onAlarms.map(({ alarm }) =>
-      alarm.repeatEvery ? draft.evaluator.duration(alarm.repeatEvery, access) : null,
+      alarm.repeatEvery ? intervalOf(draft, alarm.repeatEvery, access) : null,
     );
     const alarms = onAlarms.map(({ alarm }, index) => {
       const every = repeats[index];

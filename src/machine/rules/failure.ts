@@ -61,8 +61,9 @@ function withFault<V>(
   }
 }
 
-function exits<V>(draft: StepDraft<V>, { kind, node }: ContinuationFrame<V>, { name }: Fault<V>): boolean {
-  if ((kind !== 'scope' && kind !== 'faultHandler') || !draft.plan(node).exitOnStandardFault) return false;
+/** Whether the fault ends the instance. A scope's attribute covers its handlers too, written or default. */
+function exits<V>(draft: StepDraft<V>, { node }: ContinuationFrame<V>, { name }: Fault<V>): boolean {
+  if (!draft.plan(node).exitOnStandardFault) return false;
   return namespaceOf(name) === BPEL_NS[draft.program.project.process.dialect] && localOf(name) !== 'joinFailure';
 }
 
