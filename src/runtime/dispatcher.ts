@@ -70,6 +70,7 @@ export class Dispatcher {
         host.rejected?.(message, fault);
         this.respond(message.id, { fault });
       },
+      inferredTarget: (message, instance) => host.inferredTarget?.(message, instance),
       expired: (message) => this.expire(message),
     });
     this.directory = this.add(processes);

@@ -48,6 +48,21 @@ describe.each(MODES)('%s', (mode) => {
     expect(await b).toBe('for b');
   });
 
+  it('warns once of callbacks that name no instance, and never of those that name one', async () => {
+    const rig = await hosted(mode, simple);
+    for (const [key, style, warnings] of [
+      ['a', 'relatesTo', []],
+      ['b', 'nothing', ['callback-unaddressed']],
+      ['c', 'nothing', ['callback-unaddressed']],
+    ]) {
+      const [answer] = await open(rig, key);
+      await rig.callBack(style, key, `for ${key}`);
+      expect(await answer).toBe(`for ${key}`);
+      expect(rig.log.map(({ code }) => code)).toEqual(warnings);
+      await nothingLeft(rig);
+    }
+  });
+
   it('gives a callback for an instance that has ended, or is unknown, to no other', async () => {
     const rig = await hosted(mode, simple, { store: true });
     const [a] = await open(rig, 'a');

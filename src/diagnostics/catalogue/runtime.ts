@@ -60,6 +60,10 @@ const serving = {
     `A message for ${process} was refused: ${cause}.`,
     '',
   ]),
+  'callback-unaddressed': warning(({ process, operation, instance }: Words<'process' | 'operation' | 'instance'>) => [
+    `A ${operation} message for ${process} names no instance, and went to ${instance}, the only one that could take it. A late or repeated one would reach the wrong instance.`,
+    'Have the sender use the ReplyTo address or RelatesTo, or add a correlation set.',
+  ]),
   'work-lost': warning((counts: Counts) => [`Stopping has lost ${counted(counts)}.`, '']),
 };
 

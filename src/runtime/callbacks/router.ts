@@ -15,6 +15,8 @@ export interface CallbackRoute {
   /** What the sender gets, unless a correlation set or a start activity takes the message. */
   readonly refusal?: Fault<never>;
   readonly isAmbiguous?: boolean;
+  /** The message names no instance, and the target is the only one that could take it. */
+  readonly isInferred?: boolean;
 }
 
 const NOBODY: CallbackTarget = { instance: '' };
@@ -86,7 +88,7 @@ export class CallbackRouter<P extends RunnableProcess> {
 
     const [only, other] = this.candidates(message, waiting(), mayCorrelate);
     if (other) return { target: NOBODY, refusal: severalInstances(message), isAmbiguous: true };
-    if (only) return { target: { instance: only.id } };
+    if (only) return { target: { instance: only.id }, isInferred: true };
     // If it were held, it would go to the next instance that calls this partner.
     const isCallback = !mayCorrelate && partnerLinks.every((link) => process.callbacks.callbackLinks.has(link));
     return isCallback ? refused('unmatchedMessage', `no instance expects this ${operation} message`) : {};

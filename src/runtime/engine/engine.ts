@@ -94,10 +94,13 @@ export class Engine<P extends RunnableProcess> {
   private route(given: InboundMessage, mayCreate: boolean): SubmitOutcome {
     const process = this.processOf(given);
     const keys = keysOf(this.versionsOf(given.process), given);
-    const { target, refusal } = this.callbacks.route(process, given, () => this.waitingOn(keys.uncorrelated));
+    const { target, refusal, isInferred } = this.callbacks.route(process, given, () =>
+      this.waitingOn(keys.uncorrelated),
+    );
     const message = target ? { ...given, target } : given;
     const named = target && this.liveInstances.get(target.instance);
     const others = this.waitingOn(target ? keys.correlated : [...keys.correlated, ...keys.uncorrelated]);
+    if (named && isInferred) this.host.inferredTarget?.(given, named.id);
     if (named && this.deliver(named, message)) return 'taken';
     for (const live of others) if (this.deliver(live, message)) return 'taken';
 

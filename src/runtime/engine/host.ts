@@ -17,6 +17,8 @@ export interface EngineHost<P extends RunnableProcess> {
   expired(message: InboundMessage): void;
   /** Reports a callback that no instance may take. */
   rejected(message: InboundMessage, fault: Fault<never>): void;
+  /** A message that names no instance goes to the only one that could take it. */
+  inferredTarget?(message: InboundMessage, instance: string): void;
   /** Reports a bug in the engine, which has ended one instance. */
   crashed(error: unknown): void;
 }

@@ -23,6 +23,7 @@ const WARN_AT_ATTEMPT = 8;
 /** Turns what a server does into metrics, log events and diagnostics. */
 export class Monitor {
   readonly metrics = new Metrics();
+  private readonly unaddressedOperations = new Set<string>();
 
   constructor(readonly listeners: ServerListeners) {}
 
@@ -53,6 +54,14 @@ export class Monitor {
 
   rejected({ process }: InboundMessage, { name, reason }: Fault<never>): void {
     this.listeners.report(diagnostic('callback-refused', { process, cause: reason ?? name }));
+  }
+
+  /** Warns once for each operation, since a partner that sends no addressing headers never does. */
+  inferredTarget({ process, operation }: InboundMessage, instance: string): void {
+    const key = `${process} ${operation}`;
+    if (this.unaddressedOperations.has(key)) return;
+    this.unaddressedOperations.add(key);
+    this.listeners.report(diagnostic('callback-unaddressed', { process, operation, instance }));
   }
 
   failed(message: OutboundMessage, failure: DeliveryFailure): void {

@@ -78,6 +78,7 @@ export class SiteRuntime {
       call: (call, respond) => this.call(call, respond),
       expired: (message) => monitor.expired(message),
       rejected: (message, fault) => monitor.rejected(message, fault),
+      inferredTarget: (message, instance) => monitor.inferredTarget(message, instance),
       observe: (process, turn, event) => monitor.observe(process, turn, event),
       ended: (process, turn) => monitor.ended(process, turn),
     });
