@@ -45,6 +45,18 @@ const CHANGES: [string, RegExp, Edit, RegExp][] = [
   ],
   ['space that a stylesheet writes', /one\.xsl$/, swap('> </xsl:text>', '></xsl:text>'), /has no text " " in <text>/],
   ['a prefix in a pattern', /one\.xsl$/, swap('"urn:t"', '"urn:u"'), /match="\{urn:u\}text"/],
+  [
+    'a prefix that only a result has',
+    /two\.xsl$/,
+    swap('"urn:t"', '"urn:u"'),
+    /two\.xsl has xmlns:t="urn:u" on <stylesheet>, where the original has xmlns:t="urn:t"/,
+  ],
+  [
+    'the namespace of the elements that a template computes',
+    /two\.xsl$/,
+    swap('match="/"', 'match="/" xmlns="urn:u"'),
+    /two\.xsl has xmlns="urn:u" on <template>, where the original has no xmlns/,
+  ],
   ['one stylesheet in place of another', /one\.xsl$/, () => SHEETS['/p/two.xsl'], /one\.xsl has no <include>/],
   ['an include that leads elsewhere', /one\.xsl$/, swap('rate.xsl', 'two.xsl'), /two\.xsl has <template>/],
   ["an element's type", /^b\/types\/t\.xsd$/, swap('type="int"', 'type="long"'), /b\/types\/t\.xsd has type=".*long"/],

@@ -72,7 +72,10 @@ function describe(content: Content): string {
   return `<${content.local}${name === undefined ? '' : ` name="${name}"`}>`;
 }
 
-/** The first difference in meaning: prefixes, comments, documentation, indentation and the order of definitions are none. */
+/**
+ * The first difference in meaning. Comments, documentation, indentation and the order of definitions are none, and
+ * neither are prefixes outside a stylesheet.
+ */
 export function xmlDifference(
   copyRoot: XmlElement,
   originalRoot: XmlElement,
@@ -116,5 +119,30 @@ export function xmlDifference(
     }
     return undefined;
   }
-  return compare(copyRoot, originalRoot, false);
+  return (
+    compare(copyRoot, originalRoot, false) ?? (isStylesheet ? prefixDifference(copyRoot, originalRoot) : undefined)
+  );
+}
+
+/**
+ * Compares the prefixes of two stylesheets that are otherwise the same. A stylesheet copies them to its result, and
+ * uses them for the names that it computes.
+ */
+function prefixDifference(copy: XmlElement, original: XmlElement): XmlDifference | undefined {
+  const [actual, expected] = [copy.namespaces ?? {}, original.namespaces ?? {}];
+  const prefix = Object.keys({ ...actual, ...expected }).find(
+    (each) => (actual[each] ?? '') !== (expected[each] ?? ''),
+  );
+  if (prefix !== undefined) {
+    const name = prefix ? `xmlns:${prefix}` : 'xmlns';
+    const shown = (value?: string) => (value ? `${name}="${value}"` : `no ${name}`);
+    const summary = `has ${shown(actual[prefix])} on ${describe(copy)}, where the original has ${shown(expected[prefix])}`;
+    return { summary, copy, original };
+  }
+  const originals = original.children.filter(isElement);
+  for (const [index, child] of copy.children.filter(isElement).entries()) {
+    const found = prefixDifference(child, originals[index]!);
+    if (found) return found;
+  }
+  return undefined;
 }
