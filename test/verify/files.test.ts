@@ -68,6 +68,18 @@ const CHANGES: [string, RegExp, Edit, RegExp][] = [
   ],
   ["a binding's namespace", /^b\/t\.wsdl$/, swap('urn:rpc', 'urn:other'), /namespace="urn:other" on <body>/],
   ['a SOAP action', /^a\/t\.wsdl$/, swap('"urn:call"', '"urn:price"'), /soapAction="urn:price"/],
+  [
+    'the action of a message between sites',
+    /^a\/protocol\.wsdl$/,
+    swap('soapAction="', 'soapAction="other'),
+    /protocol\.wsdl disagrees with site \w+ about \w+ in the binding/,
+  ],
+  [
+    'the style of a message between sites',
+    /^b\/protocol\.wsdl$/,
+    swap('style="document"', 'style="rpc"'),
+    /protocol\.wsdl disagrees with site \w+ about \w+ in the binding/,
+  ],
   ["an alias's query", /^root\/t\.wsdl$/, swap('>t:number<', '>t:item<'), /item as the alias of key for Order/],
   [
     "a partner's address",

@@ -8,6 +8,7 @@ import { ODE_DESCRIPTOR_FILE } from '../../config/topology-files.js';
 import { TARGETS } from '../../targets/index.js';
 import { entryOf } from '../../util/collections.js';
 import type { Difference } from '../verdict.js';
+import { conflictingAdditions } from './added-definitions.js';
 import { changedDefinitions, missingDefinitions } from './definitions.js';
 import { DocumentComparison, type FileDifference, startOf } from './documents.js';
 import { changedPorts, wrongDeployment } from './ports.js';
@@ -60,4 +61,6 @@ function* differencesIn(original: Project, { manifest, partitions }: Topology, {
     if (!descriptor) yield { summary: 'is missing, or is not XML', span: startOf(file) };
     else for (const project of projects) yield* wrongDeployment(project, descriptor);
   }
+  const sites = new Map(partitions.map(({ site, project }) => [site, project.definitions]));
+  yield* conflictingAdditions(sites, original.definitions);
 }
