@@ -31,8 +31,6 @@ export class Pipeline<T> {
 
   finish(): Result<T & { dump?: string }> {
     const { diagnostics, dump } = this.run;
-    return this.value === undefined
-      ? { diagnostics }
-      : { value: { ...this.value, dump } as T & { dump?: string }, diagnostics };
+    return this.value ? { value: { ...this.value, dump }, diagnostics } : { diagnostics };
   }
 }

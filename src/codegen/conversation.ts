@@ -20,10 +20,8 @@ const onTermination = ({ xpath }: Emitter, activity: Activity): Partial<Scope> =
 export const writeListen = (emitter: Emitter, step: ListenStep): Activity =>
   emitter.scope(() => {
     const { listen, stop, choice } = step;
-    const [order, receipt] = [
-      emitter.message(listen, 'request', 'listen'),
-      emitter.message(listen, 'answer', 'listening'),
-    ];
+    const order = emitter.message(listen, 'request', 'listen');
+    const receipt = emitter.message(listen, 'answer', 'listening');
     const [heard, set] = [emitter.message(step.heard, 'request', 'heard'), emitter.keySet('conversation')];
     const receive: Activity = { kind: 'receive', ...heard.inbound(set) };
     const mark = (state: string) => heard.put('branch', `'${state}'`);

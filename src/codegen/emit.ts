@@ -1,7 +1,7 @@
 import type { Activity, Process } from '../bpel/ast.js';
 import { stepsOf } from '../bpel/builders.js';
 import { mapChildren } from '../bpel/walk.js';
-import type { Channel } from '../protocol/channel.js';
+import type { Channel, Peer } from '../protocol/channel.js';
 import { XPathWriter } from '../protocol/xpath.js';
 import { type PartitionIr, type ProtocolStep, stepIn, type TopologyIr } from '../topology/ir.js';
 import { byName } from '../topology/lower/lower.js';
@@ -9,12 +9,22 @@ import { writeAnswer, writeCompensate } from './compensation.js';
 import { writeConverse, writeListen } from './conversation.js';
 import { type EmitContext, Emitter } from './emitter.js';
 import { writeExcursion } from './excursion.js';
-import type { Generated } from './generated.js';
 import { writeGuard, writeSend, writeStart } from './member.js';
 import { writeRelay, writeServe } from './relay.js';
 import { writeRelease } from './release.js';
 import { writeAsk } from './requests.js';
-import { wsdlsBySite } from './wsdl.js';
+import { type ProtocolWsdl, wsdlsBySite } from './wsdl.js';
+
+/** What code generation yields, before it is laid out in folders. */
+export interface Generated extends Pick<TopologyIr, 'prefix' | 'summary'> {
+  /** The root partition first. */
+  readonly partitions: readonly GeneratedPartition[];
+  /** By site: the WSDL of the messages that its partitions send and receive. None where nothing was cut. */
+  readonly protocol: ReadonlyMap<string, ProtocolWsdl>;
+}
+
+/** The process's `imports` are still the original's. Packaging replaces them. */
+export type GeneratedPartition = Peer & Pick<PartitionIr, 'host' | 'activities' | 'process'>;
 
 /** What an engine needs changed in the generated code. */
 export interface Adaptation {

@@ -90,11 +90,9 @@ export class MessageVariable {
 
   /** Starts the message afresh, and fills it. */
   pack(control: readonly Copy[] = [], values = this.values, last?: readonly Copy[]): Activity[] {
-    const root = {
-      prefix: TOPOLOGY_PREFIX,
-      ...element(this.emitter.xpath.namespace, this.schema.name, {}, this.written),
-    };
-    const blank = copy({ kind: 'literal', content: [root] }, { kind: 'variable', variable: this.name, part: BODY });
+    const root = element(this.emitter.xpath.namespace, this.schema.name, {}, this.written);
+    const content = [{ prefix: TOPOLOGY_PREFIX, ...root }];
+    const blank = copy({ kind: 'literal', content }, { kind: 'variable', variable: this.name, part: BODY });
     return this.fill([blank, ...control], values, last);
   }
 

@@ -59,10 +59,8 @@ export const writeRelay = (emitter: Emitter, { channel, call, correlations, conv
 
 /** Makes the call that `order` asks for, and answers. */
 export function makeCall(emitter: Emitter, { channel, call, catches }: ServeStep, order: MessageVariable): Activity {
-  const [answer, failure] = [
-    emitter.message(channel, 'answer', 'answer'),
-    emitter.message(channel, 'fault', 'failure'),
-  ];
+  const answer = emitter.message(channel, 'answer', 'answer');
+  const failure = emitter.message(channel, 'fault', 'failure');
   const endpoint =
     order.declares('endpoint') && copy(order.field('endpoint'), { kind: 'partnerLink', partnerLink: call.partnerLink });
   const packing = answer.pack([], undefined, putProperties(answer, call.outputVariable));
@@ -72,19 +70,14 @@ export function makeCall(emitter: Emitter, { channel, call, catches }: ServeStep
     catches,
     sequence(order.unpack(present([endpoint])), { ...call, correlations: [] }, packing),
   );
-  const success = {
-    condition: failure.is('fault', NO_FAULT),
-    activity: { kind: 'reply', ...answer.inbound() } as const,
-  };
-  return sequence(
-    failure.pack([putNoFault(failure)]),
-    work,
-    choose([success], {
-      kind: 'reply',
-      faultName: qname(emitter.xpath.namespace, RELAYED_FAULT),
-      ...failure.inbound(),
-    }),
-  );
+  const success: Activity = { kind: 'reply', ...answer.inbound() };
+  const faultName = qname(emitter.xpath.namespace, RELAYED_FAULT);
+  const replies = choose([{ condition: failure.is('fault', NO_FAULT), activity: success }], {
+    kind: 'reply',
+    faultName,
+    ...failure.inbound(),
+  });
+  return sequence(failure.pack([putNoFault(failure)]), work, replies);
 }
 
 /** The body of a relay. */

@@ -1,15 +1,26 @@
 import type { Dialect } from '../bpel/ast.js';
 import { present } from '../bpel/builders.js';
+import type { Port } from '../bpel/definitions.js';
 import { PARTNER_LINK_NS, PROPERTY_NS, WSDL_SOAP_NS, XSD_NS } from '../bpel/namespaces.js';
 import { BODY, type Channel, type MessageSchema, type Peer, RELAYED_FAULT } from '../protocol/channel.js';
 import { TOPOLOGY_PREFIX, type XPathWriter } from '../protocol/xpath.js';
 import { distinct, entryOf, groupBy } from '../util/collections.js';
 import { printDocument } from '../xml/print.js';
 import type { XmlPrinter } from '../xml/printer.js';
-import { localOf, namespaceOf, qname } from '../xml/qname.js';
+import { localOf, namespaceOf, type QName, qname } from '../xml/qname.js';
 import type { XmlElement } from '../xml/tree.js';
-import type { ProtocolWsdl } from './generated.js';
 import { boundOperation, elementsOf, service, soapBinding, wsdl } from './wsdl-elements.js';
+
+export type ServicePort = Pick<Port, 'service' | 'name'>;
+
+export interface ProtocolWsdl {
+  readonly namespace: string;
+  /** The properties for which it has aliases. */
+  readonly properties: readonly QName[];
+  /** By partner link type. */
+  ports(): ReadonlyMap<QName, ServicePort>;
+  print(): string;
+}
 
 export const ROLE = 'partition';
 export const portTypeName = ({ label }: Peer): string => `${label}Port`;
@@ -19,6 +30,7 @@ export const linkTypeName = ({ label }: Peer): string => `${label}Link`;
 export const queryFor = (dialect: Dialect, { name }: MessageSchema, field: string): string =>
   dialect === '1.1' ? `/${TOPOLOGY_PREFIX}:${name}/${field}` : field;
 
+const LAYOUT = { indent: true, declaration: true };
 const xsd = elementsOf(XSD_NS, 'xsd');
 const own = (name: string): string => `${TOPOLOGY_PREFIX}:${name}`;
 
@@ -98,11 +110,7 @@ function wsdlOf(xpath: XPathWriter, channels: readonly Channel[], addressOf: (si
     namespace,
     properties: distinct(messages.flatMap(({ properties }) => properties.map(({ property }) => property))),
     ports: () => new Map(peers.map((peer) => [qname(namespace, linkTypeName(peer)), portOf(peer)])),
-    print: () =>
-      printDocument((printer) => printer.around(definitions, () => write(printer)), {
-        indent: true,
-        declaration: true,
-      }),
+    print: () => printDocument((printer) => printer.around(definitions, () => write(printer)), LAYOUT),
   };
 }
 

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import type { Project } from '../bpel/definitions.js';
 import { referencesOf, resolveReferencedDefinitions } from '../bpel/load/definition-refs.js';
 import { UPGRADE_REVISION } from '../bpel/upgrade/revision.js';
-import type { Generated, GeneratedPartition } from '../codegen/generated.js';
+import type { Generated, GeneratedPartition } from '../codegen/emit.js';
 import { DistinctNames, safeName } from '../config/file-names.js';
 import type { Manifest, ManifestPartition, ManifestSite } from '../config/manifest.js';
 import { addressOf, hasPolicies, type Settings } from '../config/settings.js';

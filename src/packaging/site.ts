@@ -2,7 +2,8 @@ import type { Import, Process } from '../bpel/ast.js';
 import type { Document, Project } from '../bpel/definitions.js';
 import { WSDL_NS, XSD_NS } from '../bpel/namespaces.js';
 import { printProcess } from '../bpel/print/process.js';
-import type { GeneratedPartition, ProtocolWsdl, ServicePort } from '../codegen/generated.js';
+import type { GeneratedPartition } from '../codegen/emit.js';
+import type { ProtocolWsdl, ServicePort } from '../codegen/wsdl.js';
 import { DistinctNames, safeName } from '../config/file-names.js';
 import type { Settings } from '../config/settings.js';
 import type { TargetName } from '../config/topology-files.js';
@@ -13,22 +14,22 @@ import { type FileNeeds, UserFiles } from './needs.js';
 import { choosePaths, type SitePaths } from './paths.js';
 import { movedStylesheets, withStylesheetsMoved } from './stylesheets.js';
 
-/** How an engine takes a site. */
+/** What an engine needs in a site's folder. */
 export interface SitePackaging {
   readonly name: TargetName;
   /** The project with any ports that the engine needs and the WSDLs lack. */
   bindPorts(project: Project, settings: Settings, baseUrl?: string): { value: Project; diagnostics: Diagnostic[] };
-  /** The file that binds partner links to ports, if it needs one. `ports` are those of the protocol's link types. */
-  readonly descriptor?: {
-    readonly file: string;
-    write(
-      project: Project,
-      processes: readonly Process[],
-      root: Process | undefined,
-      ports: ReadonlyMap<QName, ServicePort> | undefined,
-      diagnostics: Diagnostic[],
-    ): string;
-  };
+  /** The file that binds partner links to ports, if the engine needs one. */
+  readonly descriptor?: { readonly file: string; write(site: SiteContents): string };
+}
+
+/** `ports` are those of the protocol's link types. The writer of a descriptor adds to `diagnostics`. */
+export interface SiteContents {
+  readonly project: Project;
+  readonly processes: readonly Process[];
+  readonly root: Process;
+  readonly ports?: ReadonlyMap<QName, ServicePort>;
+  readonly diagnostics: Diagnostic[];
 }
 
 const IMPORT_TYPES = { wsdl: WSDL_NS, schema: XSD_NS, stylesheet: 'http://www.w3.org/1999/XSL/Transform' } as const;
@@ -80,14 +81,9 @@ export class SiteBuilder {
       if (each.kind !== 'stylesheet') definitions.push(path);
     }
     if (protocol) definitions.push(add(this.paths.protocol, protocol.print()));
-    const { descriptor } = this.target;
-    if (descriptor) {
-      const processes = partitions.map(({ process }) => process);
-      add(
-        descriptor.file,
-        descriptor.write(this.project, processes, root.process, protocol?.ports(), this.diagnostics),
-      );
-    }
+    const { project, diagnostics, target } = this;
+    const site = { project, diagnostics, root: root.process, processes: partitions.map(({ process }) => process) };
+    if (target.descriptor) add(target.descriptor.file, target.descriptor.write({ ...site, ports: protocol?.ports() }));
     return definitions;
   }
 

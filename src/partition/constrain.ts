@@ -46,18 +46,8 @@ export function constrain(analysis: Analysis, settings: Settings, engine: Engine
   const { value: rules, diagnostics } = bindRules(analysis, settings, sites, faults);
   const errors = rules ? distinctDiagnostics(exposuresAtPartners(rules, sites)) : diagnostics;
   if (!rules || errors.length > 0) return { diagnostics: errors };
-  const task = {
-    analysis,
-    settings,
-    engine,
-    faults,
-    sites,
-    rules,
-    estimates: estimate(analysis, settings.costs),
-    key: keyOf(analysis, settings),
-  };
-  return {
-    value: { ...task, pins: findPins(task, new Set()) },
-    diagnostics: findUnusedCosts(analysis, settings, sites.all),
-  };
+  const [estimates, key] = [estimate(analysis, settings.costs), keyOf(analysis, settings)];
+  const task = { analysis, settings, engine, faults, sites, rules, estimates, key };
+  const unused = findUnusedCosts(analysis, settings, sites.all);
+  return { value: { ...task, pins: findPins(task, new Set()) }, diagnostics: unused };
 }

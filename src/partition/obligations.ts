@@ -14,7 +14,7 @@ export class PartitionObligations {
   private readonly released = new Map<Excursion | undefined, Partition[]>();
   private readonly passingHolders = new Set<Excursion>();
   private readonly passingLog = new Set<Excursion>();
-  private readonly logged = new Map<Statement, readonly Statement<Scope>[]>();
+  private readonly logged = new Set<Statement>();
   private readonly flagged = new Map<Partition, Set<Slot>>();
   private readonly hosted: Map<Partition, Excursion[]>;
   private readonly owned: Map<Partition, Statement<Scope>[]>;
@@ -53,9 +53,7 @@ export class PartitionObligations {
     this.owned = groupBy(remote, (scope) => layout.partitionOf(this.parentOf(scope)));
     for (const scope of remote) {
       const parent = this.parentOf(scope);
-      entryOf(this.logged, parent, () =>
-        analysis.compensation.childrenOf(parent).filter(analysis.compensation.isCompensable),
-      );
+      this.logged.add(parent);
       const around = excursionsAround(layout.partitionOf(scope));
       const last = around.findIndex(({ host }) => host === layout.partitionOf(parent));
       for (const each of around.slice(0, last + 1)) this.passingLog.add(each);
@@ -148,9 +146,9 @@ export class PartitionObligations {
     return excursion && this.passingLog.has(excursion) ? excursion.members[0]?.items[0].scope : undefined;
   }
 
-  /** The children whose order a log keeps, because some complete elsewhere. None where the engine keeps it. */
-  loggedChildrenOf(scope: Statement | undefined): readonly Statement<Scope>[] {
-    return (scope && this.logged.get(scope)) ?? [];
+  /** Whether a log keeps the order of its children, because some complete elsewhere. Otherwise the engine keeps it. */
+  isLogged(scope: Statement | undefined): boolean {
+    return !!scope && this.logged.has(scope);
   }
 
   /** The slots for which the partition keeps a presence flag. */

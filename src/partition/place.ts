@@ -15,9 +15,7 @@ export interface PlacedTask extends PlacementTask {
   readonly placement: Placement;
 }
 
-const failure = (diagnostics: readonly Diagnostic[]): Result<never> => ({
-  diagnostics: distinctDiagnostics(diagnostics),
-});
+const failure = (errors: readonly Diagnostic[]): Result<never> => ({ diagnostics: distinctDiagnostics(errors) });
 
 /**
  * Chooses sites until every constraint holds. A handler stays with its scope unless that leaves no site, and a host
@@ -41,12 +39,8 @@ export function place(task: PlacementTask): Result<PlacedTask> {
     const { ties } = pins;
     const searchSpace = narrow({ ...task, pins }, restrictions);
     if (release(searchSpace.conflicts.flat().map(({ statement }) => statement))) continue;
-    if (searchSpace.conflicts.length > 0)
-      return failure(
-        leaks.length > 0
-          ? leaks.map(explainLeak)
-          : searchSpace.conflicts.map((each) => explainConflict(each, ties, sites)),
-      );
+    const conflicts = searchSpace.conflicts.map((each) => explainConflict(each, ties, sites));
+    if (conflicts.length > 0) return failure(leaks.length > 0 ? leaks.map(explainLeak) : conflicts);
 
     const placement = merge({ ...task, pins }, searchSpace);
     const siteOf = (end: Placeable, chosen = placement): string => (typeof end === 'string' ? end : chosen.get(end)!);

@@ -18,14 +18,10 @@ export interface Plan extends PlacementTask {
 
 /** Forms the partitions of a placement, and decides how control and data pass between them. */
 export function route({ placement, ...task }: PlacedTask): Plan {
-  const { analysis, pins, sites, faults } = task;
+  const { analysis, pins, sites } = task;
   const layout = formPartitions(analysis, pins, placement, sites);
   const routes = findRoutes(analysis, layout);
-  const routed = {
-    layout,
-    routes,
-    obligations: new PartitionObligations(analysis, layout, routes),
-    names: new TopologyNames(analysis, layout),
-  };
-  return { ...task, ...routed, channels: new Channels(analysis, { ...routed, faults }) };
+  const obligations = new PartitionObligations(analysis, layout, routes);
+  const routed = { ...task, layout, routes, obligations, names: new TopologyNames(analysis, layout) };
+  return { ...routed, channels: new Channels(routed) };
 }

@@ -17,10 +17,8 @@ function listPins({ analysis, pins, layout, sites }: Plan): Manifest['pins'] {
     if (!cause) return [];
     const { source, explanation } = cause;
     const { name, operation, span } = call.activity;
-    const where =
-      source === call
-        ? ''
-        : ` (${describe(source)}${source.activity.span ? `, line ${source.activity.span.line}` : ''})`;
+    const line = source.activity.span ? `, line ${source.activity.span.line}` : '';
+    const where = source === call ? '' : ` (${describe(source)}${line})`;
     const reason = `${relay ? 'goes through a relay' : 'stays where it is'}, because ${explanation}${where}`;
     return [{ activity: name ?? operation, line: span?.line, reason }];
   });

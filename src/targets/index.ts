@@ -19,10 +19,5 @@ const standard: Target = {
 export const TARGETS: Readonly<Record<TargetName, Target>> = { standard, ode };
 
 /** The dialect to upgrade to, if any. */
-export const dialectOf = ({
-  target = 'standard',
-  dialect,
-}: {
-  target?: TargetName;
-  dialect?: '2.0';
-}): '2.0' | undefined => TARGETS[target].dialect ?? dialect;
+export const dialectOf = (options: { target?: TargetName; dialect?: '2.0' }): '2.0' | undefined =>
+  TARGETS[options.target ?? 'standard'].dialect ?? options.dialect;

@@ -5,7 +5,7 @@ import type { SitePackaging } from '../packaging/site.js';
 import type { EngineTraits } from '../partition/constrain.js';
 import type { RecoveryAdditions } from '../recovery/apply.js';
 
-/** An engine to build for: what it can do, what it needs changed in the code, and how it takes a site. */
+/** An engine to build for: what it can do, what it needs changed in the code, and what it needs in a site's folder. */
 export interface Target extends EngineTraits, Adaptation, SitePackaging {
   /** The dialect that a process is upgraded to. */
   readonly dialect?: '2.0';

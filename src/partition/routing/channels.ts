@@ -7,27 +7,16 @@ import { distinct, distinctBy, entryOf } from '../../util/collections.js';
 import { NameTable } from '../../util/name-table.js';
 import { localOf, qname } from '../../xml/qname.js';
 import { correlatedProperties } from '../calls.js';
-import type { PartitionObligations } from '../obligations.js';
-import type { Faults, FaultSignature } from '../faults.js';
+import type { FaultSignature } from '../faults.js';
 import {
   type Conversation,
   type Excursion,
   excursionsAround,
-  type Layout,
   type Owner,
   type Partition,
   type Relay,
 } from '../layout.js';
-import type { TopologyNames } from './names.js';
-import type { Routes } from './routes.js';
-
-interface Routed {
-  readonly layout: Layout;
-  readonly routes: Routes;
-  readonly obligations: PartitionObligations;
-  readonly faults: Faults;
-  readonly names: TopologyNames;
-}
+import type { Plan } from '../plan.js';
 
 interface Contents {
   readonly values?: readonly CarriedValue[];
@@ -62,10 +51,7 @@ export class Channels {
   private readonly byKind = new Map<MessageKind, Map<object, Channel>>();
   private readonly messageNames = new NameTable<object>();
 
-  constructor(
-    private readonly analysis: Analysis,
-    private readonly plan: Routed,
-  ) {
+  constructor(private readonly plan: Omit<Plan, 'channels'>) {
     const { layout, routes, names } = plan;
     for (const excursion of layout.excursions) this.addExcursion(excursion);
     for (const request of routes.requests) {
@@ -122,8 +108,11 @@ export class Channels {
     const scopes = obligations.remoteScopesOf(holder);
     const parentOf = (scope: Statement): Partition => layout.partitionOf(obligations.parentOf(scope));
     for (const scope of scopes) {
-      const options = { detail: names.labelOfScope(scope), uses: { final: this.analysis.process.dialect === '1.1' } };
-      const raisers = this.analysis.subtreeOf(scope).filter(({ role }) => role === 'compensationHandler');
+      const options = {
+        detail: names.labelOfScope(scope),
+        uses: { final: this.plan.analysis.process.dialect === '1.1' },
+      };
+      const raisers = this.plan.analysis.subtreeOf(scope).filter(({ role }) => role === 'compensationHandler');
       const outcome = {
         values: routes.answeredBy(scope),
         faults: faults.crossing(faults.ofCompensating(scope)),
@@ -145,7 +134,7 @@ export class Channels {
   }
 
   private addConversation(conversation: Conversation): void {
-    const { analysis, plan } = this;
+    const { analysis, faults } = this.plan;
     const { host, steps } = conversation;
     const waits = steps.filter((each) => !is(each, 'invoke'));
     for (const kind of ['Open', 'NormalComplete'] as const)
@@ -159,19 +148,19 @@ export class Channels {
       const values = distinctBy(messagesOf(analysis, wait).flat(), ({ slot }) => slot);
       const heard = this.edge(conversation, 'success', wait, {
         values,
-        faults: fault ? plan.faults.crossing(plan.faults.raisedBy(wait)) : [],
+        faults: fault ? faults.crossing(faults.raisedBy(wait)) : [],
       });
       this.add('Heard', wait, host, [heard], { detail: `from_${heard.from.label}`, uses: { fault, cause: fault } });
     }
   }
 
   private addRelay(relay: Relay): void {
-    const { analysis, plan } = this;
+    const { analysis, faults } = this.plan;
     const { host, call, conversation, carriesEndpoint } = relay;
     const edge = this.edge(host, 'success', call, {
       values: valuesReadBy(analysis, call),
       returns: valuesWrittenBy(analysis, call),
-      faults: plan.faults.crossing(plan.faults.of(call), call),
+      faults: faults.crossing(faults.of(call), call),
       raisers: [call],
     });
     this.add('Relay', call, conversation ?? relay, [edge], {

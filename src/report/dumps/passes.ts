@@ -4,7 +4,7 @@ import { nameOfSlot, type Slot } from '../../analysis/slots.js';
 import { chain, describe, type Statement } from '../../analysis/statements.js';
 import type { Project } from '../../bpel/definitions.js';
 import { printProcess } from '../../bpel/print/process.js';
-import type { Generated } from '../../codegen/generated.js';
+import type { Generated } from '../../codegen/emit.js';
 import type { TopologyPackage } from '../../packaging/package-sites.js';
 import type { PlacementTask } from '../../partition/constrain.js';
 import type { PlacedTask } from '../../partition/place.js';

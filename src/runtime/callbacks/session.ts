@@ -38,7 +38,6 @@ export const sessionSchema = z.object({
   delegation: delegationSchema.optional(),
 });
 
-export type Requester = z.output<typeof requesterSchema>;
 export type Delegation = z.output<typeof delegationSchema>;
 export type AddressingSession = z.output<typeof sessionSchema>;
 

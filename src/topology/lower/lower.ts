@@ -112,11 +112,6 @@ export function lower(plan: Plan, original: Process, requestId: Expression): Top
       activities: (statements.get(owner) ?? []).map(({ activity: { kind, name, span } }) => ({ kind, name, span })),
     };
   });
-  return {
-    namespace: names.namespace,
-    prefix: names.prefix,
-    channels: plan.channels.all,
-    partitions,
-    summary: summarise(plan),
-  };
+  const { namespace, prefix } = names;
+  return { namespace, prefix, channels: plan.channels.all, partitions, summary: summarise(plan) };
 }

@@ -48,10 +48,8 @@ function holdOf(context: Lowering): Hold | undefined {
   const scopes = plan.obligations
     .remoteScopesOf(owner)
     .map((scope) => ({ channel: context.channel('Compensation', scope), segment: segmentName(context, scope) }));
-  const [onAbort, notesFault] = [
-    plan.channels.find('NoCompensation', owner),
-    plan.obligations.remoteScopesOwnedBy(owner).length > 0,
-  ];
+  const onAbort = plan.channels.find('NoCompensation', owner);
+  const notesFault = plan.obligations.remoteScopesOwnedBy(owner).length > 0;
   return { requests: requestsServedBy(context, owner), scopes, onCommit, onAbort, notesFault };
 }
 

@@ -25,7 +25,7 @@ const holdsStart = ({ analysis: { instanceStart } }: Lowering, scope: Statement)
 /** What a handler does before the user's activities. `arrivals` are the slots that its fault has just written. */
 export function beginHandler(context: Lowering, handler: ScopeHandler, arrivals: readonly Slot[] = []): Activity[] {
   const { scope, role } = handler;
-  const isLogged = context.plan.obligations.loggedChildrenOf(scope).length > 0;
+  const isLogged = context.plan.obligations.isLogged(scope);
   const mayBeEarly = role === 'terminationHandler' || (role === 'faultHandler' && mayFaultEarly(context, scope));
   return present([
     initialiseRequestIfUnset(context, scope, holdsStart(context, scope) && mayBeEarly),
@@ -61,12 +61,8 @@ function withDefaultFaultHandler(context: Lowering, statement: Statement<Scope>,
   };
 }
 
-function withCompensationHandler(
-  context: Lowering,
-  statement: Statement<Scope>,
-  scope: Scope,
-  isLogged: boolean,
-): Scope {
+function withCompensationHandler(context: Lowering, statement: Statement<Scope>, scope: Scope): Scope {
+  const isLogged = context.plan.obligations.isLogged(statement);
   const isRemote = context.plan.layout.isRemoteScope(statement);
   const own = scope.compensationHandler;
   if (!isRemote && (own || !isLogged)) return scope;
@@ -138,9 +134,9 @@ export function completeScope(context: Lowering, statement: Statement<Scope>, wr
   const { obligations, layout } = context.plan;
   const { compensation } = context.analysis;
   const state = stateOfScope(context, statement);
-  const isLogged = obligations.loggedChildrenOf(statement).length > 0;
+  const isLogged = obligations.isLogged(statement);
   const isCompensable = compensation.isCompensable(statement);
-  const isInLog = isCompensable && obligations.loggedChildrenOf(compensation.parentOf(statement)).length > 0;
+  const isInLog = isCompensable && obligations.isLogged(compensation.parentOf(statement));
 
   let scope: Scope = {
     ...written,
@@ -155,6 +151,6 @@ export function completeScope(context: Lowering, statement: Statement<Scope>, wr
     ),
   };
   if (isLogged && !scope.catchAll) scope = withDefaultFaultHandler(context, statement, scope);
-  if (isCompensable) scope = withCompensationHandler(context, statement, scope, isLogged);
+  if (isCompensable) scope = withCompensationHandler(context, statement, scope);
   return withoutMovedRoles(context, withoutUnused(context, statement, scope));
 }

@@ -74,7 +74,7 @@ export function stateOfScope(context: Lowering, scope: Statement): StateVariable
   const flagged = variables
     .flatMap((variable) => slots.of({ variable }))
     .filter((slot) => context.plan.obligations.flagsOf(context.owner).has(slot));
-  const isLogged = context.plan.obligations.loggedChildrenOf(scope).length > 0;
+  const isLogged = context.plan.obligations.isLogged(scope);
   return [
     ...flagged.map((slot) => flagState(context, slot, slot.variable.initial !== undefined)),
     // Parallel scopes may compensate at the same time, so each has its own variable for the current entry.

@@ -107,7 +107,7 @@ function lowerCompensate(context: Lowering, statement: Statement<Compensate>): A
   const { plan, analysis, owner } = context;
   const { activity, handler } = statement;
   const scope = handler?.parent;
-  if (scope && plan.obligations.loggedChildrenOf(scope).length > 0)
+  if (scope && plan.obligations.isLogged(scope))
     return replace(activity, () => [compensateByLog(context, scope, !!compensationAround(statement), activity.target)]);
   // Only a scope with nothing to undo can be elsewhere without a log.
   const targets = (scope ? analysis.compensation.childrenOf(scope) : []).filter(

@@ -69,9 +69,9 @@ export function compensateByLog(
   inCompensation: boolean,
   target?: string,
 ): Activity {
-  const { obligations, layout, names } = context.plan;
-  const children = obligations
-    .loggedChildrenOf(scope)
+  const { layout, names } = context.plan;
+  const children = context.analysis.compensation
+    .compensableIn(scope)
     .filter(({ activity }) => [undefined, activity.name].includes(target))
     .map((child: Statement): LoggedScope => {
       const label = names.labelOfScope(child);
