@@ -55,3 +55,7 @@ export const STANDARD_FAULTS: ReadonlySet<string> = new Set(
   missingRequest scopeInitializationFailure selectionFailure subLanguageExecutionFault uninitializedPartnerRole
   uninitializedVariable unsupportedReference xsltInvalidSource xsltStylesheetNotFound`.split(/\s+/),
 );
+
+/** The namespace of the definitions that a build adds for a process. */
+export const topologyNamespace = (targetNamespace: string, stem: string): string =>
+  `${targetNamespace.replace(/\/$/, '')}/partitions/${stem}`;

@@ -20,3 +20,5 @@ export function prefixesIn(text: string): string[] {
 
 export const renamePrefix = (text: string, from: string, to: string): string =>
   text.replace(MAYBE_PREFIX, (whole, name, colon) => (colon && name === from ? `${to}:` : whole));
+
+export const XSI_NS = 'http://www.w3.org/2001/XMLSchema-instance';

@@ -1,5 +1,5 @@
 import { escapeAttribute } from './escape.js';
-import { XML_NS } from './names.js';
+import { XML_NS, XSI_NS } from './names.js';
 import type { Namespaces } from './qname.js';
 import type { XmlAttribute, XmlElement } from './tree.js';
 
@@ -57,7 +57,16 @@ export function startTag(element: XmlElement, outer: InScope, oneDeclarationALin
   if (own && element.prefix && own[''] === undefined) bind('', '');
   const name = nameOf(element, true);
   let attributes = '';
-  for (const each of element.attributes) attributes += ` ${nameOf(each, false)}="${escapeAttribute(each.value)}"`;
+  // An element that was renamed into no namespace has lost the default namespace, which its xsi:type may rely on.
+  const lostDefault = element.namespace === '' ? own?.[''] : undefined;
+  for (const each of element.attributes) {
+    const isStranded = each.namespace === XSI_NS && each.local === 'type' && !each.value.includes(':');
+    const value =
+      lostDefault && isStranded
+        ? nameOf({ namespace: lostDefault, local: each.value.trim(), value: '' }, false)
+        : each.value;
+    attributes += ` ${nameOf(each, false)}="${escapeAttribute(value)}"`;
+  }
   const gap = oneDeclarationALine && declared.size > 2 ? '\n    ' : ' ';
   for (const [prefix, namespace] of declared)
     attributes += `${gap}xmlns${prefix && ':'}${prefix}="${escapeAttribute(namespace)}"`;

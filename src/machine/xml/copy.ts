@@ -1,21 +1,21 @@
-import type { Copy, Expression, From, LiteralSpec, To } from '../../bpel/ast.js';
-import { SERVICE_REF_NS } from '../../bpel/namespaces.js';
+import type { Copy, Expression, From, LiteralSpec, To, VariableSpec } from '../../bpel/ast.js';
+import { SERVICE_REF_NS, topologyNamespace } from '../../bpel/namespaces.js';
 import { targetOf } from '../../bpel/xpath/facts.js';
-import { type Namespaces, qname } from '../../xml/qname.js';
+import { XSI_NS } from '../../xml/names.js';
+import { type Namespaces, namespaceOf, qname } from '../../xml/qname.js';
 import { attribute, childElements, element, isElement, textOf, type XmlElement, type XmlNode } from '../../xml/tree.js';
 import type { EvaluationContext } from '../evaluator.js';
 import { RaisedFault } from '../faults.js';
 import { substitutionChain } from '../../bpel/substitution.js';
+import { isPlainlyNamed, withFormRecorded, withFormRestored } from './carried-values.js';
 import { COMMENT, Cursor, NAMESPACE, type ValueOrigin } from './cursor.js';
 import { detached, isRoot, replaced, withText } from './edits.js';
 import { endpointAddress, endpointReference } from './endpoints.js';
 import { expectsPathsMade, withPath } from './missing-path.js';
-import { onlyNode, Selection } from './selection.js';
+import { asElement, onlyNode, Selection } from './selection.js';
 import { cached, type SharedEvaluationData } from './shared-data.js';
 import type { XmlValue } from './value.js';
 import { asBoolean, asString, isNodeSet, type XPathValue } from './xpath/values.js';
-
-export const XSI_NS = 'http://www.w3.org/2001/XMLSchema-instance';
 
 /** The standard's rules for what a from and a to select, and for what replaces what. */
 export class Copier {
@@ -23,12 +23,44 @@ export class Copier {
   private readonly targetOf = cached((expression: Expression) => targetOf(expression));
 
   private readonly createsPaths: boolean;
+  /** How the namespace of a topology's messages begins. */
+  private readonly protocolNamespaces: string;
 
   constructor(readonly shared: SharedEvaluationData) {
     this.createsPaths = expectsPathsMade(shared.project.process.namespaces);
+    this.protocolNamespaces = topologyNamespace(shared.project.process.targetNamespace, '');
   }
 
   copy(copy: Copy, context: EvaluationContext<XmlValue>): void {
+    this.copyByStandard(copy, context);
+    const { from, to } = copy;
+    if (from.kind !== 'variable' || to.kind !== 'variable' || !from.query === !to.query) return;
+    const [message, whole] = from.query ? [from, to] : [to, from];
+    const field = this.protocolField(message, context);
+    if (field === undefined) return;
+    const [body, value] = [context.read(message.variable, message.part), context.read(whole.variable, whole.part)];
+    if (typeof body === 'string') return;
+    const selection = new Selection(this.shared, context);
+    const type = selection.typeOf(whole);
+    if (message === to) {
+      const recorded = withFormRecorded(body, field, { value, type, isSimple: selection.baseOf(whole) !== undefined });
+      if (recorded !== body) context.write(to.variable, to.part, recorded);
+      return;
+    }
+    const form = attribute(body, field);
+    if (form === undefined && (typeof value === 'string' || isPlainlyNamed(value, type))) return;
+    const copied = asElement(value, type, to.part ?? to.variable);
+    context.write(to.variable, to.part, withFormRestored(copied, type, form ?? ''));
+  }
+
+  /** The field that the spec selects, if its variable holds a message between partitions. */
+  private protocolField({ variable, query }: VariableSpec, context: EvaluationContext<XmlValue>): string | undefined {
+    const type = context.typeOf(variable);
+    if (type?.kind !== 'message' || !namespaceOf(type.name).startsWith(this.protocolNamespaces)) return undefined;
+    return /^(?:\/[^/]+\/)?([^/*]+)$/.exec(query?.text.trim() ?? '')?.[1];
+  }
+
+  private copyByStandard(copy: Copy, context: EvaluationContext<XmlValue>): void {
     const found = this.from(copy.from, context);
     if (copy.ignoreMissingFromData && isNodeSet(found) && found.length === 0) return;
     const source = isNodeSet(found) ? valueAt(onlyNode(found, described('from', copy.from))) : asString(found);

@@ -1,3 +1,4 @@
+import { topologyNamespace } from '../../bpel/namespaces.js';
 import type { Analysis } from '../../analysis/analyse.js';
 import type { CarriedValue } from '../../analysis/presence.js';
 import { nameOfSlot, type Slot } from '../../analysis/slots.js';
@@ -44,7 +45,7 @@ export class TopologyNames {
     const { name, targetNamespace } = analysis.process;
     const stem = new NameTable().nameOf(name, () => name);
     this.prefix = choosePrefix(analysis);
-    this.namespace = `${targetNamespace.replace(/\/$/, '')}/partitions/${stem}`;
+    this.namespace = topologyNamespace(targetNamespace, stem);
     const labels = new NameTable<Owner>(['self']);
     for (const each of ownersIn(layout).sort((a, b) => firstStatementOf(a).id - firstStatementOf(b).id)) {
       const label = labels.nameOf(each, () => each.site);

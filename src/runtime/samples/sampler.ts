@@ -1,7 +1,7 @@
 import type { Definitions, Part } from '../../bpel/definitions.js';
 import type { Data } from '../../config/scenario.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
-import { XSI_NS } from '../../machine/xml/copy.js';
+import { XSI_NS } from '../../xml/names.js';
 import { localOf, namespaceOf, type QName, qname } from '../../xml/qname.js';
 import { attribute, element, type XmlAttribute, type XmlElement, type XmlNode } from '../../xml/tree.js';
 import {
