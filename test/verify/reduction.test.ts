@@ -44,6 +44,6 @@ test.each(MISTAKES.filter(([, sample]) => sample === 'collection' || sample === 
   async (_, sample, where, edit) => {
     const { original, split } = await sidesIn(edited((await samples[sample]()).files, where, edit));
     const { found } = search(original, { side: split, reduces: false }, { side: original, reduces: false });
-    expect(['unexpected', 'stuck', 'flaw']).toContain(found);
+    expect(['unexpected', 'stuck', 'violation']).toContain(found);
   },
 );
