@@ -15,8 +15,8 @@ export const putNoFault = (message: MessageVariable): Copy => message.put('fault
 export const hasFault = (message: MessageVariable): Expression => message.is('fault', NO_FAULT, '!=');
 
 /** Reuses an equal subtree from an earlier partition, to save memory in large topologies. */
-const shared = <T>({ context }: Emitter, message: MessageVariable, key: readonly unknown[], code: T): T =>
-  entryOf(context.shared, `${message.path('fault')} ${key}`, () => code) as T;
+const shared = <T>({ context }: Emitter, message: MessageVariable, key: readonly unknown[], code: () => T): T =>
+  entryOf(context.shared, `${message.path('fault')} ${key}`, code) as T;
 
 /** A copy for each piece of a fault's data, between its variable and the field that carries it. */
 const copiesOf = (code: FaultWriter, fault: FaultCase, write: (field: string, piece: VariableSpec) => Copy): Copy[] =>
@@ -31,10 +31,13 @@ export function catchInto(emitter: Emitter, message: MessageVariable, catches: C
     const operations = [message.put('fault', `'${fault.id}'`), ...copiesOf(code, fault, message.put.bind(message))];
     return withSavedCause({ kind: 'assign', operations }, message.name, withholdsText);
   };
-  const handlers = shared(emitter, message, [withholdsText, cases.map(({ caught, sent }) => [caught.id, sent.id])], {
+  const key = [withholdsText, cases.map(({ caught, sent }) => [caught.id, sent.id])];
+  const handlers = shared(emitter, message, key, () => ({
     catches: cases.map(({ caught, sent }) => code.catch(caught, record(sent))),
     catchAll: { activity: record(UNKNOWN_CASE) },
-  });
+  }));
+  for (const { field } of [{ field: 'fault' }, ...cases.flatMap(({ sent }) => sent.data?.pieces ?? [])])
+    message.include(field);
   const variables = emitter.xpath.dialect === '1.1' ? code.variables(cases.map(({ caught }) => caught)) : [];
   return scopeAround(work, {
     comment: 'The catches note any fault, so that a message can carry it.',
@@ -48,7 +51,7 @@ export function throwFrom(emitter: Emitter, message: MessageVariable): Activity 
   const [code, faults] = [new FaultWriter(emitter.xpath, 'thrown'), faultsOn(message.channel)];
   const restore = (fault: FaultCase) => assign(copiesOf(code, fault, (field, to) => copy(message.field(field), to)));
   emitter.declare(...code.variables(faults));
-  const throwing = code.throwOneOf(faults, message.name, (id) => message.is('fault', id), restore);
+  const throwing = () => code.throwOneOf(faults, message.name, (id) => message.is('fault', id), restore);
   return shared(emitter, message, ['throw', faults.map(({ id }) => id)], throwing);
 }
 

@@ -62,11 +62,16 @@ export class MessageVariable {
     return this.emitter.xpath.of(`${this.path(field)} ${operator} '${value}'`);
   }
 
-  put(field: string, from: From | string): Copy {
-    const { xpath } = this.emitter;
-    const content = field === 'endpoint' ? [xpath.dialect === '2.0' ? SERVICE_REF : ENDPOINT_REFERENCE] : [];
+  /** Gives the message's literal an element for the field, so that a copy can write it. */
+  include(field: string): void {
+    const content =
+      field === 'endpoint' ? [this.emitter.xpath.dialect === '2.0' ? SERVICE_REF : ENDPOINT_REFERENCE] : [];
     if (!this.written.some(({ local }) => local === field)) this.written.push(element('', field, {}, content));
-    return copy(typeof from === 'string' ? xpath.from(from) : from, this.field(field));
+  }
+
+  put(field: string, from: From | string): Copy {
+    this.include(field);
+    return copy(typeof from === 'string' ? this.emitter.xpath.from(from) : from, this.field(field));
   }
 
   putKey(key = this.emitter.xpath.get('key')): Copy {

@@ -2,6 +2,7 @@ import type { Import, Process } from '../bpel/ast.js';
 import type { Document, Project } from '../bpel/definitions.js';
 import { WSDL_NS, XSD_NS } from '../bpel/namespaces.js';
 import { printProcess } from '../bpel/print/process.js';
+import type { PrintCache } from '../bpel/print/writer.js';
 import type { GeneratedPartition } from '../codegen/emit.js';
 import type { ProtocolWsdl, ServicePort } from '../codegen/wsdl.js';
 import { DistinctNames, safeName } from '../config/file-names.js';
@@ -41,6 +42,7 @@ export class SiteBuilder {
   readonly files = new Map<string, Uint8Array>();
   readonly partitionFiles = new Map<GeneratedPartition, string>();
   readonly movedStylesheets: ReadonlyMap<string, string>;
+  private readonly printed: PrintCache = new Map();
   private readonly paths: SitePaths;
   private readonly userFiles: UserFiles;
   private readonly copies: ReadonlyMap<Document, Uint8Array>;
@@ -71,7 +73,7 @@ export class SiteBuilder {
       const kept = partition === root ? [...(this.project.importedFiles?.values() ?? [])] : [];
       const imported = new Set([...needs.imported, ...kept.flatMap((file) => this.userFiles.at(file) ?? [])]);
       for (const each of [...imported, ...needs.companions]) needed.add(each);
-      const text = printProcess(this.localised(partition.process, { ...needs, imported }, protocol));
+      const text = printProcess(this.localised(partition.process, { ...needs, imported }, protocol), this.printed);
       this.partitionFiles.set(partition, add(names.claim(safeName(partition.name), '.bpel'), text));
     }
 

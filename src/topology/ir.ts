@@ -221,11 +221,12 @@ export function subtreesOf(tree: Activity): Activity[] {
   return step?.kind === 'answer' ? [step.body] : childrenOf(tree).map(({ activity }) => activity);
 }
 
+const HOLDS_NO_CHANNEL = new Set(['body', 'call', 'activity', 'catches', 'state']);
+
 /** The channels that a step sends on or awaits, without those of the trees inside it. */
-export function channelsIn(part: unknown): Channel[] {
-  if (typeof part !== 'object' || part === null) return [];
-  if ('edges' in part) return [part as Channel];
-  return Object.entries(part).flatMap(([key, each]) =>
-    /^(body|call|activity|catches)$/.test(key) ? [] : channelsIn(each),
-  );
+export function channelsIn(part: unknown, found: Channel[] = []): Channel[] {
+  if (typeof part !== 'object' || part === null) return found;
+  if ('edges' in part) found.push(part as Channel);
+  else for (const key in part) if (!HOLDS_NO_CHANNEL.has(key)) channelsIn(part[key as keyof object], found);
+  return found;
 }

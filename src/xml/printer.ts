@@ -39,6 +39,11 @@ export class XmlPrinter {
     return this.current.inScope.bound;
   }
 
+  /** The depth of the next element, unless it will not be indented. */
+  get indentation(): number | undefined {
+    return this.current.newline ? this.current.depth : undefined;
+  }
+
   get printed(): string {
     return this.joined + this.unjoined;
   }

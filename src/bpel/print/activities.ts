@@ -92,7 +92,7 @@ function writeBranch(local: string, branch: Branch, writer: Writer): void {
 function writeBranches(activity: If, writer: Writer): void {
   const { branches, otherwise } = activity;
   if (writer.dialect === '1.1') {
-    for (const each of branches) writeBranch('case', each, writer);
+    writer.reusing(branches, (each, _, to) => writeBranch('case', each, to));
     return writeHandler('otherwise', otherwise, writer);
   }
   const first = required(branches[0], 'branch of an if');
@@ -100,7 +100,7 @@ function writeBranches(activity: If, writer: Writer): void {
   writer.expressionChild('condition', activity, first.condition);
   if (writer.dialect === 'draft') writeHandler('then', first, writer);
   else writeActivity(first.activity, writer);
-  for (const each of branches.slice(1)) writeBranch('elseif', each, writer);
+  writer.reusing(branches, (each, i, to) => i > 0 && writeBranch('elseif', each, to));
   writeHandler('else', otherwise, writer);
 }
 

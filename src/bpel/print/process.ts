@@ -4,15 +4,15 @@ import type { Process } from '../ast.js';
 import { BPEL_NS } from '../namespaces.js';
 import { ElementPrefixes, RootPrefixes } from './prefixes.js';
 import { isolationAttribute, writeScopeContent } from './scopes.js';
-import { withoutNamed, Writer, yesOrNo } from './writer.js';
+import { type PrintCache, withoutNamed, Writer, yesOrNo } from './writer.js';
 
 /** The process as an indented document in its dialect, with BPEL as the default namespace. */
-export function printProcess(process: Process): string {
+export function printProcess(process: Process, cache?: PrintCache): string {
   const { dialect, scope } = process;
   const prefixes = new RootPrefixes(BPEL_NS[dialect], process.namespaces);
   const root = rootElement(process, prefixes);
   // The content comes first, because the root declares the prefixes that it turns out to need.
-  const content = printContent(process, new Writer(process, prefixes));
+  const content = printContent(process, new Writer(process, prefixes, cache));
   const namespaces = Object.fromEntries(prefixes.namespaces);
   return printDocument((printer) => printer.around({ namespaces, ...root }, () => printer.insert(content)), {
     indent: true,

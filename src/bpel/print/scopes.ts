@@ -1,5 +1,6 @@
 import type {
   Activity,
+  Catch,
   CorrelationSet,
   Dialect,
   Handler,
@@ -69,12 +70,14 @@ export function writeHandler(local: string, handler: Handler | undefined, writer
   writer.close();
 }
 
+function writeCatch(handler: Catch, _index: number, writer: Writer): void {
+  writer.open('catch', handler).qname('faultName', handler.faultName).attribute('faultVariable', handler.faultVariable);
+  writeActivity(handler.activity, writer.type(handler.faultType, 'faultMessageType', 'faultElement'));
+  writer.close();
+}
+
 export function writeFaultHandlers({ catches, catchAll }: Scope | Invoke, writer: Writer): void {
-  for (const each of catches ?? []) {
-    writer.open('catch', each).qname('faultName', each.faultName).attribute('faultVariable', each.faultVariable);
-    writeActivity(each.activity, writer.type(each.faultType, 'faultMessageType', 'faultElement'));
-    writer.close();
-  }
+  if (catches) writer.reusing(catches, writeCatch);
   writeHandler('catchAll', catchAll, writer);
 }
 

@@ -26,6 +26,9 @@ interface Kept {
   readonly children: readonly XmlNode[];
 }
 
+/** The text of nodes that several processes share, with the prefixes that it adds. A node seen only once has none yet. */
+export type PrintCache = Map<object, { context: string; text: string; added: [string, string][] } | undefined>;
+
 /**
  * Prints the content of one process, and collects the prefixes that it needs. An element is opened, given its
  * attributes, then its children, and closed. Texts go before QNames, which can take any prefix while texts cannot.
@@ -43,10 +46,12 @@ export class Writer {
   constructor(
     private readonly process: Process,
     private readonly root: RootPrefixes,
+    private readonly cache?: PrintCache,
+    depth = 1,
   ) {
     this.dialect = process.dialect;
     this.namespace = BPEL_NS[process.dialect];
-    this.printer = new XmlPrinter(root.namespaces, 1);
+    this.printer = new XmlPrinter(root.namespaces, depth);
   }
 
   get printed(): string {
@@ -178,6 +183,29 @@ export class Writer {
     this.open(local, ofChild(owner, local));
     for (const each of items) write(each, this);
     this.close();
+  }
+
+  /** Prints each of the `items`, or repeats their text if they were printed before at this depth with these prefixes. */
+  reusing<T>(items: readonly T[], write: (item: T, index: number, writer: Writer) => void): void {
+    const { cache, root, printer, process } = this;
+    const writeAll = (writer: Writer): void => items.forEach((each, i) => write(each, i, writer));
+    if (!cache || items.length < 2) return writeAll(this);
+    if (!cache.has(items)) {
+      cache.set(items, undefined);
+      return writeAll(this);
+    }
+    this.nodes([]);
+    const { indentation } = printer;
+    if (indentation === undefined || printer.bound !== root.namespaces) return writeAll(this);
+    const context = [indentation, process.queryLanguage, process.expressionLanguage, ...root.namespaces].join(' ');
+    let printed = cache.get(items);
+    if (printed?.context !== context) {
+      const [writer, known] = [new Writer(process, root, cache, indentation), root.namespaces.size];
+      writeAll(writer);
+      cache.set(items, (printed = { context, text: writer.printed, added: [...root.namespaces].slice(known) }));
+    }
+    for (const [prefix, namespace] of printed.added) root.offer(prefix, namespace);
+    printer.insert(printed.text);
   }
 
   private withPrefixes(text: string, namespaces: Namespaces): string {
