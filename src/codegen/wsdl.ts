@@ -38,8 +38,11 @@ const own = (name: string): string => `${TOPOLOGY_PREFIX}:${name}`;
 const declareField = (name: string): XmlElement =>
   xsd('element', { name, type: name === 'key' ? 'xsd:string' : 'xsd:anyType', minOccurs: '0' });
 
+/** `serve` adds attributes that keep the exact XML form of values. */
+const ANY_ATTRIBUTE = xsd('anyAttribute', { processContents: 'skip' });
+
 const declareElement = ({ name, fields }: MessageSchema): XmlElement =>
-  xsd('element', { name }, [xsd('complexType', {}, [xsd('all', {}, fields.map(declareField))])]);
+  xsd('element', { name }, [xsd('complexType', {}, [xsd('all', {}, fields.map(declareField)), ANY_ATTRIBUTE])]);
 
 const declareOperation = ({ name, request, answer, fault }: Channel): XmlElement =>
   wsdl('operation', { name }, [
