@@ -136,3 +136,13 @@ test('a new kind of message needs only its row and its lowering', async () => {
     variables: ['room'],
   });
 });
+
+test('code that partitions share is printed as it would be alone, whatever prefixes each has', async () => {
+  const { lowered, emitted } = await planned();
+  const processes = emitted(lowered()).partitions.map(({ process }) => process);
+  const clashing = processes.map((each) => ({ ...each, namespaces: { air: 'urn:other', bpp: 'urn:another' } }));
+  const all = [...processes, ...processes, ...processes, ...clashing, ...clashing];
+  const cache = new Map();
+  expect(all.map((each) => printProcess(each, cache))).toEqual(all.map((each) => printProcess(each)));
+  expect([...cache.values()].some((each) => each?.text.includes('<catch '))).toBe(true);
+});
