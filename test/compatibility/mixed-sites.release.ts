@@ -86,6 +86,7 @@ describe.each([
     await until(() => /ship\(.* inspect\(/.test(partners.callsFor(id)), 'the calls before the callbacks');
     await Promise.all(onRelease.map(upgrade));
     await Promise.all([partners.callBack(id, 'ship'), partners.callBack(id, 'inspect')]);
+    expect(partners.problems).toEqual([]);
     await expectEnd(id);
     await first;
   });

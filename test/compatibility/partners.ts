@@ -67,7 +67,7 @@ export class Partners {
 
   async callBack(id, call, relatesTo?) {
     const [port, operation] = CALLBACKS[call];
-    const header = relatesTo && addressing('RelatesTo', relatesTo);
+    const header = relatesTo ? addressing('RelatesTo', relatesTo) : '';
     const { status, xml } = await this.post(port, envelope(note(operation, id, `${operation}(${id})`), header));
     if (status !== 202) this.problems.push(`${operation} for ${id}: ${textIn(xml, 'faultstring')}`);
   }

@@ -45,7 +45,7 @@ async function leaveWaiting(store, { path, settings, orders }) {
     replies.push(partners.place(id).catch(() => {}));
     await until(() => partners.callsFor(id).includes('inspect('), id);
     // The calls that are left follow at once.
-    await sleep(1500);
+    await sleep(1000);
   }
   await server.close(0);
   await Promise.all(replies);

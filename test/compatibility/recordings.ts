@@ -24,6 +24,10 @@ export const STORES = {
     settings: '/source/settings.yaml',
     orders: ['busy', 'settle'],
   },
+  // These have called the surveyor, and do not yet wait for its callback. That of `slow` has come, and is held.
+  'whole-before-receive': { path: '/source/2.0/order.bpel', orders: ['timed', 'slow-inspected'] },
+  'split-before-receive': { path: '/2.0', orders: ['slow-inspected'] },
+  'whole-with-held-callback': { path: '/source/2.0/order.bpel', orders: ['slow'] },
   split: { path: '/2.0', orders: ORDERS },
 };
 

@@ -22,28 +22,36 @@ describe.each(recordedReleases())('written by release %s', (release) => {
     const { settings, orders } = STORES[name];
     const { calls, messageIds, stoppedAt } = results.stores[name];
     const store = restore(name);
-    vi.useFakeTimers({ toFake: ['Date'] }).setSystemTime(stoppedAt + 2 * HOUR);
     onTestFinished(() => void vi.useRealTimers());
     const partners = new Partners(calls);
     onTestFinished(() => partners.close());
     const options = { host, settings, store, partners: await partners.listen() };
-    const { value: server, diagnostics } = await serve(path, options);
-    expect(diagnostics.filter(({ severity }) => severity === 'error')).toEqual([]);
-    onTestFinished(() => server.close(0));
-    partners.addressOf = (port) => `${server.url}/${port}`;
+    async function start(now) {
+      vi.useFakeTimers({ toFake: ['Date'] }).setSystemTime(now);
+      const { value: server, diagnostics } = await serve(path, options);
+      expect(diagnostics.filter(({ severity }) => severity === 'error')).toEqual([]);
+      onTestFinished(() => server.close(0));
+      partners.addressOf = (port) => `${server.url}/${port}`;
+      return server;
+    }
 
+    for (const id of orders.filter((each) => each === 'slow-inspected')) {
+      const early = await start(stoppedAt);
+      await partners.callBack(id, 'inspect');
+      await early.close(0);
+    }
+    const server = await start(stoppedAt + 2 * HOUR);
     // Last first, so that a callback that went to the longest waiting instance would show.
     for (const id of orders.toReversed()) {
-      if (id.includes('delivered')) await partners.callBack(id, 'ship');
-      if (id.includes('inspected'))
-        await partners.callBack(id, 'inspect', id.includes('named') ? messageIds[id] : undefined);
+      if (id.startsWith('delivered')) await partners.callBack(id, 'ship');
+      if (id.startsWith('inspected')) await partners.callBack(id, 'inspect', id.includes('named') && messageIds[id]);
       expect(partners.problems).toEqual([]);
       // The calls from before the restart are in the list, so none may be repeated.
       expect({ reply: await partners.place(id), calls: partners.callsFor(id) }).toEqual(expected(id, settings ? 2 : 1));
     }
     expect({ reply: await partners.place('new'), calls: partners.callsFor('new') }).toEqual(expected('new'));
     await until(() => server.status().instances + server.status().messages === 0, 'the last instance');
-    await server.close();
+    await server.close(0);
     expect((await status(store)).value).toEqual({ instances: [], undelivered: [], held: [] });
   }
 

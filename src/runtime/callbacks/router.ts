@@ -148,10 +148,19 @@ function interestIn(
     if (!receivers) continue;
     const last = live.session?.lastUses.find(({ partnerLink }) => partnerLink === link)?.node;
     // The root's agent does not see the calls that other agents make.
-    if (last === undefined && !delegatesCalls) interest ??= receivers.followsCall ? undefined : 'idle';
-    else if (receivers.nodes.some((node) => node.id > (last ?? -1) || isInRunningLoop(node, live))) return 'engaged';
+    if (last === undefined && !delegatesCalls) {
+      if (!receivers.followsCall || mayHaveCalledUnrecorded(receivers.nodes, live)) interest = 'idle';
+    } else if (receivers.nodes.some((node) => node.id > (last ?? -1) || isInRunningLoop(node, live))) return 'engaged';
   }
   return interest;
+}
+
+/** Release 0.1 recorded no calls, so one of its instances may have made the call if a receive is still ahead of it. */
+function mayHaveCalledUnrecorded(receives: readonly ProgramNode[], live: LiveInstance<RunnableProcess>): boolean {
+  const { correlatesByValue, branches } = live.instance.state;
+  const isAhead = ({ id }: ProgramNode) =>
+    branches.some(({ control }) => ('node' in control ? control.node < id : control.kind !== 'join'));
+  return !correlatesByValue && receives.some((node) => isAhead(node) || isInRunningLoop(node, live));
 }
 
 function isInRunningLoop({ id }: ProgramNode, live: LiveInstance<RunnableProcess>): boolean {
