@@ -1,4 +1,5 @@
 import { attribute, type XmlElement } from '../xml/tree.js';
+import type { Activity } from './ast.js';
 import { ODE_RECOVERY_NS } from './namespaces.js';
 
 export const ORACLE_NS = 'http://schemas.oracle.com/bpel/extension';
@@ -19,9 +20,14 @@ export const isVendorActivity = (element: XmlElement): boolean =>
 export const isJavaImport = (element: XmlElement): boolean =>
   element.local === 'exec' && attribute(element, 'import') !== undefined;
 
+/** ODE's `failureHandling`, which says what to do about failed calls inside the activity that has it. */
+export const isFailurePolicy = ({ namespace }: XmlElement): boolean => namespace === ODE_RECOVERY_NS;
+
+export const hasFailurePolicy = ({ extensions }: Activity): boolean =>
+  extensions?.elements.some(isFailurePolicy) ?? false;
+
 /** Whether a vendor's element is only documentation or engine metadata. */
-export const isAnnotation = ({ namespace, local }: XmlElement): boolean =>
-  NOTES.has(local) || namespace === ODE_RECOVERY_NS;
+export const isAnnotation = (element: XmlElement): boolean => NOTES.has(element.local) || isFailurePolicy(element);
 
 /** Whether a vendor's element describes its parent, rather than being a step of its own. */
 export const describesParent = (element: XmlElement): boolean => isAnnotation(element) || MODIFIERS.has(element.local);

@@ -1,6 +1,6 @@
 import type { Activity, Copy } from '../bpel/ast.js';
 import { choose, EMPTY, withComment, present, sequence, when } from '../bpel/builders.js';
-import { list, logEntryStart } from '../protocol/xpath.js';
+import { compensate, list, logEntryStart } from '../protocol/xpath.js';
 import type { AnswerStep, CompensateStep, LoggedScope } from '../topology/ir.js';
 import type { Emitter } from './emitter.js';
 import { catchInto, hasFault, putNoFault, throwFrom } from './faults.js';
@@ -13,7 +13,7 @@ import { awaitEnding } from './requests.js';
  */
 function compensateOne(emitter: Emitter, scope: LoggedScope, isFrozen: boolean): Activity {
   const { xpath } = emitter;
-  if ('target' in scope) return { kind: 'compensate', name: xpath.name('compensate'), target: scope.target };
+  if ('target' in scope) return { ...compensate(xpath), target: scope.target };
   return emitter.scope(() => {
     const [order, set] = [emitter.message(scope.order, 'request', 'compensation'), emitter.keySet('compensating')];
     emitter.declare('ending');

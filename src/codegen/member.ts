@@ -3,7 +3,7 @@ import { assign, withComment, present, repeat, sequence, type OptionalActivity, 
 import { PROTOCOL_NS } from '../bpel/namespaces.js';
 import { scopeAround } from '../bpel/walk.js';
 import { type Channel, NO_FAULT } from '../protocol/channel.js';
-import { markTrail } from '../protocol/xpath.js';
+import { compensate, markTrail } from '../protocol/xpath.js';
 import type { GuardStep, Hold, SendStep, StartStep } from '../topology/ir.js';
 import { qname } from '../xml/qname.js';
 import type { Emitter } from './emitter.js';
@@ -76,7 +76,7 @@ function writeHold(emitter: Emitter, { requests, scopes, onCommit, onAbort, note
   const endings = present([
     ...scopes.map(({ channel, segment }) =>
       on(channel, (order) => [
-        { kind: 'compensate', name: xpath.name('compensate'), target: segment },
+        { ...compensate(xpath), target: segment },
         assign(noteFault, !order.declares('final') && decrementHolds(emitter)),
         order.declares('final') && when(order.is('final', 'yes'), assign(decrementHolds(emitter))),
       ]),

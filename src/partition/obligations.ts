@@ -5,7 +5,7 @@ import type { Statement } from '../analysis/statements.js';
 import type { Scope } from '../bpel/ast.js';
 import { required } from '../diagnostics/invariant.js';
 import { entryOf, groupBy } from '../util/collections.js';
-import { type Excursion, excursionsAround, type Layout, type Partition } from './layout.js';
+import { type Excursion, excursionsAround, type Layout, type Owner, type Partition } from './layout.js';
 import { type ScopeHandler, handlerKey, type DataRequest, type Routes } from './routing/routes.js';
 
 /** What each partition owes the others besides its own activities. Whatever is not listed here is never sent. */
@@ -15,7 +15,7 @@ export class PartitionObligations {
   private readonly passingHolders = new Set<Excursion>();
   private readonly passingLog = new Set<Excursion>();
   private readonly logged = new Set<Statement>();
-  private readonly flagged = new Map<Partition, Set<Slot>>();
+  private readonly flagged = new Map<Owner, Set<Slot>>();
   private readonly hosted: Map<Partition, Excursion[]>;
   private readonly owned: Map<Partition, Statement<Scope>[]>;
   private readonly served: Map<unknown, DataRequest[]>;
@@ -151,8 +151,8 @@ export class PartitionObligations {
     return !!scope && this.logged.has(scope);
   }
 
-  /** The slots for which the partition keeps a presence flag. */
-  flagsOf(partition: Partition): ReadonlySet<Slot> {
-    return this.flagged.get(partition) ?? new Set();
+  /** The slots for which the partition keeps a presence flag. Relays and conversations keep none. */
+  flagsOf(owner: Owner): ReadonlySet<Slot> {
+    return this.flagged.get(owner) ?? new Set();
   }
 }

@@ -1,4 +1,4 @@
-import type { Copy, Dialect, Expression, From } from '../bpel/ast.js';
+import type { Activity, Compensate, Copy, Dialect, Expression, From } from '../bpel/ast.js';
 import { copy } from '../bpel/builders.js';
 import { BPEL_NS } from '../bpel/namespaces.js';
 import type { Namespaces } from '../xml/qname.js';
@@ -48,6 +48,9 @@ export class XPathWriter {
     return copy(typeof from === 'string' ? this.from(from) : from, { kind: 'variable', variable: this.name(short) });
   }
 }
+
+export const rethrow = (xpath: XPathWriter): Activity => ({ kind: 'rethrow', name: xpath.name('raise') });
+export const compensate = (xpath: XPathWriter): Compensate => ({ kind: 'compensate', name: xpath.name('compensate') });
 
 /** A log's entry for a completed scope is `<label>@<path of its key>`. */
 export const logEntryStart = (label: string): string => `${label}@`;

@@ -104,15 +104,12 @@ export class Channels {
   }
 
   private addHolder(holder: Partition): void {
-    const { layout, routes, obligations, faults, names } = this.plan;
+    const { analysis, layout, routes, obligations, faults, names } = this.plan;
     const scopes = obligations.remoteScopesOf(holder);
     const parentOf = (scope: Statement): Partition => layout.partitionOf(obligations.parentOf(scope));
     for (const scope of scopes) {
-      const options = {
-        detail: names.labelOfScope(scope),
-        uses: { final: this.plan.analysis.process.dialect === '1.1' },
-      };
-      const raisers = this.plan.analysis.subtreeOf(scope).filter(({ role }) => role === 'compensationHandler');
+      const options = { detail: names.labelOfScope(scope), uses: { final: analysis.process.dialect === '1.1' } };
+      const raisers = analysis.subtreeOf(scope).filter(({ role }) => role === 'compensationHandler');
       const outcome = {
         values: routes.answeredBy(scope),
         faults: faults.crossing(faults.ofCompensating(scope)),

@@ -1,6 +1,7 @@
 import type { Activity, Catch, DataType, Handler, Process, Scope, Variable } from '../../bpel/ast.js';
 import { childrenOf, descendants, isHandlerRole, mapChildren, scopeAround } from '../../bpel/walk.js';
 import type { EmitContext } from '../../codegen/emitter.js';
+import { compensate, rethrow } from '../../protocol/xpath.js';
 import type { QName } from '../../xml/qname.js';
 import { assign, choose, copy, withComment, sequence, simpleVariable, when } from '../../bpel/builders.js';
 
@@ -31,8 +32,6 @@ const compensates = (handler: Handler | undefined): boolean =>
  */
 export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitContext): Process {
   const raise = xpath.name('raise');
-  const RETHROW: Activity = { kind: 'rethrow', name: raise };
-  const COMPENSATE: Activity = { kind: 'compensate', name: xpath.name('compensate') };
   const dataOf = ({ short }: FaultRecord, index: number): string => xpath.name(`${short}_${index}`);
   const types = new Map<string, DataType | undefined>();
   let count = 0;
@@ -57,7 +56,7 @@ export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitC
     const catches = record.faults.map(({ name, type }, index): Catch => {
       const data =
         type && copy({ kind: 'variable', variable: caught }, { kind: 'variable', variable: dataOf(record, index) });
-      const activity = sequence(assign(xpath.set(record.short, `'${index}'`), data), RETHROW);
+      const activity = sequence(assign(xpath.set(record.short, `'${index}'`), data), rethrow(xpath));
       return { faultName: name, faultVariable: type && caught, faultType: type, activity };
     });
     return scopeAround(handler, { catches, comment: 'ODE drops a fault that leaves this handler, so note it.' });
@@ -99,7 +98,7 @@ export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitC
       return mapChildren(activity, (child) => skippingAfterFault(child, recordsBefore));
     const records = recordsBefore(activity);
     if (!activity.span || records.length === 0 || !descendants(activity).some(hasCompensationHandler)) return activity;
-    const handler = activity.compensationHandler ?? { activity: COMPENSATE };
+    const handler = activity.compensationHandler ?? { activity: compensate(xpath) };
     const isClear = xpath.of(records.map(({ short }) => xpath.is(short, 'none').text).join(' and '));
     return { ...activity, compensationHandler: { ...handler, activity: when(isClear, handler.activity) } };
   }
@@ -115,9 +114,10 @@ export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitC
     const explicit: Scope = {
       ...scope,
       variables: [...scope.variables, ...records.flatMap(variablesOf)],
-      catchAll: scope.catchAll ?? { activity: sequence(COMPENSATE, RETHROW) },
-      compensationHandler: scope.compensationHandler ?? (mayBeCompensated ? { activity: COMPENSATE } : undefined),
-      terminationHandler: scope.terminationHandler ?? (isProcess ? undefined : { activity: COMPENSATE }),
+      catchAll: scope.catchAll ?? { activity: sequence(compensate(xpath), rethrow(xpath)) },
+      compensationHandler:
+        scope.compensationHandler ?? (mayBeCompensated ? { activity: compensate(xpath) } : undefined),
+      terminationHandler: scope.terminationHandler ?? (isProcess ? undefined : { activity: compensate(xpath) }),
     };
     const handlers = childrenOf(scope).flatMap(({ activity, role }) =>
       isHandlerRole(role) ? descendants(activity) : [],

@@ -1,14 +1,11 @@
 import type { Activity, Invoke, Process } from '../../bpel/ast.js';
 import { ODE_RECOVERY_NS } from '../../bpel/namespaces.js';
+import { hasFailurePolicy } from '../../bpel/vendors.js';
 import { mapChildren } from '../../bpel/walk.js';
 import type { EmitContext } from '../../codegen/emitter.js';
 import { elementsOf } from '../../codegen/wsdl-elements.js';
 import { MESSAGE_KINDS } from '../../protocol/kinds.js';
-import { qname } from '../../xml/qname.js';
 import type { XmlElement } from '../../xml/tree.js';
-
-/** What ODE raises for an undeclared fault or a dead connection, once it is told to. */
-export const ACTIVITY_FAILURE = qname(ODE_RECOVERY_NS, 'activityFailure');
 
 const tag = elementsOf(ODE_RECOVERY_NS, 'recovery');
 
@@ -21,9 +18,6 @@ const FAULT = policy({ faultOnFailure: 'true' });
 /** After the last try, ODE keeps the activity for an operator. */
 const TRY_AGAIN = policy({ faultOnFailure: 'false', retryFor: '20', retryDelay: '15' });
 
-const statesPolicy = ({ extensions }: Activity): boolean =>
-  extensions?.elements.some(({ namespace }) => namespace === ODE_RECOVERY_NS) ?? false;
-
 const withPolicy = (
   { extensions = { attributes: [], elements: [], namespaces: {} }, ...invoke }: Invoke,
   stated: XmlElement,
@@ -35,7 +29,7 @@ const withPolicy = (
 /** ODE suspends an instance whose call fails, and runs no handler, unless a policy says otherwise. */
 export function stateFailurePolicies(process: Process, { xpath, channels }: EmitContext): Process {
   function adapt(activity: Activity, hasPolicy: boolean): Activity {
-    const isCovered = hasPolicy || statesPolicy(activity);
+    const isCovered = hasPolicy || hasFailurePolicy(activity);
     if (activity.kind !== 'invoke') return mapChildren(activity, (child) => adapt(child, isCovered));
     const inside = mapChildren(activity, (child) => adapt(child, isCovered));
     if (!xpath.isGenerated(activity.partnerLink)) return isCovered ? inside : withPolicy(inside, FAULT);
@@ -44,5 +38,5 @@ export function stateFailurePolicies(process: Process, { xpath, channels }: Emit
     return withPolicy(activity, MESSAGE_KINDS[channels.get(activity.operation)!.kind].startsWork ? FAULT : TRY_AGAIN);
   }
   const { scope } = process;
-  return { ...process, scope: mapChildren(scope, (child) => adapt(child, statesPolicy(scope))) };
+  return { ...process, scope: mapChildren(scope, (child) => adapt(child, hasFailurePolicy(scope))) };
 }

@@ -1,11 +1,12 @@
 import { ODE_NS } from '../../bpel/namespaces.js';
 import { ODE_DESCRIPTOR_FILE } from '../../config/topology-files.js';
+import { ODE_FAILURE } from '../../recovery/policies/classify.js';
 import type { Target } from '../target.js';
 import { acknowledge, withReceipt } from './acknowledgements.js';
 import { withDefaultPorts } from './default-ports.js';
 import { odeDescriptor } from './descriptor.js';
 import { passOnDroppedFaults } from './dropped-faults.js';
-import { ACTIVITY_FAILURE, stateFailurePolicies } from './failures.js';
+import { stateFailurePolicies } from './failures.js';
 import { pollStrandedMessages } from './waits.js';
 
 /** docs/ode.md gives the behaviour that each works around. */
@@ -18,7 +19,7 @@ export const ode: Target = {
   dialect: '2.0',
   baseUrl: 'http://127.0.0.1:8080/ode/processes',
   requestId: { text: '$ode:pid', namespaces: { ode: ODE_NS } },
-  engineFaults: [ACTIVITY_FAILURE],
+  engineFaults: [ODE_FAILURE],
   waitsInBranches: false,
   savesCauses: false,
   caveats: (recovery) => recovery?.odeDiagnostics ?? [],

@@ -31,7 +31,7 @@ export class Lowering<Own extends Owner = Partition> {
   ) {
     const analysis = (this.analysis = plan.analysis);
     this.xpath = new XPathWriter(analysis.process.dialect, plan.names.namespace, plan.names.prefix);
-    this.flagged = 'items' in owner ? [...plan.obligations.flagsOf(owner)] : [];
+    this.flagged = [...plan.obligations.flagsOf(owner)];
     this.flags = new PresenceFlags(this.xpath, this.flagged.map(plan.names.fieldOf));
     this.usedVariables = new Set(carried.map(({ slot }) => analysis.slots.all[slot]!.variable));
   }
@@ -54,9 +54,9 @@ export class Lowering<Own extends Owner = Partition> {
   /** Those of the `slots` that have a flag here, as `statement` writes them. */
   flaggedWrites(statement: Statement, slots: readonly Slot[]): ValueField[] {
     const { mayOmit } = this.analysis.footprintOf(statement);
-    const flagged = 'items' in this.owner ? this.plan.obligations.flagsOf(this.owner) : undefined;
+    const flagged = this.plan.obligations.flagsOf(this.owner);
     return slots.flatMap((slot) =>
-      flagged?.has(slot) ? this.plan.names.valueField({ slot, optional: mayOmit.includes(slot) }) : [],
+      flagged.has(slot) ? this.plan.names.valueField({ slot, optional: mayOmit.includes(slot) }) : [],
     );
   }
 

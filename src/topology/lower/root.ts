@@ -2,6 +2,7 @@ import type { Activity, Scope } from '../../bpel/ast.js';
 import { EMPTY, sequence } from '../../bpel/builders.js';
 import { scopeAround } from '../../bpel/walk.js';
 import { invariant } from '../../diagnostics/invariant.js';
+import { rethrow } from '../../protocol/xpath.js';
 import type { Lowering } from './context.js';
 import { recordFaults } from './rethrow.js';
 import { declareState, mayFaultEarly, initialiseRequestIfUnset, stateOfPartition } from './state.js';
@@ -18,9 +19,7 @@ function releasingAfter(context: Lowering, original: Scope, release: Activity): 
   const recorder = xpath.dialect === '1.1' ? recordFaults(context, plan.faults.of(analysis.root), inner) : undefined;
   const opened = initialiseRequestIfUnset(context, undefined, mayFaultEarly(context, analysis.root));
   const watched = scopeAround(recorder?.scope ?? inner, {
-    catchAll: {
-      activity: sequence(opened, release, recorder?.rethrow ?? { kind: 'rethrow', name: xpath.name('raise') }),
-    },
+    catchAll: { activity: sequence(opened, release, recorder?.rethrow ?? rethrow(xpath)) },
     compensationHandler: { activity: EMPTY },
   });
   const declarations = { partnerLinks: outside, variables: recorder?.variables ?? [] };

@@ -1,11 +1,11 @@
 import type { Slot } from '../../analysis/slots.js';
-import { contains, type Statement } from '../../analysis/statements.js';
+import { contains, is, type Statement } from '../../analysis/statements.js';
 import type { Activity, PartnerLink, Scope } from '../../bpel/ast.js';
 import { assign, withComment, present, sequence } from '../../bpel/builders.js';
-import { inboundOf } from '../../bpel/expressions.js';
+import { messagingOf } from '../../partition/calls.js';
 import { compensationHandlerOf } from '../../partition/routing/demands.js';
 import type { ScopeHandler } from '../../partition/routing/routes.js';
-import { keys, list, logEntryStart } from '../../protocol/xpath.js';
+import { compensate, keys, list, logEntryStart, rethrow } from '../../protocol/xpath.js';
 import { leaf } from '../ir.js';
 import type { Lowering } from './context.js';
 import { recordFaults } from './rethrow.js';
@@ -45,19 +45,16 @@ function withDefaultFaultHandler(context: Lowering, statement: Statement<Scope>,
   ];
   const comment = 'The default fault handler, written out.';
   if (context.xpath.dialect !== '1.1')
-    return {
-      ...scope,
-      catchAll: { comment, activity: sequence(undo, { kind: 'rethrow', name: context.xpath.name('raise') }) },
-    };
+    return { ...scope, catchAll: { comment, activity: sequence(undo, rethrow(context.xpath)) } };
   const raised = statement.children
     .filter(({ role }) => role === 'body')
     .flatMap((each) => context.plan.faults.of(each));
-  const { variables, scope: activity, rethrow } = recordFaults(context, raised, scope.activity);
+  const recorder = recordFaults(context, raised, scope.activity);
   return {
     ...scope,
-    variables: [...scope.variables, ...variables],
-    activity,
-    catchAll: { comment, activity: sequence(undo, rethrow) },
+    variables: [...scope.variables, ...recorder.variables],
+    activity: recorder.scope,
+    catchAll: { comment, activity: sequence(undo, recorder.rethrow) },
   };
 }
 
@@ -70,9 +67,7 @@ function withCompensationHandler(context: Lowering, statement: Statement<Scope>,
     own?.activity ??
     sequence(
       beginHandler(context, compensationHandlerOf(statement)),
-      isLogged
-        ? compensateByLog(context, statement, true)
-        : { kind: 'compensate', name: context.xpath.name('compensate') },
+      isLogged ? compensateByLog(context, statement, true) : compensate(context.xpath),
     );
   return {
     ...scope,
@@ -114,15 +109,14 @@ function withoutMovedRoles(context: Lowering, scope: Scope): Scope {
 function withoutUnused(context: Lowering, statement: Statement, scope: Scope): Scope {
   const { subtreeOf, footprintOf } = context.analysis;
   if (!statement.hasCall || subtreeOf(statement).some((each) => footprintOf(each).unknown)) return scope;
-  const isGenerated = ({ name }: { name: string }): boolean => context.xpath.isGenerated(name);
   // Some engines let a process receive on a link that has no myRole.
-  const inbound = subtreeOf(statement).flatMap(({ activity }) =>
-    activity.kind === 'reply' ? activity : inboundOf(activity),
-  );
+  const inbound = subtreeOf(statement).flatMap((each) => (is(each, 'invoke') ? [] : messagingOf(each)));
   const served = new Set(inbound.map(({ partnerLink }) => partnerLink));
   return {
     ...scope,
-    variables: scope.variables.filter((each) => context.usedVariables.has(each) || isGenerated(each)),
+    variables: scope.variables.filter(
+      (each) => context.usedVariables.has(each) || context.xpath.isGenerated(each.name),
+    ),
     partnerLinks: scope.partnerLinks.filter(
       (each) => context.usedLinks.has(each) || each.myRole !== undefined || served.has(each.name),
     ),
