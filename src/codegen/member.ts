@@ -25,13 +25,13 @@ const withLeadingComment = (comment: string, [first, ...rest]: readonly Activity
   ...rest,
 ];
 
-export function writeStart(emitter: Emitter, { channel, state, marks, holds }: StartStep): Activity {
+export function writeStart(emitter: Emitter, { channel, state, trailEntry, holds }: StartStep): Activity {
   const [{ xpath }, start] = [emitter, emitter.message(channel, 'request', 'start')];
   const control = controlOf(emitter, start);
   const copies = present<Copy>([
     ...control.map(([field, kept]) => xpath.set(kept, start.field(field))),
     ...state.map(([name, value]) => !control.some(([, kept]) => kept === name) && xpath.set(name, value)),
-    marks !== undefined && markTrail(xpath, marks),
+    trailEntry !== undefined && markTrail(xpath, trailEntry),
   ]);
   return sequence(
     { kind: 'receive', createInstance: true, ...start.inbound(holds ? emitter.keySet('instance') : undefined, 'yes') },
@@ -39,8 +39,8 @@ export function writeStart(emitter: Emitter, { channel, state, marks, holds }: S
   );
 }
 
-export function writeSend(emitter: Emitter, { channel, as, comment }: SendStep): Activity {
-  const message = emitter.message(channel, 'request', as);
+export function writeSend(emitter: Emitter, { channel, variable, comment }: SendStep): Activity {
+  const message = emitter.message(channel, 'request', variable);
   return sequence(message.pack(putControl(emitter, message)), withComment(comment, message.send()));
 }
 
@@ -50,7 +50,7 @@ export function writeGuard(emitter: Emitter, { channel, segments, hold }: GuardS
     const guarded = { ...catchInto(emitter, report, catches, emitter.write(body)), name };
     return i === 0 ? guarded : when(report.is('fault', NO_FAULT), guarded);
   });
-  // The key is in the report from the start.
+  // The first control field is the key, which the report has from the start.
   const [values, control] = [report.fill(), putControl(emitter, report, controlOf(emitter, report).slice(1))];
   const reporting = when(hasFault(report), assign(control), values, report.send());
   const running = sequence(work, withComment(`Send a fault straight to ${channel.receiver.label}.`, reporting));

@@ -44,7 +44,7 @@ export class MessageVariable {
     return this.schema.fields.includes(field);
   }
 
-  /** As either end of a copy. An endpoint stands inside its field, since a partner link takes only a real reference. */
+  /** A field, as either end of a copy. An endpoint stands inside its field, since a partner link takes only a real reference. */
   field(field: string): VariableSpec {
     const { xpath } = this.emitter;
     invariant(this.declares(field), 'code uses only the fields that its channel declares');
@@ -52,7 +52,7 @@ export class MessageVariable {
     return { kind: 'variable', variable: this.name, part: BODY, query };
   }
 
-  /** As part of an expression. */
+  /** The XPath of a field, for use in an expression. */
   path(field: string): string {
     const query = this.field(field).query?.text;
     return this.emitter.xpath.dialect === '1.1' ? this.select(query) : `$${this.name}.${BODY}/${query}`;
@@ -133,7 +133,7 @@ export class MessageVariable {
     return { kind: 'invoke', ...port, correlations, inputVariable: this.name, outputVariable: answer?.name };
   }
 
-  /** What a `receive`, an `onMessage` or a `reply` needs. */
+  /** The attributes of a `receive`, an `onMessage` or a `reply` of this message. */
   inbound(set?: CorrelationSet, initiate: 'yes' | 'no' = 'no'): Messaging & { variable: string } {
     const correlations = set ? [{ set: set.name, initiate }] : [];
     return { variable: this.name, ...this.emitter.portOf(this.channel, 'myRole'), correlations };

@@ -19,7 +19,7 @@ export interface AgentConfig {
   readonly allowedPartners: ReadonlyMap<string, string>;
 }
 
-/** `flagAddresses` are those from the command line. An empty agent has no `own` process. */
+/** `flagAddresses` are those from the command line. `own` is the process that the server was started with, if any. */
 export function agentConfigOf(
   settings: Settings,
   site: string | undefined,
@@ -36,21 +36,21 @@ export function agentConfigOf(
   const addressesOf = (names: string[], addressOf: (link: string) => string | undefined): Map<string, string> =>
     new Map(names.flatMap((link) => (httpUrl(addressOf(link)) ? [[link, addressOf(link)!]] : [])));
   const described = own ? [...partnersOf(own.unit, undefined, []).values()] : [];
-  const given = addressesOf(
+  const partnerOverrides = addressesOf(
     [...sites.keys()],
     (link) => flagAddresses.get(link) ?? settings.partners?.get(link)?.address,
   );
-  const listed = addressesOf(
+  const allowedPartners = addressesOf(
     links,
-    (name) => given.get(name) ?? described.find(({ link }) => link.name === name)?.address,
+    (name) => partnerOverrides.get(name) ?? described.find(({ link }) => link.name === name)?.address,
   );
-  const config = { settings, site, partnerOverrides: given, allowedPartners: listed };
+  const config = { settings, site, partnerOverrides, allowedPartners };
   const diagnostics = own ? [] : checkEmptyAgent(config, links, [...flagAddresses.keys()]);
   return diagnostics.length > 0 ? { diagnostics } : { value: config, diagnostics };
 }
 
 function checkEmptyAgent(
-  { settings, allowedPartners: listed }: AgentConfig,
+  { settings, allowedPartners }: AgentConfig,
   known: string[],
   flagAddresses: string[],
 ): Diagnostic[] {
@@ -58,7 +58,7 @@ function checkEmptyAgent(
   return [
     ...(originOf(settings, rootSite) ? [] : [diagnostic('agent-without-address', { site: rootSite })]),
     ...known
-      .filter((link) => !listed.has(link))
+      .filter((link) => !allowedPartners.has(link))
       .map((partnerLink) => diagnostic('partner-without-address', { partnerLink }, locate(['partners', partnerLink]))),
     ...flagAddresses
       .filter((link) => !known.includes(link))
@@ -70,15 +70,12 @@ export const originOf = ({ sites }: Settings, site: string): string | undefined 
   httpUrl(sites?.get(site)?.address)?.origin;
 
 /** Restricts a partner of a fetched definition to its configured origin. An assigned endpoint may have another path. */
-export function restrictedToConfig(
-  { allowedPartners: listed, site }: AgentConfig,
-  partner: PartnerBinding,
-): PartnerBinding {
+export function restrictedToConfig({ allowedPartners, site }: AgentConfig, partner: PartnerBinding): PartnerBinding {
   const { name } = partner.link;
-  const origin = httpUrl(listed.get(name))?.origin;
+  const origin = httpUrl(allowedPartners.get(name))?.origin;
   const checkAddress = (address: string | undefined): string | undefined => {
     if (!origin) return `the settings of the agent at ${site} do not list ${name}`;
     return httpUrl(address)?.origin === origin ? undefined : `the agent at ${site} calls ${name} only at ${origin}`;
   };
-  return { ...partner, port: undefined, address: listed.get(name), checkAddress: checkAddress };
+  return { ...partner, port: undefined, address: allowedPartners.get(name), checkAddress };
 }

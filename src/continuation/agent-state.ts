@@ -7,6 +7,7 @@ export interface AgentRecord extends State<XmlValue> {
   readonly ledger: LoanLedger;
 }
 
+/** What an agent keeps beside the machine's state. A loan sends a branch, or a call alone, to another site's agent. */
 export interface LoanLedger {
   /** The branches that this agent has lent. */
   readonly lent: readonly LentBranch[];
@@ -18,6 +19,7 @@ export interface LoanLedger {
   readonly count: number;
   /** The instance's `end` effect, which is held back until every lent branch has stopped. */
   readonly ending?: Effect<XmlValue>;
+  /** Set if this record is for a loan that the agent has borrowed. */
   readonly visit?: BorrowedBranch;
   /** Whichever of a loan's `stop` and `forget` came first. The second clears it. */
   readonly recall?: { readonly loan: string; readonly first: 'stop' | 'forget' };
@@ -49,10 +51,11 @@ export interface UnacknowledgedMessage {
 
 export interface BorrowedBranch {
   readonly loan: Loan;
-  /** Set while the fragment is here. */
+  /** What the borrower may read and write. Set while the fragment, which is the branch with its data, is here. */
   readonly terms?: FragmentPermissions;
   /** Whether the branch returns as soon as those that it has lent are back. Until then its answers go to `kept`. */
   readonly isLeaving: boolean;
+  /** The answers that go back to the lender with the branch. */
   readonly kept: readonly BranchAnswer[];
   /** The branches that are with the lender, and whose answers must be forwarded to it. */
   readonly owed: readonly string[];

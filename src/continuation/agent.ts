@@ -19,7 +19,7 @@ const isStartedByAgentMessage = ({ creating }: State<XmlValue>): boolean => crea
  */
 export function agentMachine(context: AgentContext): Machine<XmlValue> {
   const { machine } = context;
-  const take = (record: State<XmlValue>, move: (builder: AgentStepBuilder) => void): MachineStep<XmlValue> => {
+  const buildStep = (record: State<XmlValue>, move: (builder: AgentStepBuilder) => void): MachineStep<XmlValue> => {
     const builder = new AgentStepBuilder(context, record);
     move(builder);
     finishStep(builder);
@@ -38,10 +38,10 @@ export function agentMachine(context: AgentContext): Machine<XmlValue> {
       isStartedByAgentMessage(record) ? FIRST_STEP : isPaused(record) ? undefined : machine.next(record),
     step: (record, branch) =>
       isStartedByAgentMessage(record)
-        ? take({ ...record, creating: null }, (builder) =>
+        ? buildStep({ ...record, creating: null }, (builder) =>
             takeAgentMessage(builder, agentMessageIn(record.creating!.parts)),
           )
-        : take(record, (builder) => takeStep(builder, branch)),
+        : buildStep(record, (builder) => takeStep(builder, branch)),
 
     waits: (record) => [...machine.waits(record), ...agentMessageWaits(record)],
     keysOf: (message) => (message.partnerLink === AGENT_LINK ? agentMessageKeys(message) : machine.keysOf(message)),
@@ -50,19 +50,19 @@ export function agentMachine(context: AgentContext): Machine<XmlValue> {
         ? agentMessageWaits(record).filter(({ key }) => agentMessageKeys(message).includes(key))
         : machine.matches(record, message),
     deliver: (record, wait, message) =>
-      take(record, (builder) => {
+      buildStep(record, (builder) => {
         if (message.partnerLink === AGENT_LINK) takeAgentMessage(builder, agentMessageIn(message.parts));
         else applyStep(builder, machine.deliver(builder.state, wait, message));
       }),
 
     fire: (record, timer) =>
-      take(record, (builder) => {
+      buildStep(record, (builder) => {
         const sent = builder.ledger.posted.find(({ id }) => id === timer.branch);
         if (sent) transmit(builder, sent);
         else if (!builder.ledger.ending) applyStep(builder, machine.fire(builder.state, timer));
       }),
     answer: (record, branch, answer) =>
-      take(record, (builder) => {
+      buildStep(record, (builder) => {
         const sent = builder.ledger.posted.find(({ id }) => id === branch);
         if (sent) takeAcknowledgement(builder, sent, answer);
         else takeAnswer(builder, { branch, answer });

@@ -21,20 +21,20 @@ export function closeSites(project: Project, settings: Settings, siteMap: SiteMa
     all: [...new Set([...own.all, ...sitesIn(siteMap)])],
     ofPartner: (link: string) => siteMap.sites.get(link) ?? own.ofPartner(link),
   };
-  const { value: context, diagnostics: unbound } = bindRules(analysis, settings, sites, new Faults(analysis, []));
-  if (!context) return { diagnostics: unbound };
+  const { value: rules, diagnostics: unbound } = bindRules(analysis, settings, sites, new Faults(analysis, []));
+  if (!rules) return { diagnostics: unbound };
   const why = 'an activity runs wherever its branch happens to be';
   const diagnostics = [
     ...[
-      ...context.pins,
-      ...context.together.flatMap((list) => list.slice(0, 1)),
-      ...context.apart.map(([first]) => first),
+      ...rules.pins,
+      ...rules.together.flatMap((list) => list.slice(0, 1)),
+      ...rules.apart.map(([first]) => first),
     ].map((group) => diagnostic('constraint-needs-partitions', { why }, group?.span)),
-    ...context.protections.flatMap((protection) => exposureAtRoot(protection, sites.root)),
-    ...exposuresAtPartners(context, sites),
+    ...rules.protections.flatMap((protection) => exposureAtRoot(protection, sites.root)),
+    ...exposuresAtPartners(rules, sites),
   ];
   if (diagnostics.length > 0) return { diagnostics };
-  const closed = sitesIn(siteMap).filter((site) => context.protections.some(({ allows }) => !allows(site)));
+  const closed = sitesIn(siteMap).filter((site) => rules.protections.some(({ allows }) => !allows(site)));
   return { value: { ...siteMap, closed: new Set(closed) }, diagnostics };
 }
 

@@ -8,7 +8,7 @@ import type { BranchAnswer, AgentMessage } from './messages.js';
 import { send } from './sending.js';
 import { validateAgentMessage } from './serialisation.js';
 
-type Of<K extends AgentMessage['kind']> = Extract<AgentMessage, { kind: K }>;
+type MessageOfKind<K extends AgentMessage['kind']> = Extract<AgentMessage, { kind: K }>;
 
 export function takeAgentMessage(builder: AgentStepBuilder, message: AgentMessage | InvalidMessage): void {
   if ('problem' in message) return builder.context.refused(message.problem);
@@ -28,7 +28,7 @@ export function takeAgentMessage(builder: AgentStepBuilder, message: AgentMessag
   }
 }
 
-function takeCall(builder: AgentStepBuilder, message: Of<'call'>): void {
+function takeCall(builder: AgentStepBuilder, message: MessageOfKind<'call'>): void {
   if (builder.ledger.visit) return builder.context.refused(`the loan ${message.loan.id} is here already`);
   const { loan, branch, fragment } = message;
   const isLeaving = !!fragment && !!builder.ledger.recall;
@@ -37,7 +37,10 @@ function takeCall(builder: AgentStepBuilder, message: Of<'call'>): void {
   builder.effects.push(callFor(builder, message));
 }
 
-function callFor({ context }: AgentStepBuilder, { branch, node, parts, endpoint }: Of<'call'>): Call<XmlValue> {
+function callFor(
+  { context }: AgentStepBuilder,
+  { branch, node, parts, endpoint }: MessageOfKind<'call'>,
+): Call<XmlValue> {
   const { activity, names, sender } = context.machine.program.nodes[node]!;
   const invoke = required(activity.kind === 'invoke' ? activity : undefined, 'invoke');
   const { declaration: partnerLink } = required(lookUp(names, 'partnerLink', invoke.partnerLink), 'partner link');
@@ -45,7 +48,7 @@ function callFor({ context }: AgentStepBuilder, { branch, node, parts, endpoint 
   return { kind: 'call', ...call, ...(endpoint !== undefined && { endpoint }) };
 }
 
-function takeReturn(builder: AgentStepBuilder, { loan, from, state, answers }: Of<'return'>): void {
+function takeReturn(builder: AgentStepBuilder, { loan, from, state, answers }: MessageOfKind<'return'>): void {
   const { machine, migration } = builder.context;
   const { lent, awaited, ending } = builder.ledger;
   const lentBranch = lent.find((each) => each.loan === loan);
@@ -75,7 +78,7 @@ function takeLateAnswer(builder: AgentStepBuilder, loan: string, answered: Branc
 }
 
 /** Cancels a call, whether this agent makes it or has passed it on. */
-function takeDrop(builder: AgentStepBuilder, { branch }: Of<'drop'>): void {
+function takeDrop(builder: AgentStepBuilder, { branch }: MessageOfKind<'drop'>): void {
   const owed = builder.ledger.visit?.owed;
   if (!owed?.includes(branch)) return;
   builder.changeVisit({ owed: owed.filter((each) => each !== branch) });
@@ -83,7 +86,7 @@ function takeDrop(builder: AgentStepBuilder, { branch }: Of<'drop'>): void {
   dropCalls(builder, branch);
 }
 
-function takeRecall(builder: AgentStepBuilder, { kind, loan }: Of<'stop' | 'forget'>): void {
+function takeRecall(builder: AgentStepBuilder, { kind, loan }: MessageOfKind<'stop' | 'forget'>): void {
   const { recall, visit } = builder.ledger;
   builder.change({ recall: recall && recall.first !== kind ? undefined : { loan, first: kind } });
   if (visit?.terms) builder.changeVisit({ isLeaving: true });

@@ -33,14 +33,15 @@ export function withoutAddresses(definition: DefinitionBundle): DefinitionBundle
   const { request, files } = definition;
   const { settings } = request;
   if (settings === undefined) return definition;
-  if (typeof settings !== 'string') return { ...definition, request: { ...request, settings: shared(settings) } };
+  if (typeof settings !== 'string')
+    return { ...definition, request: { ...request, settings: settingsWithoutAddresses(settings) } };
   const host = { readFile: () => Buffer.from(files[settings] ?? '', 'base64'), readFolder: () => undefined };
   // JSON is valid YAML, and drops the file's comments.
-  const text = JSON.stringify(shared(readDataFile(settings, z.unknown(), host).value?.data));
+  const text = JSON.stringify(settingsWithoutAddresses(readDataFile(settings, z.unknown(), host).value?.data));
   return { ...definition, files: { ...files, [settings]: Buffer.from(text).toString('base64') } };
 }
 
-function shared(written: unknown): SettingsInput {
+function settingsWithoutAddresses(written: unknown): SettingsInput {
   const { sites, partners, ...rest } = (written ?? {}) as SettingsInput;
   const placed = Object.entries(partners ?? {}).map(([link, partner]) => [link, { site: partner?.site }]);
   return { ...rest, partners: Object.fromEntries(placed) };

@@ -9,7 +9,7 @@ export interface Peer {
   readonly label: string;
   /** The name of its process. */
   readonly name: string;
-  /** Where it is published, under its site's address. The root's is not its name, which the client's port may use. */
+  /** Where it is published, under its site's address. The root's differs from its name, which the client's port may use. */
   readonly path: string;
   readonly site: string;
 }
@@ -29,7 +29,7 @@ export interface ValueField {
 
 /** A fault that plain BPEL can catch and throw again. */
 export interface FaultCase {
-  /** What stands for it in the field `fault`. */
+  /** Its value in the field `fault`. */
   readonly id: string;
   readonly name?: QName;
   readonly data?: {
@@ -79,12 +79,12 @@ export const BODY = 'body';
 /** The name of a relay's WSDL fault. */
 export const RELAYED_FAULT = 'RelayedFault';
 
-/** In the field `fault`. */
+/** The value of the field `fault` when nothing has failed. */
 export const NO_FAULT = 'none';
 
 export const markerOf = ({ field }: ValueField): string => `${field}-set`;
 
-/** All that any sender may send. */
+/** The values that any of the channel's senders may send. */
 export const valuesOn = ({ edges }: Channel): ValueField[] =>
   distinctBy(
     edges.flatMap(({ values }) => values),

@@ -2,7 +2,7 @@ import type { Ordering } from '../recovery/ordering/order.js';
 
 const figure = (value: number): string => String(Number(value.toPrecision(6)));
 
-/** An order as a table for a terminal. */
+/** A rollback ordering as a table for a terminal. */
 export function renderOrdering({ services, expectedCost, jointCost, proved }: Ordering): string {
   const rows = [
     ['Service', 'Waits for', 'Odds of failing here', 'Cost of undoing then'],

@@ -46,7 +46,7 @@ function unreachedText(unreached: (Verification & { verdict: 'equivalent' })['un
     : [];
 }
 
-/** What `build` says of its check. `command` finishes the job. */
+/** What `build` says of its check. `command` is the one that runs a complete check. */
 export function renderBuildVerification({ coverage, bounds, states }: BuildVerification, command: string): string {
   if (coverage === 'complete' && bounds)
     return `Verified completely: equivalent to the process within ${boundsText(bounds)} (${count(states, 'state')}).`;
@@ -58,8 +58,7 @@ export function renderBuildVerification({ coverage, bounds, states }: BuildVerif
   return `${state ?? `Verified only in part: no difference in the files, or in ${searched} (${count(states, 'state')})`}.\n  For a complete check, run: ${command}`;
 }
 
-export const renderDifference = (difference: Difference): string =>
-  traceLinesOf(difference, 'A shortest run').join('\n');
+const renderDifference = (difference: Difference): string => traceLinesOf(difference, 'A shortest run').join('\n');
 
 /** The lines that describe the run behind a difference, if it has one. */
 export function traceLinesOf({ summary, trace, expected, check }: Difference, heading = 'A run'): string[] {

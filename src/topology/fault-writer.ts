@@ -36,15 +36,15 @@ export class FaultWriter {
     return withRestoredCause({ kind: 'throw', name, faultName, faultVariable: this.variableOf(fault) }, cause);
   }
 
-  /** Throws the one whose id `is` true of. */
+  /** Throws the first of the `faults` for which the condition `isChosen` holds, or else `unknownFault`. */
   throwOneOf(
     faults: readonly FaultCase[],
     cause: string,
-    is: (id: string) => Expression,
+    isChosen: (id: string) => Expression,
     prepare?: (fault: FaultCase) => OptionalActivity,
   ): Activity {
     const branches = faults.map((each) => ({
-      condition: is(each.id),
+      condition: isChosen(each.id),
       activity: sequence(prepare?.(each), this.throw(each, cause)),
     }));
     return choose(branches, this.throw(UNKNOWN_CASE, cause));

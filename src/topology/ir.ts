@@ -51,13 +51,13 @@ export type ProtocolStep =
   | ListenStep
   | ConverseStep;
 
-/** Awaits the hand-off that creates the instance. `state` are the variables to start, each with its XPath. */
+/** Awaits the hand-off that creates the instance. `state` lists generated variables with the XPath of their first values. */
 export interface StartStep {
   readonly kind: 'start';
   readonly channel: Channel;
   readonly state: readonly (readonly [name: string, value: string])[];
   /** The partition's entry for the trail, if it holds data. */
-  readonly marks?: string;
+  readonly trailEntry?: string;
   /** Later messages come to this instance. */
   readonly holds: boolean;
 }
@@ -67,7 +67,7 @@ export interface SendStep {
   readonly kind: 'send';
   readonly channel: Channel;
   /** The short name of the message's variable. */
-  readonly as: string;
+  readonly variable: string;
   readonly comment: string;
 }
 
@@ -76,11 +76,11 @@ export interface AskStep extends ServedRequest {
   readonly kind: 'ask';
   /** How many repeating excursions lie between the two, each of which has added to the key. */
   readonly levels: number;
-  /** The trail to look in first, where the other may not have run. */
+  /** The other partition may not have run, so it is asked only if this trail lists it. */
   readonly onlyIfIn?: string;
 }
 
-/** A request for data that a wait answers. With `releases`, nobody asks after it. */
+/** A request for data that a waiting partition answers. If it `releases`, it is the last, and the holder may end. */
 export interface ServedRequest {
   readonly channel: Channel;
   readonly releases: boolean;
@@ -208,7 +208,7 @@ export interface ConverseStep {
   readonly open: Channel;
   readonly stop?: Channel;
   readonly onEnd: Channel;
-  /** Turns in different scopes may use different variables of one name, so each declares its own. */
+  /** Its calls and waits. Those from different scopes may use different variables of one name, so each has its own. */
   readonly turns: readonly ((ServeStep | (RemoteWait & { readonly kind: 'wait'; readonly catches?: Catches })) & {
     readonly variables: readonly Variable[];
   })[];

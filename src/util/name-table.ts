@@ -10,9 +10,9 @@ export class NameTable<Key> {
     for (const name of reserved) this.taken.set(name.toLowerCase(), 2);
   }
 
-  nameOf(key: Key, wish: () => string): string {
+  nameOf(key: Key, preferred: () => string): string {
     return entryOf(this.given, key, () => {
-      const plain = wish().normalize('NFKD').replace(/\p{M}/gu, '').replace(/\W/g, '_').slice(0, 80);
+      const plain = preferred().normalize('NFKD').replace(/\p{M}/gu, '').replace(/\W/g, '_').slice(0, 80);
       const stem = /^[A-Za-z]/.test(plain) ? plain : `n${plain}`;
       let [name, number] = [stem, this.taken.get(stem.toLowerCase()) ?? 2];
       while (this.taken.has(name.toLowerCase())) name = `${stem}_${number++}`;

@@ -79,7 +79,7 @@ describe('validate refuses an IR in which', async () => {
   const ir = (await planned()).lowered();
   const handOff = ir.channels.find(({ name }) => name === 'HandOff_hotel');
   const others = ir.channels.filter((each) => each !== handOff);
-  const send = leaf({ kind: 'send', channel: handOff, as: 'stray', comment: '' });
+  const send = leaf({ kind: 'send', channel: handOff, variable: 'stray', comment: '' });
 
   test.each([
     ['a step uses an unlisted channel', { ...ir, channels: others }, 'uses HandOff_hotel, which is not listed'],
@@ -120,7 +120,11 @@ test('a new kind of message needs only its row and its lowering', async () => {
   plan.channels.add('Audit', hotel, cars, [edge]);
   const channel = plan.channels.find('Audit', hotel);
   const ending = (step) => (own) => ({ kind: 'sequence', activities: [own, leaf(step)] });
-  const sending = withActivity(lowered(), 'hotel', ending({ kind: 'send', channel, as: 'audit', comment: 'Audit.' }));
+  const sending = withActivity(
+    lowered(),
+    'hotel',
+    ending({ kind: 'send', channel, variable: 'audit', comment: 'Audit.' }),
+  );
   const ir = withActivity(sending, 'cars', ending({ kind: 'start', channel, state: [], holds: false }));
 
   expect(predict(plan).split.messages).toBe(before + 1);

@@ -18,7 +18,7 @@ import {
 } from '../layout.js';
 import type { Plan } from '../plan.js';
 
-interface Contents {
+interface EdgeContents {
   readonly values?: readonly CarriedValue[];
   readonly returns?: readonly CarriedValue[];
   readonly faults?: readonly FaultSignature[];
@@ -166,7 +166,7 @@ export class Channels {
     });
   }
 
-  private edge(from: Owner, on: ChannelEdge['on'], { id }: Statement, contents: Contents = {}): ChannelEdge {
+  private edge(from: Owner, on: ChannelEdge['on'], { id }: Statement, contents: EdgeContents = {}): ChannelEdge {
     const { names } = this.plan;
     const { values = [], returns = [], faults = [], raisers = [] } = contents;
     return {
@@ -190,7 +190,7 @@ export class Channels {
     const { names } = this.plan;
     const [row, receiver] = [MESSAGE_KINDS[kind], names.peerOf(to)];
     const { detail = receiver.label, uses, call } = options;
-    const schema = (wish: string, control: readonly ControlField[], side?: 'request' | 'response'): MessageSchema => {
+    const schema = (stem: string, control: readonly ControlField[], side?: 'request' | 'response'): MessageSchema => {
       const correlated = (call && side ? correlatedProperties(call, side) : []).map((property) => ({
         property,
         field: names.fieldFor(`property ${property}`, localOf(property)),
@@ -199,7 +199,7 @@ export class Channels {
       const values = side ? edges.flatMap((edge) => (side === 'request' ? edge.values : edge.returns)) : [];
       const faults = control.includes('fault') ? edges.flatMap((edge) => edge.faults) : [];
       return {
-        name: this.messageNames.nameOf({}, () => wish),
+        name: this.messageNames.nameOf({}, () => stem),
         fields: distinct([
           ...fields,
           ...values.flatMap((each) => (each.optional ? [each.field, markerOf(each)] : each.field)),

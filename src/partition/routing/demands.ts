@@ -17,7 +17,7 @@ import { coversAWrite, Holders, hosts, livesToRequestEnd, outlives, writesAmong 
 import { type DataRequest, handlerKey, type ScopeHandler } from './routes.js';
 import { UpwardWrites } from './upward-writes.js';
 
-/** Where a partition gets a value that it does not make. */
+/** Where a partition gets a value that it does not write itself. */
 interface ValueSource extends Pick<DataRequest, 'provider' | 'servedWhile' | 'onlyIfIn'> {
   readonly definitions: readonly Definition[];
 }
@@ -33,8 +33,8 @@ export class Demands {
   /** What each partition needs as it starts. There is no source for a slot that nothing has written. */
   readonly atStart = new Map<Partition, Map<Slot, ValueSource | undefined>>();
   readonly inHandlers = new Map<string, ValueNeed>();
-  /** The slots that a 1.1 compensation handler gets from its parent, which liveness does not see, in place of a snapshot. */
-  readonly late = new Set<Slot>();
+  /** The slots that a 1.1 compensation handler gets from its parent, not from a snapshot. Liveness misses these reads. */
+  readonly askedOfParent = new Set<Slot>();
   private readonly holders: Holders;
 
   constructor(
@@ -176,12 +176,12 @@ export class Demands {
     const remote = isCompensation ? holders.remoteScopeAround(handler.scope) : undefined;
     const isLive = remote && analysis.process.dialect !== '1.1' && !contains(remote, slot.owner);
     // Another remote scope's handler answers to its parent, even from a partition that this one has hosted.
-    const passesBy = ({ statement }: Definition): boolean =>
+    const bypassesPartition = ({ statement }: Definition): boolean =>
       !!remote &&
       !!compensationAround(statement) &&
       !contains(remote, statement) &&
       layout.partitionOf(statement) !== partition;
-    if (isLive && (inside.length < writes.length || repeatsIn(slot.owner, remote) || inside.some(passesBy))) {
+    if (isLive && (inside.length < writes.length || repeatsIn(slot.owner, remote) || inside.some(bypassesPartition))) {
       // The remote scope asks for the value even if the scope inside it that set it has never run.
       const { top } = compensationHandlerOf(remote);
       const asking = top ? analysis.cfg.entryOfHandler(top) : analysis.cfg.extentOf(remote).exit;
@@ -241,7 +241,7 @@ export class Demands {
       return this.ask(slot, handler, { provider: writer, definitions, servedWhile: 'holding' });
 
     const parent = required(compensation.parentOf(scope), 'parent scope');
-    if (this.analysis.process.dialect === '1.1') this.late.add(slot);
+    if (this.analysis.process.dialect === '1.1') this.askedOfParent.add(slot);
     this.ask(slot, handler, { provider: this.layout.partitionOf(parent), definitions, servedWhile: 'compensating' });
     for (const request of compensation.requestsOf(parent))
       if ([undefined, scope.activity.name].includes(request.activity.target)) this.read(slot, definitions, request);

@@ -20,7 +20,7 @@ export const coversAWrite = (partition: Partition, definitions: readonly Definit
 
 export const hosts = (outer: Partition, inner: Partition): boolean => outer !== inner && covers(outer, inner.items[0]);
 
-/** Whether a partition that has run still waits for requests while `consumer` runs. */
+/** Whether `holder`, once it has run, still answers requests while `consumer` runs. */
 export const outlives = (holder: Partition, consumer: Partition): boolean => {
   const closed = excursionsAround(holder).find((each) => each.closed);
   return !closed || excursionsAround(consumer).includes(closed);

@@ -63,8 +63,8 @@ export class TopologyNames {
   }
 
   /** The field for something other than a slot, which `what` identifies. */
-  fieldFor(what: string, wish: string): string {
-    return this.fields.nameOf(what, () => wish);
+  fieldFor(what: string, preferred: string): string {
+    return this.fields.nameOf(what, () => preferred);
   }
 
   readonly fieldOf = (slot: Slot): string => this.fields.nameOf(slot, () => nameOfSlot(slot));

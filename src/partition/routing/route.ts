@@ -11,7 +11,7 @@ import { type DataRequest, handlerKey, type Routes } from './routes.js';
 
 const inOrder = (values: readonly CarriedValue[]): CarriedValue[] => values.toSorted((a, b) => a.slot.id - b.slot.id);
 
-const optionally = (slots: Iterable<Slot> = []): CarriedValue[] =>
+const asOptional = (slots: Iterable<Slot> = []): CarriedValue[] =>
   inOrder([...slots].map((slot) => ({ slot, optional: true })));
 
 const carriedValueOf = ({ slot, definitions, onlyIfIn }: ValueNeed): CarriedValue => ({
@@ -33,13 +33,13 @@ function groupRequests(needs: readonly ValueNeed[]): DataRequest[] {
 export function findRoutes(analysis: Analysis, layout: Layout): Routes {
   const { cfg, reaching, live } = analysis;
   const demands = new Demands(analysis, layout);
-  const { upwardWrites, atStart, late } = demands;
+  const { upwardWrites, atStart, askedOfParent } = demands;
   if (layout.excursions.length > 0)
     for (const point of cfg.points)
       for (const slot of point.reads) demands.read(slot, reaching.before(point, slot), point.statement);
   demands.refreshAnsweredValues();
 
-  /** Whether a host or an earlier member has the same value for purposes of its own. */
+  /** Whether a host or an earlier member already has the same value, because it reads or writes it too. */
   function hasCopy(other: Partition, { slot, definitions, consumer }: ValueNeed): boolean {
     if (compensationAround(consumer.items[0])) return false;
     if (!coversAWrite(other, definitions)) return atStart.get(other)?.has(slot) ?? false;
@@ -59,9 +59,9 @@ export function findRoutes(analysis: Analysis, layout: Layout): Routes {
       for (const [slot, source] of atStart.get(consumer) ?? []) {
         const need = source && { ...source, slot, consumer };
         if (!need) continue;
-        const plain = { ...need, onlyIfIn: undefined };
-        if (need.provider === sender || hasCopy(sender, need)) values.push(carriedValueOf(plain));
-        else asked.push(hasCopy(host, need) ? { ...plain, provider: host, servedWhile: 'hosting' } : need);
+        const unconditional = { ...need, onlyIfIn: undefined };
+        if (need.provider === sender || hasCopy(sender, need)) values.push(carriedValueOf(unconditional));
+        else asked.push(hasCopy(host, need) ? { ...unconditional, provider: host, servedWhile: 'hosting' } : need);
       }
       handed.set(consumer, inOrder(values));
     });
@@ -85,14 +85,14 @@ export function findRoutes(analysis: Analysis, layout: Layout): Routes {
 
   function returnedBy(partition: Partition): CarriedValue[] {
     const { exit } = cfg.extentOf(lastItem(partition));
-    return optionally(upwardWrites.returned.get(partition)).flatMap(({ slot }) => {
+    return asOptional(upwardWrites.returned.get(partition)).flatMap(({ slot }) => {
       const leaving = reaching.after(exit, slot);
       const own = leaving.filter(({ statement }) => covers(partition, statement));
       const isSure =
         !mayBeUnset(leaving) &&
         own.every((each) => upwardWrites.reaches(each, partition)) &&
         (own.length === leaving.length || atStart.get(partition)?.get(slot) !== undefined);
-      return own.length > 0 && (late.has(slot) || live.after(exit, slot)) ? [{ slot, optional: !isSure }] : [];
+      return own.length > 0 && (askedOfParent.has(slot) || live.after(exit, slot)) ? [{ slot, optional: !isSure }] : [];
     });
   }
 
@@ -101,10 +101,10 @@ export function findRoutes(analysis: Analysis, layout: Layout): Routes {
     handedTo: (partition) => handed.get(partition) ?? [],
     returnedBy: (partition) => returned.get(partition) ?? [],
     savedBy: (partition) =>
-      optionally(upwardWrites.returned.get(partition)).filter(
-        ({ slot }) => late.has(slot) || live.onFaultIn(partition.items[0], slot),
+      asOptional(upwardWrites.returned.get(partition)).filter(
+        ({ slot }) => askedOfParent.has(slot) || live.onFaultIn(partition.items[0], slot),
       ),
-    answeredBy: (scope) => optionally(upwardWrites.answered.get(scope)),
+    answeredBy: (scope) => asOptional(upwardWrites.answered.get(scope)),
     requests: groupRequests(asked),
   };
 }

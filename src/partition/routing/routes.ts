@@ -2,7 +2,7 @@ import type { CarriedValue } from '../../analysis/presence.js';
 import type { Statement } from '../../analysis/statements.js';
 import type { Partition } from '../layout.js';
 
-/** One of a scope's handlers. A default one has no `top`. */
+/** One of a scope's handlers. `top` is its outermost statement, which a default handler lacks. */
 export interface ScopeHandler {
   readonly scope: Statement;
   readonly role: Statement['role'];
@@ -31,7 +31,7 @@ export interface Routes {
   handedTo(partition: Partition): readonly CarriedValue[];
   /** From the partition straight to its host, when it completes. */
   returnedBy(partition: Partition): readonly CarriedValue[];
-  /** The same, with its fault. */
+  /** From the partition to its host, with a fault. */
   savedBy(partition: Partition): readonly CarriedValue[];
   /** With the answer of a remote scope's compensation handler. */
   answeredBy(scope: Statement): readonly CarriedValue[];

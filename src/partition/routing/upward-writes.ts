@@ -30,7 +30,7 @@ export class UpwardWrites {
 
   bring(definition: Definition, target: Partition): void {
     if (definition.unset || !covers(target, definition.statement) || this.reaches(definition, target)) return;
-    this.climb(definition, definition.statement, this.layout.partitionOf(definition.statement), false, target);
+    this.passUp(definition, definition.statement, this.layout.partitionOf(definition.statement), false, target);
   }
 
   /** Skips the writes that the slot's last read brought: a long process may have thousands of reads and writes. */
@@ -41,7 +41,7 @@ export class UpwardWrites {
     for (let i = 0; i < definitions.length; i++) if (definitions[i] !== brought[i]) this.bring(definitions[i]!, target);
   }
 
-  private climb(definition: Definition, at: Statement, from: Partition, answering: boolean, target: Partition): void {
+  private passUp(definition: Definition, at: Statement, from: Partition, answering: boolean, target: Partition): void {
     const { partitionOf } = this.layout;
     const { slot } = definition;
     entryOf(this.arrived, from, () => new Set()).add(definition);
@@ -54,10 +54,10 @@ export class UpwardWrites {
     const parent = remote && this.analysis.compensation.parentOf(remote);
     if (remote && parent && covers(target, parent)) {
       entryOf(this.answered, remote, () => new Set()).add(slot);
-      this.climb(definition, parent, partitionOf(parent), true, target);
+      this.passUp(definition, parent, partitionOf(parent), true, target);
     }
     if (remote && !answering && handler?.parent === remote) return;
     entryOf(this.returned, from, () => new Set()).add(slot);
-    this.climb(definition, from.items[0], from.excursion.host, false, target);
+    this.passUp(definition, from.items[0], from.excursion.host, false, target);
   }
 }

@@ -20,7 +20,7 @@ export const dumpCfg = ({ cfg }: Analysis): string =>
     ),
   ]);
 
-/** The control edges of the dependence graph, without the handlers, or its data edges. Those that a fault opens are red. */
+/** The control edges of the dependence graph, without the handlers, or its data edges. Edges into or out of a handler are red. */
 function dumpDependences({ pdg: { graph } }: Analysis, view: 'cdg' | 'dataflow'): string {
   const edges = graph
     .edges()

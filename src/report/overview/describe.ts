@@ -51,7 +51,7 @@ function factsOf(original: Process | undefined): Map<string, Partial<PlacedActiv
   return facts;
 }
 
-/** A line belongs to the innermost activity around it, and to each that starts on it. */
+/** The source lines of each partition. A line belongs to the innermost activity around it, and to each that starts on it. */
 function linesOf(partitions: readonly ManifestPartition[]): PartitionOverview['lines'][] {
   const ranges = partitions
     .flatMap(({ activities }, owner) =>

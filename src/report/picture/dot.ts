@@ -10,8 +10,8 @@ interface DotStyle {
   arrow(arrow: Arrow): Attributes;
 }
 
-/** Hosts stand to the left of their guests, and guests from top to bottom in the order that they run. */
-export function arrangedGraph(picture: Picture, look: DotStyle): string {
+/** A host stands to the left of the partitions that it hosts, and those from top to bottom in the order that they run. */
+export function arrangedGraph(picture: Picture, style: DotStyle): string {
   const columns = [...groupBy(picture.boxes, ({ column }) => column)].sort(([a], [b]) => a - b).map(([, each]) => each);
   const arrows = mainArrows(picture);
   const joined = new Set(arrows.map(({ from, to }) => `${from.id} -> ${to.id}`));
@@ -24,13 +24,13 @@ export function arrangedGraph(picture: Picture, look: DotStyle): string {
     const isBackwards = from.column === to.column ? rank.get(from)! > rank.get(to)! : from.column > to.column;
     const subject = isBackwards ? `${to.id} -> ${from.id}` : `${from.id} -> ${to.id}`;
     const weight = kind === 'control' && !isBackwards ? 4 : 1;
-    return line(subject, { id, dir: isBackwards ? 'back' : undefined, weight, ...look.arrow(arrow) });
+    return line(subject, { id, dir: isBackwards ? 'back' : undefined, weight, ...style.arrow(arrow) });
   };
   return [
     'digraph topology {',
     line('graph', { rankdir: 'LR', nodesep: 0.3, ranksep: 0.65 }),
-    ...look.common,
-    ...picture.boxes.map((box) => line(box.id, look.box(box))),
+    ...style.common,
+    ...picture.boxes.map((box) => line(box.id, style.box(box))),
     ...columns.map((boxes) => `  { rank=same; ${boxes.map(({ id }) => `${id};`).join(' ')} }`),
     ...arrows.map(arrowLine),
     ...order.map((pair) => line(pair, { style: 'invis' })),

@@ -79,7 +79,7 @@ export async function layOutPicture(picture: Picture): Promise<PictureLayout> {
   };
 }
 
-/** The boxes of a column are equally wide, and a host is tall enough to keep its guests' arrows apart. */
+/** The boxes of a column are equally wide, and a host is tall enough to keep the arrows on its right apart. */
 function sizesOf(picture: Picture): Map<Box, { width: number; height: number }> {
   const { boxes } = picture;
   const across = mainArrows(picture).filter(({ from, to }) => from.column !== to.column);

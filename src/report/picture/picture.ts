@@ -71,14 +71,14 @@ export function pictureOf(overview: Overview, by: 'partition' | 'site'): Picture
   return { title: process, boxes, arrows };
 }
 
-/** Each partition after its host, and before its host's next guest. */
+/** Each partition's distance from the root, in depth-first order of the tree of hosts. */
 function depthsOf(partitions: readonly PartitionOverview[]): Map<PartitionOverview, number> {
-  const guests = groupBy(partitions, ({ host }) => host);
+  const byHost = groupBy(partitions, ({ host }) => host);
   const depths = new Map<PartitionOverview, number>();
   const visit = (partition: PartitionOverview, depth: number): void => {
     if (depths.has(partition)) return;
     depths.set(partition, depth);
-    for (const guest of guests.get(partition.name) ?? []) visit(guest, depth + 1);
+    for (const hosted of byHost.get(partition.name) ?? []) visit(hosted, depth + 1);
   };
   // In an edited manifest, some may not hang from the root.
   partitions.forEach((each, index) => visit(each, Math.min(index, 1)));

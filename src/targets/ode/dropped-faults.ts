@@ -38,11 +38,11 @@ export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitC
 
   function thrownIn(handler: Activity): Fault[] {
     const inside = descendants(handler);
-    const answers = (each: Activity): boolean =>
+    const sendsCompensated = (each: Activity): boolean =>
       each.kind === 'invoke' &&
       xpath.isGenerated(each.partnerLink) &&
       channels.get(each.operation)?.kind === 'Compensated';
-    if (inside.some(answers)) return [];
+    if (inside.some(sendsCompensated)) return [];
     const faults = inside.flatMap((each) =>
       each.kind === 'throw' && each.name === raise
         ? { name: each.faultName, type: types.get(each.faultVariable ?? '') }
@@ -131,7 +131,7 @@ export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitC
     );
   }
 
-  /** `records` gathers those of the scopes that the nearest scope around may compensate. It is absent if that never does. */
+  /** Adds to `records` for each scope that the enclosing scope may compensate. It is undefined if that compensates none. */
   function adapt(activity: Activity, records: FaultRecord[] | undefined): Activity {
     if (activity.kind !== 'scope') return mapChildren(activity, (child) => adapt(child, records));
     for (const { name, type } of activity.variables) if (xpath.isGenerated(name)) types.set(name, type);

@@ -15,7 +15,7 @@ const PASSES = [passOnDroppedFaults, acknowledge, pollStrandedMessages, stateFai
 /** Apache ODE 1.3.8. */
 export const ode: Target = {
   name: 'ode',
-  // It runs only part of 1.1.
+  // ODE runs only part of 1.1.
   dialect: '2.0',
   baseUrl: 'http://127.0.0.1:8080/ode/processes',
   requestId: { text: '$ode:pid', namespaces: { ode: ODE_NS } },

@@ -4,8 +4,8 @@ import { assign, EMPTY, repeat, sequence, simpleVariable } from '../../bpel/buil
 import type { EmitContext } from '../../codegen/emitter.js';
 
 /**
- * ODE can strand a message that arrives just as its receive becomes active, until the wait begins anew. Each look makes
- * a job for each branch, and on a busy engine those pile up. So the pause grows: 10, 100, then 1000 seconds.
+ * ODE can strand a message that arrives just as its receive becomes active, until the wait begins anew. So an alarm
+ * restarts each wait. Restarts make jobs that pile up on a busy engine, so the pause grows: 10, 100, then 1000 seconds.
  */
 export function pollStrandedMessages(process: Process, { xpath }: EmitContext): Process {
   const pause = simpleVariable(xpath.name('pause'));

@@ -60,7 +60,7 @@ export class Lowering<Own extends Owner = Partition> {
     );
   }
 
-  /** The catches for what is `raised`, on its way to `receiver`. From a known `place`, data that no handler sees stays. */
+  /** The catches that report the `raised` faults to `receiver`. Given a `place`, they omit data that no handler sees. */
   catches(raised: readonly FaultSignature[], receiver: Owner, place?: Statement): Catches {
     const { faults, names, rules } = this.plan;
     const sent = (each: FaultSignature): FaultSignature => (place ? faults.asSent(each, place) : each);

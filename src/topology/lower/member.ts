@@ -20,8 +20,8 @@ function handOn(context: Lowering, excursion: Excursion): Activity[] {
   const { owner, xpath } = context;
   const next = excursion.members[excursion.members.indexOf(owner) + 1];
   const host = context.labelOf(excursion.host);
-  const send = (channel: Channel, as: string, comment: string): Activity =>
-    leaf({ kind: 'send', channel, as, comment });
+  const send = (channel: Channel, variable: string, comment: string): Activity =>
+    leaf({ kind: 'send', channel, variable, comment });
   if (!next) return [send(context.channel('Return', excursion), 'next', `Return to ${host}.`)];
   const data = context.plan.channels.find('Data', owner);
   return present([
@@ -70,9 +70,9 @@ export function lowerMember(context: Lowering): Scope {
   });
   const [hold, state] = [holdOf(context), stateOfPartition(context)];
   const initial = state.flatMap(({ short, initial }) => (initial === undefined ? [] : [[short, initial] as const]));
-  const marks = plan.obligations.holdsData(owner) ? context.labelOf(owner) : undefined;
+  const trailEntry = plan.obligations.holdsData(owner) ? context.labelOf(owner) : undefined;
   const activity = sequence(
-    leaf({ kind: 'start', channel: context.channel('HandOff', owner), state: initial, marks, holds: !!hold }),
+    leaf({ kind: 'start', channel: context.channel('HandOff', owner), state: initial, trailEntry, holds: !!hold }),
     leaf({ kind: 'guard', channel: context.channel('Fault', excursion), segments, hold }),
     releaseAll(context),
   );

@@ -17,9 +17,9 @@ function releasingAfter(context: Lowering, original: Scope, release: Activity): 
   const [outside, inside] = xpath.dialect === '2.0' ? [[], original.partnerLinks] : [original.partnerLinks, []];
   const inner: Scope = { ...rest, name: undefined, partnerLinks: inside };
   const recorder = xpath.dialect === '1.1' ? recordFaults(context, plan.faults.of(analysis.root), inner) : undefined;
-  const opened = initialiseRequestIfUnset(context, undefined, mayFaultEarly(context, analysis.root));
+  const initialise = initialiseRequestIfUnset(context, undefined, mayFaultEarly(context, analysis.root));
   const watched = scopeAround(recorder?.scope ?? inner, {
-    catchAll: { activity: sequence(opened, release, recorder?.rethrow ?? rethrow(xpath)) },
+    catchAll: { activity: sequence(initialise, release, recorder?.rethrow ?? rethrow(xpath)) },
     compensationHandler: { activity: EMPTY },
   });
   const declarations = { partnerLinks: outside, variables: recorder?.variables ?? [] };

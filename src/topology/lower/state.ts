@@ -105,7 +105,7 @@ export function initialiseRequest(
   );
 }
 
-/** The same for a handler that may run although the start has not completed. `place` is undefined outside every scope. */
+/** `initialiseRequest`, for a handler that may run before the start has completed. `place` is its scope, if any. */
 export function initialiseRequestIfUnset(
   context: Lowering,
   place: Statement | undefined,
@@ -116,7 +116,7 @@ export function initialiseRequestIfUnset(
   if (!mayBeEarly || state.length === 0) return undefined;
   // A business key cannot be read from a message that never arrived.
   const requestId = expressionFacts(context.requestId).reads.length > 0 ? xpath.of(`'unopened'`) : context.requestId;
-  const opened = place
+  const initialise = place
     ? initialiseRequest(context, place, requestId)
     : assign(xpath.set('key', `'#'`), initialiseState(context, state));
   const operations = [xpath.set('key', { kind: 'variable', variable: xpath.name('key') })];
@@ -124,7 +124,7 @@ export function initialiseRequestIfUnset(
     { kind: 'assign', name: xpath.name('probe'), operations },
     {
       comment: 'The fault may have come before the request had its key.',
-      catches: [{ faultName: standardFault(xpath.dialect, 'uninitializedVariable'), activity: sequence(opened) }],
+      catches: [{ faultName: standardFault(xpath.dialect, 'uninitializedVariable'), activity: sequence(initialise) }],
     },
   );
 }

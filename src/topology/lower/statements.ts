@@ -34,7 +34,7 @@ function regroup(steps: readonly Lowered[], depth = 0): Activity[] {
   });
 }
 
-/** Neighbours in a sequence, with one stand-in for each run of them that is elsewhere. */
+/** Lowers neighbours in a sequence. Each run of them that is in other partitions becomes one excursion step. */
 export function lowerSteps(context: Lowering, steps: readonly Statement[]): Activity[] {
   return regroup(
     steps.flatMap((step): Lowered[] => {
@@ -58,7 +58,7 @@ function replace(activity: Activity, steps: (bare: Activity) => readonly Optiona
 const followedBy = (activity: Activity, steps: readonly Activity[]): Activity =>
   steps.length > 0 ? replace(activity, (bare) => [bare, ...steps]) : activity;
 
-/** Where the operation's definition is missing, the variable that takes the answer tells. */
+/** The type of a call's answer: from the WSDL, or from the output variable if the operation is not defined. */
 function answerType({ analysis }: Lowering, call: Statement<Invoke>): DataType | undefined {
   const operation = operationCalled(analysis, call);
   if (operation) return operation.output && { kind: 'message', name: operation.output };

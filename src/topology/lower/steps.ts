@@ -7,7 +7,7 @@ import { leaf, type LoggedScope, type ServedRequest } from '../ir.js';
 import type { Lowering } from './context.js';
 import { logOf } from './state.js';
 
-const turnsAround = (excursion: Excursion | undefined): number =>
+const loopsAround = (excursion: Excursion | undefined): number =>
   excursion ? [excursion, ...excursionsAround(excursion.host)].filter(({ repeats }) => repeats).length : 0;
 
 const served = (context: Lowering, request: DataRequest): ServedRequest => ({
@@ -25,7 +25,7 @@ export function askForData(context: Lowering, asker: Partition | ScopeHandler): 
     const { provider, servedWhile, onlyIfIn } = request;
     const server = obligations.serverOf(request);
     const waitsIn = 'members' in server ? server : provider.excursion;
-    const levels = servedWhile === 'compensating' ? 0 : turnsAround(context.owner.excursion) - turnsAround(waitsIn);
+    const levels = servedWhile === 'compensating' ? 0 : loopsAround(context.owner.excursion) - loopsAround(waitsIn);
     return leaf({ kind: 'ask', ...served(context, request), levels, onlyIfIn });
   });
 }
