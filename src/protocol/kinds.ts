@@ -52,4 +52,5 @@ export type MessageKind = keyof typeof ROWS;
 /** Every kind of message between partitions. docs/protocol.md says when each is sent. */
 export const MESSAGE_KINDS: Readonly<Record<MessageKind, MessageKindRow>> = ROWS;
 
-export const CONTROL_FIELDS = Object.values(MESSAGE_KINDS).flatMap(({ request }) => request);
+const fieldsOf = ({ request, answer = [], fault = [] }: MessageKindRow) => [...request, ...answer, ...fault];
+export const CONTROL_FIELDS = Object.values(MESSAGE_KINDS).flatMap(fieldsOf);
