@@ -8,6 +8,7 @@ import { mapChildren, scopeAround } from '../../bpel/walk.js';
 import { required } from '../../diagnostics/invariant.js';
 import { operationCalled } from '../../partition/calls.js';
 import { lastItem } from '../../partition/layout.js';
+import { hasRequestId } from '../../partition/pins/footprint.js';
 import { specOf } from '../presence.js';
 import type { Lowering } from './context.js';
 import { callRelay, waitInConversation } from './relays.js';
@@ -159,7 +160,8 @@ function lowerWork(context: Lowering, statement: Statement): Activity {
     case 'assign':
       return { ...activity, operations: [...activity.operations, ...flags] };
     case 'exit':
-      return replace(activity, (bare) => [releaseBeforeExit(context, statement), bare]);
+      // Before the request has its id, nothing can have been handed off.
+      return replace(activity, (bare) => [hasRequestId(context.analysis, statement) && releaseAll(context), bare]);
     default: {
       const byActivity = new Map(children.map((child) => [child.activity, child]));
       const lowered = mapChildren(activity, (child) =>
@@ -173,12 +175,6 @@ function lowerWork(context: Lowering, statement: Statement): Activity {
           );
     }
   }
-}
-
-/** Before the request has its id, nothing can have been handed off. */
-function releaseBeforeExit(context: Lowering, exit: Statement): OptionalActivity {
-  const { cfg, reaching, instanceStart } = context.analysis;
-  return reaching.mayBeUnsetBefore(cfg.extentOf(exit).entry, instanceStart.slot) ? undefined : releaseAll(context);
 }
 
 /** A statement of this partition, as the user wrote it but for what the protocol must add. */
