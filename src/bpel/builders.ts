@@ -62,6 +62,12 @@ export const repeat = (condition: Expression, ...steps: readonly OptionalActivit
 export const withComment = <A extends OptionalActivity>(comment: string, step: A): A =>
   step ? Object.assign({}, step, { comment }) : step;
 
+/** The steps, with a comment on the first. */
+export const commentFirst = (comment: string, [first, ...rest]: readonly Activity[]): OptionalActivity[] => [
+  withComment(comment, first),
+  ...rest,
+];
+
 export const simpleVariable = (name: string, type: 'string' | 'int' = 'string'): Variable => ({
   name,
   type: { kind: 'type', name: qname(XSD_NS, type) },

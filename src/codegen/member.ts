@@ -1,5 +1,6 @@
 import type { Activity, Copy, OnMessage } from '../bpel/ast.js';
-import { assign, withComment, present, repeat, sequence, type OptionalActivity, when } from '../bpel/builders.js';
+import { assign, commentFirst, withComment, present, repeat, sequence, when } from '../bpel/builders.js';
+import type { OptionalActivity } from '../bpel/builders.js';
 import { PROTOCOL_NS } from '../bpel/namespaces.js';
 import { scopeAround } from '../bpel/walk.js';
 import { type Channel, NO_FAULT } from '../protocol/channel.js';
@@ -20,11 +21,6 @@ const controlOf = ({ partition }: Emitter, message: MessageVariable): (readonly 
 const putControl = (emitter: Emitter, message: MessageVariable, control = controlOf(emitter, message)): Copy[] =>
   control.map(([field, kept]) => message.put(field, emitter.xpath.get(kept)));
 
-const withLeadingComment = (comment: string, [first, ...rest]: readonly Activity[]): OptionalActivity[] => [
-  withComment(comment, first),
-  ...rest,
-];
-
 export function writeStart(emitter: Emitter, { channel, state, trailEntry, holds }: StartStep): Activity {
   const [{ xpath }, start] = [emitter, emitter.message(channel, 'request', 'start')];
   const control = controlOf(emitter, start);
@@ -35,7 +31,7 @@ export function writeStart(emitter: Emitter, { channel, state, trailEntry, holds
   ]);
   return sequence(
     { kind: 'receive', createInstance: true, ...start.inbound(holds ? emitter.keySet('instance') : undefined, 'yes') },
-    withLeadingComment('Take the key and the data from the hand-off.', start.unpack(copies)),
+    commentFirst('Take the key and the data from the hand-off.', start.unpack(copies)),
   );
 }
 
@@ -59,7 +55,7 @@ export function writeGuard(emitter: Emitter, { channel, segments, hold }: GuardS
   // Scopes can be compensated only from a handler, so a holder of scopes waits in one.
   const leave: Activity = { kind: 'throw', name: emitter.xpath.name('hold'), faultName: qname(PROTOCOL_NS, 'hold') };
   return sequence(
-    withLeadingComment('Prepare the report, which is sent only after a fault.', blank),
+    commentFirst('Prepare the report, which is sent only after a fault.', blank),
     holding && hold.scopes.length > 0
       ? scopeAround(sequence(running, leave), { catchAll: { activity: holding } })
       : [running, holding],

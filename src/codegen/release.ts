@@ -1,5 +1,5 @@
 import type { Activity, Expression } from '../bpel/ast.js';
-import { assign, choose, EMPTY, withComment, present, repeat, sequence, when } from '../bpel/builders.js';
+import { assign, choose, commentFirst, EMPTY, present, repeat, sequence, when } from '../bpel/builders.js';
 import type { Channel } from '../protocol/channel.js';
 import { keys, list, logEntryStart } from '../protocol/xpath.js';
 import type { ReleaseStep } from '../topology/ir.js';
@@ -47,9 +47,9 @@ export function writeRelease(emitter: Emitter, { scopes, holders }: ReleaseStep)
       activity: choose([afterFault], notify(emitter, onCommit, key)),
     };
   });
-  const [first, ...rest] = present([
+  const steps = present([
     branches.length > 0 && drain(emitter, 'pending', choose(branches)),
     ...releaseHolders(emitter, holders, xpath.get('trail'), xpath.get('key')),
   ]);
-  return sequence(withComment('Release the partitions that still wait.', first), rest);
+  return sequence(commentFirst('Release the partitions that still wait.', steps));
 }
