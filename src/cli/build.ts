@@ -51,7 +51,7 @@ export const buildCommand = (): Command =>
 async function run(file: string, flags: Flags, self: Command): Promise<void> {
   const { out, target, dialect, baseUrl, check, verify, dump } = flags;
   if (out === undefined && (check || !dump)) self.error("error: required option '-o, --out <dir>' not specified");
-  (await import('./shared/v8-flags.js')).tuneForCompiling();
+  (await import('./shared/v8-flags.js')).tuneForCompiling(file);
   const options = { ...inputOptionsOf(flags), target, dialect, baseUrl, check, verify, dump };
   if (out === undefined) {
     const { value, diagnostics } = await (await import('../api/compile.js')).compile(file, options);

@@ -1,7 +1,7 @@
 import type { Activity, Process } from '../bpel/ast.js';
 import { stepsOf } from '../bpel/builders.js';
 import { mapChildren } from '../bpel/walk.js';
-import type { Channel, Peer } from '../protocol/channel.js';
+import { type Channel, indexEdges, type Peer } from '../protocol/channel.js';
 import { XPathWriter } from '../protocol/xpath.js';
 import { type PartitionIr, type ProtocolStep, stepIn, type TopologyIr } from '../topology/ir.js';
 import { byName } from '../topology/lower/lower.js';
@@ -70,7 +70,8 @@ function writePartition(context: EmitContext, partition: PartitionIr): Process {
 export function emit(ir: TopologyIr, target: Adaptation, addressOf: (site: string) => string): Generated {
   const { namespace, prefix, channels, summary } = ir;
   const xpath = new XPathWriter(ir.partitions[0]!.process.dialect, namespace, prefix);
-  const context = { xpath, channels: new Map(channels.map((each) => [each.name, each])), shared: new Map() };
+  const named = new Map(channels.map((each) => [each.name, each]));
+  const context = { xpath, channels: named, edgeOf: indexEdges(channels), shared: new Map() };
   const partitions = ir.partitions.map((each) => {
     const { peer, host, activities } = each;
     return { ...peer, host, activities, process: target.adaptProcess(writePartition(context, each), context) };

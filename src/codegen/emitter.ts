@@ -1,7 +1,7 @@
 import type { Activity, CorrelationSet, Messaging, PartnerLink, Scope, Variable } from '../bpel/ast.js';
 import { simpleVariable } from '../bpel/builders.js';
 import { scopeAround } from '../bpel/walk.js';
-import { type Channel, valuesOn } from '../protocol/channel.js';
+import { type Channel, type indexEdges, valuesOn } from '../protocol/channel.js';
 import type { XPathWriter } from '../protocol/xpath.js';
 import type { PartitionIr } from '../topology/ir.js';
 import { PresenceFlags } from '../topology/presence.js';
@@ -14,6 +14,7 @@ import { linkTypeName, portTypeName, ROLE } from './wsdl.js';
 export interface EmitContext {
   readonly xpath: XPathWriter;
   readonly channels: ReadonlyMap<string, Channel>;
+  readonly edgeOf: ReturnType<typeof indexEdges>;
   /** Code that thousands of partitions have alike is kept once, by a key of all that it depends on. */
   readonly shared: Map<string, unknown>;
 }
@@ -71,7 +72,7 @@ export class Emitter {
     short = channel[side]!.name,
     declares = true,
   ): MessageVariable {
-    const own = channel.edges.find(({ from }) => from.label === this.partition.peer.label);
+    const own = this.context.edgeOf(channel.name, this.partition.peer.label);
     const values =
       side === 'request' ? (own?.values ?? valuesOn(channel)) : side === 'answer' ? channel.edges[0]!.returns : [];
     const message = new MessageVariable(this, this.xpath.name(short), channel, channel[side]!, values);

@@ -1,14 +1,20 @@
 import { present } from '../bpel/builders.js';
 import { WSDL_NS, WSDL_SOAP_NS } from '../bpel/namespaces.js';
-import { element, type XmlElement, type XmlNode } from '../xml/tree.js';
+import { attributesOf, type XmlElement, type XmlNode } from '../xml/tree.js';
 
 type Child = XmlNode | undefined;
 
 /** Makes elements of one namespace. A child that is undefined is left out. */
 export const elementsOf =
   (namespace: string, prefix: string) =>
-  (local: string, written: Parameters<typeof element>[2] = {}, children: readonly Child[] = []): XmlElement =>
-    Object.assign(element(namespace, local, written, present(children)), { prefix });
+  (local: string, written: Parameters<typeof attributesOf>[0] = {}, children: readonly Child[] = []): XmlElement => ({
+    kind: 'element',
+    namespace,
+    local,
+    prefix,
+    attributes: attributesOf(written),
+    children: present(children),
+  });
 
 export const wsdl = elementsOf(WSDL_NS, 'wsdl');
 export const soap = elementsOf(WSDL_SOAP_NS, 'soap');

@@ -1,5 +1,5 @@
 import type { DataType } from '../bpel/ast.js';
-import { distinctBy } from '../util/collections.js';
+import { distinctBy, groupBy } from '../util/collections.js';
 import type { QName } from '../xml/qname.js';
 import type { MessageKind } from './kinds.js';
 
@@ -96,3 +96,9 @@ export const faultsOn = ({ edges }: Channel): FaultCase[] =>
     edges.flatMap(({ faults }) => faults),
     ({ id }) => id,
   );
+
+/** Finds a sender's first edge on a channel. A `Fault` channel may have thousands of senders. */
+export function indexEdges(channels: readonly Channel[]): (channel: string, from: string) => ChannelEdge | undefined {
+  const bySender = new Map(channels.map(({ name, edges }) => [name, groupBy(edges, ({ from }) => from.label)]));
+  return (channel, from) => bySender.get(channel)?.get(from)?.[0];
+}

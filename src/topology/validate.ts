@@ -1,6 +1,6 @@
 import type { Activity } from '../bpel/ast.js';
 import { InvariantError } from '../diagnostics/invariant.js';
-import { type Channel, markerOf, type MessageSchema, type ValueField } from '../protocol/channel.js';
+import { type Channel, indexEdges, markerOf, type MessageSchema, type ValueField } from '../protocol/channel.js';
 import { channelsIn, stepIn, subtreesOf, type TopologyIr } from './ir.js';
 
 const lacking = (values: readonly ValueField[], { name, fields }: MessageSchema): string[] =>
@@ -17,14 +17,14 @@ const undeclaredFields = ({ request, answer = request, edges }: Channel): string
  */
 export function validate(ir: TopologyIr): TopologyIr {
   const listed = new Set(ir.channels.map(({ name }) => name));
-  const unawaited = new Set(listed);
+  const [unawaited, edgeOf] = [new Set(listed), indexEdges(ir.channels)];
   const flaws =
     listed.size < ir.channels.length ? ['two channels have one name'] : ir.channels.flatMap(undeclaredFields);
   function visit(label: string, tree: Activity): void {
-    for (const { name, receiver, edges } of channelsIn(stepIn(tree)))
+    for (const { name, receiver } of channelsIn(stepIn(tree)))
       if (!listed.has(name)) flaws.push(`${label} uses ${name}, which is not listed`);
       else if (receiver.label === label) unawaited.delete(name);
-      else if (!edges.some(({ from }) => from.label === label)) flaws.push(`${label} is no end of ${name}`);
+      else if (!edgeOf(name, label)) flaws.push(`${label} is no end of ${name}`);
     for (const each of subtreesOf(tree)) visit(label, each);
   }
   for (const { peer, process } of ir.partitions) visit(peer.label, process.scope);

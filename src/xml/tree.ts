@@ -53,7 +53,7 @@ export function textOf(node: XmlNode): string {
 type Written = Readonly<Record<string, string | undefined>>;
 
 /** Unqualified attributes, without the undefined ones. */
-function attributesOf(written: Written): XmlAttribute[] {
+export function attributesOf(written: Written): XmlAttribute[] {
   const given: XmlAttribute[] = [];
   for (const name in written) {
     const value = written[name];

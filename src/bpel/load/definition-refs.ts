@@ -54,7 +54,8 @@ export function referencesOf(
     else if (spec.kind === 'variable' && spec.part) members.add(spec.part);
   }
   function inExpression(expression: Expression): void {
-    if (!NAMES_DEFINITIONS.test(expression.text)) return;
+    // Only a function's arguments can name one, and most expressions call none.
+    if (!expression.text.includes('(') || !NAMES_DEFINITIONS.test(expression.text)) return;
     const facts = expressionFacts(expression);
     for (const { property } of facts.reads) add('property', property, expression.span);
     for (const location of facts.stylesheets)
