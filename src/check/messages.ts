@@ -1,7 +1,7 @@
 import type { Process } from '../bpel/ast.js';
 import { fingerprint } from '../bpel/load/sources.js';
 import { type Diagnostic, diagnostic } from '../diagnostics/diagnostic.js';
-import { groupBy } from '../util/collections.js';
+import { distinctBy, groupBy } from '../util/collections.js';
 import { localOf, type QName } from '../xml/qname.js';
 import type { MessageActivity, CheckedPartition } from './partition.js';
 
@@ -76,7 +76,7 @@ function checkChannel({ invoke, receive, reply }: OperationUses): Diagnostic[] {
   const all = [...invoke, ...receive, ...reply];
   if (!receiver) return each('unreceived-message', all);
   const rivals = [...receive, ...reply].filter(({ partition }) => partition !== receiver.partition);
-  const oneASite = new Map([...invoke, receiver].map((exchange) => [exchange.partition.site, exchange])).values();
+  const oneASite = distinctBy([...invoke, receiver], ({ partition }) => partition.site);
   return [
     ...(invoke.length === 0 ? each('unsent-message', receive) : []),
     ...(receiver.operation?.output && !reply.some(({ node }) => !('faultName' in node && node.faultName))

@@ -1,3 +1,4 @@
+import { distinctBy } from '../util/collections.js';
 import { catalogue } from './catalogue/index.js';
 import type { Entry, Severity } from './entry.js';
 import type { Span } from './span.js';
@@ -35,6 +36,5 @@ export const hasErrors = (diagnostics: readonly Diagnostic[]): boolean =>
   diagnostics.some(({ severity }) => severity === 'error');
 
 /** Drops duplicate diagnostics at the same place. */
-export const distinctDiagnostics = (diagnostics: readonly Diagnostic[]): Diagnostic[] => [
-  ...new Map(diagnostics.map((each) => [JSON.stringify([each.code, each.message, each.span]), each])).values(),
-];
+export const distinctDiagnostics = (diagnostics: readonly Diagnostic[]): Diagnostic[] =>
+  distinctBy(diagnostics, ({ code, message, span }) => JSON.stringify([code, message, span]));

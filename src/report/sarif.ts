@@ -2,6 +2,7 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Span } from '../diagnostics/span.js';
+import { distinctBy } from '../util/collections.js';
 
 /** The path from the working folder, as CI services want it. Undefined for a file outside. */
 export function pathInCheckout(file: string): string | undefined {
@@ -18,7 +19,7 @@ const locationOf = ({ file, line, column }: Span) => ({
 
 /** Findings as a SARIF 2.1.0 log. Code scanning needs a place for each, so one that has none stands at `subject`. */
 export function renderSarif(diagnostics: readonly Diagnostic[], subject: string, version: string): string {
-  const kinds = [...new Map(diagnostics.map((each) => [each.code, each])).values()];
+  const kinds = distinctBy(diagnostics, ({ code }) => code);
   const rules = kinds.map(ruleOf);
   const atSubject = { file: subject, line: 1, column: 1 };
   const results = diagnostics.map(({ code, severity, message, remedy, rule, span, related = [] }) => ({

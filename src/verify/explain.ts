@@ -1,3 +1,4 @@
+import { distinctBy } from '../util/collections.js';
 import { type AllowedStates, isOver } from './allowed-states.js';
 import { nameOf, type TraceFormatter } from './trace-formatter.js';
 import type { Counterexample, ProductState } from './search.js';
@@ -56,9 +57,7 @@ function expectedOf(
         [],
     ),
   ]);
-  return [...new Map(observations.map((observation) => [observation.label, observation])).values()].map((observation) =>
-    formatter.formatObservation(observation),
-  );
+  return distinctBy(observations, ({ label }) => label).map((observation) => formatter.formatObservation(observation));
 }
 
 function describeMissingTimer(formatter: TraceFormatter, { timer, during }: MissingTimer): Finding {

@@ -2,6 +2,7 @@ import type { Activity, Catch, DataType, Handler, Process, Scope, Variable } fro
 import { childrenOf, descendants, isHandlerRole, mapChildren, scopeAround } from '../../bpel/walk.js';
 import type { EmitContext } from '../../codegen/emitter.js';
 import { compensate, rethrow } from '../../protocol/xpath.js';
+import { distinctBy } from '../../util/collections.js';
 import type { QName } from '../../xml/qname.js';
 import { assign, choose, copy, withComment, sequence, simpleVariable, when } from '../../bpel/builders.js';
 
@@ -48,7 +49,7 @@ export function passOnDroppedFaults(process: Process, { xpath, channels }: EmitC
         ? { name: each.faultName, type: types.get(each.faultVariable ?? '') }
         : [],
     );
-    return [...new Map(faults.map((each) => [JSON.stringify(each), each])).values()];
+    return distinctBy(faults, (each) => JSON.stringify(each));
   }
 
   function recordingFaults(record: FaultRecord, handler: Activity): Activity {

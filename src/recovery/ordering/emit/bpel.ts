@@ -10,7 +10,7 @@ import type { DataFile } from '../../../config/data-file.js';
 import type { Services } from '../../../config/services.js';
 import { DEFAULT_SETTINGS } from '../../../config/settings.js';
 import { type Diagnostic, distinctDiagnostics, hasErrors, type Result } from '../../../diagnostics/diagnostic.js';
-import { distinct, entryOf } from '../../../util/collections.js';
+import { distinct, distinctBy, entryOf } from '../../../util/collections.js';
 import { isNCName } from '../../../xml/names.js';
 import { printXml } from '../../../xml/print.js';
 import { AstBuilder } from '../../ast-builder.js';
@@ -65,7 +65,7 @@ export function writeBpel(
   if (hasErrors(diagnostics)) return { diagnostics: distinctDiagnostics(diagnostics) };
 
   const documents = distinct(chains.flat().map(({ definitions }) => definitions)).flatMap((each) => each.documents);
-  const imports = [...new Map(documents.map((each) => [each.file, each])).values()].map(
+  const imports = distinctBy(documents, ({ file }) => file).map(
     ({ kind, file: path, targetNamespace: namespace }): Import => ({
       importType: kind === 'wsdl' ? WSDL_NS : XSD_NS,
       namespace: namespace || undefined,
